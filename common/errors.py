@@ -1,0 +1,60 @@
+"""The one way the product says no: a reason a person can act on, and the place it concerns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from common.text import Text, say
+
+Place = tuple[str | int, ...]
+
+
+def path(place: Place) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
+
+
+class Refusal(Exception):
+    def __init__(self, message: Text, place: Place = ()) -> None:
+        super().__init__(message, place)
+        self.message = message
+        self.place = place
+
+    def __str__(self) -> str:
+        return f"{path(self.place)}: {self.message}" if self.place else str(self.message)
+
+    def each(self) -> Sequence[Refusal]:
+        return [self]
+
+
+class Refusals(Refusal):
+    """Every fault of one input, so that they can be mended in one pass."""
+
+    def __init__(self, refusals: Sequence[Refusal]) -> None:
+        super().__init__(refusals[0].message, refusals[0].place)
+        self.refusals = refusals
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.refusals))
+
+    def each(self) -> Sequence[Refusal]:
+        return self.refusals
+
+
+class Forbidden(Refusal):
+    """The request is sound, but not this person's to make."""
+
+
+def refuse(zh: str, en: str, /, *, at: Place = (), **values: object) -> Refusal:
+    return Refusal(say(zh, en, **values), at)
+
+
+@contextmanager
+def located(*place: str | int) -> Iterator[None]:
+    """Put refusals from the block under this place."""
+    try:
+        yield
+    except Refusal as refusal:
+        for one in refusal.each():
+            one.place = (*place, *one.place)
+        raise

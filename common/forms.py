@@ -1,0 +1,111 @@
+"""Forms that only collect: the service they call decides, and its refusals land beside the field."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import models
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from common.dates import read_date
+from common.errors import Refusal
+from common.text import Text
+
+SAVED = Text("已保存。", "Saved.")
+SAVE = Text("保存", "Save")
+
+
+class DateField(forms.DateField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(widget=forms.DateInput({"placeholder": "2026-03-04", "class": "short"}, "%Y-%m-%d"), **options)
+
+    def to_python(self, value: Any) -> date | None:
+        if isinstance(value, date) or not value or not value.strip():
+            return value if isinstance(value, date) else None
+        try:
+            return read_date(value)
+        except Refusal as refusal:
+            raise forms.ValidationError(str(refusal.message)) from None
+
+
+def password_field(*, new: bool = False, required: bool = True) -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": "new-password" if new else "current-password"})
+    return forms.CharField(widget=widget, strip=False, required=required, max_length=200)
+
+
+def long_text(*, required: bool = True) -> forms.CharField:
+    return forms.CharField(widget=forms.Textarea({"rows": 3}), required=required, max_length=2000)
+
+
+class Form(forms.Form):
+    labels: Mapping[str, Text] = {}
+    hints: Mapping[str, Text] = {}
+    options: Mapping[str, Mapping[Any, Text | str]] = {}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        labels = {**getattr(getattr(self, "instance", None), "LABELS", {}), **self.labels}
+        for name, field in self.fields.items():
+            field.label, field.help_text = str(labels[name]), str(self.hints.get(name, ""))
+            if name in self.options:
+                self.offer(name, self.options[name])
+
+    def offer(self, name: str, options: Mapping[Any, Text | str]) -> None:
+        old, choices = self.fields[name], [(key, str(title)) for key, title in options.items()]
+        self.fields[name] = forms.ChoiceField(
+            choices=choices, label=old.label, help_text=old.help_text, required=old.required, initial=old.initial
+        )
+
+    def show(self, refusal: Refusal) -> None:
+        for one in refusal.each():
+            name = one.place[0] if one.place else None
+            self.add_error(str(name) if name in self.fields else None, str(one.message))
+
+
+def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | None:
+    if isinstance(field, models.DateField):
+        return DateField(required=not field.blank)
+    return long_text(required=not field.blank) if isinstance(field, models.TextField) else field.formfield(**options)
+
+
+class ModelForm(Form, forms.ModelForm):  # type: ignore[misc]
+    class Meta:
+        formfield_callback = _form_field
+
+    def validate_unique(self) -> None:
+        """Left to the service, whose message names the clash."""
+
+
+def bind(request: HttpRequest, form_class: Callable[..., Any], **options: Any) -> Any:
+    return form_class(request.POST, request.FILES, **options) if request.method == "POST" else form_class(**options)
+
+
+def form_page(
+    request: HttpRequest,
+    form: Form,
+    act: Callable[[dict[str, Any]], Any],
+    *,
+    title: Text,
+    back: Any = None,
+    done: Text | None = SAVED,
+    button: Text = SAVE,
+    template: str = "common/form.html",
+    **context: Any,
+) -> HttpResponse:
+    """`act` returns where to go next, or None for `back`. `back` is a URL name, a path or a model."""
+    if form.is_bound and form.is_valid():
+        try:
+            onward = act(form.cleaned_data)
+        except Refusal as refusal:
+            form.show(refusal)
+        else:
+            if done:
+                messages.success(request, str(done))
+            return onward if isinstance(onward, HttpResponse) else redirect(onward or back or request.path)
+    cancel = redirect(back).url if back else ""
+    return render(request, template, {"form": form, "title": title, "cancel": cancel, "button": button, **context})
