@@ -1,0 +1,1 @@
+"""From a record document and its procedure to figures. No database."""

@@ -1,0 +1,99 @@
+"""The record document: everything a calculation needs, as typed."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, ConfigDict, Field
+
+from common.documents import Section
+from procedures.metrology.accuracy import Base
+from procedures.metrology.budget import Distribution
+from procedures.metrology.conformity import Rule
+from procedures.schema import Rounding
+
+MAX_ROWS = 5000
+MAX_READINGS = 1000
+
+Readings = Annotated[list[str], Field(max_length=MAX_READINGS)]
+
+
+class StandardRange(Section):
+    accuracy: str = ""
+    range: str = ""
+    resolution: str = ""
+    class_of: Base | None = None
+
+
+class Standard(StandardRange):
+    """One range, or several of which the narrowest that covers the value applies."""
+
+    name: str = ""
+    ranges: list[StandardRange] = []
+
+
+class Series(Section):
+    """Readings, or the s and n of a study. Further keys give each repeat's own conditions."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Readings] = Field(init=False)
+
+    of: str = ""
+    readings: Readings = []
+    s: str = ""
+    n: str = ""
+    reference: str = ""
+
+
+def _series_list(given: Any) -> Any:
+    if isinstance(given, dict):
+        return [given]
+    bare_readings = isinstance(given, list) and given and not isinstance(given[0], dict | Series)
+    return [{"readings": given}] if bare_readings else given
+
+
+SeriesList = Annotated[list[Series], BeforeValidator(_series_list)]
+
+
+class Row(Section):
+    """Further keys are the item's columns."""
+
+    model_config = ConfigDict(extra="allow")
+
+    stage: str | None = None
+    repeatability: SeriesList = []
+    standards: dict[str, Standard] = {}
+
+
+class AddedComponent(Section):
+    name: str
+    of: str
+    accuracy: str
+    distribution: Distribution = "rectangular"
+    reason: str = ""
+
+
+class Capability(Section):
+    range: str
+    uncertainty: str
+
+
+class ItemData(Section):
+    rows: list[Row] = Field([], max_length=MAX_ROWS)
+    repeatability: SeriesList = []
+    components: list[AddedComponent] = Field([], max_length=50)
+
+
+class Conformity(Section):
+    rule: Rule
+    limits: dict[str, str] = {}  # by "item.result"; the reference limit where absent
+
+
+class RecordDocument(Section):
+    procedure: str
+    standards: dict[str, Standard] = {}
+    items: dict[str, ItemData]
+    fields: dict[str, str] = {}
+    rounding: Rounding | None = None
+    capabilities: dict[str, list[Capability]] = {}
+    conformity: Conformity | None = None

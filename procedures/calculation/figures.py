@@ -1,0 +1,140 @@
+"""What a calculation gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from common.errors import Place, Refusal
+from common.text import Text
+from procedures.metrology.budget import Budget, Model
+from procedures.metrology.conformity import Outcome
+from procedures.metrology.readings import Ambiguous, Reading
+from procedures.metrology.rounding import Reported
+from procedures.schema import Item
+
+# An error stops a figure, and a blank stops only submission. A deviation needs a written reason.
+# A notice is a likely slip, which is allowed.
+Severity = Literal["error", "blank", "deviation", "notice"]
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    severity: Severity
+    place: Place
+    message: Text
+    # Problems of one topic are reported once, and a deviation's reason is stored under it.
+    topic: str = ""
+    choices: tuple[str, ...] = ()
+    # Not typed yet, as against typed wrongly: a grid being filled in should not be all red.
+    unfilled: bool = False
+    # Of one topic's problems, the gravest is the one reported.
+    gravity: float = 0
+
+    @property
+    def blocks(self) -> bool:
+        return self.severity in ("error", "blank")
+
+
+class Problems(list[Problem]):
+    def add(self, severity: Severity, place: Place, message: Text, topic: str = "", unfilled: bool = False) -> None:
+        self.append(Problem(severity, place, message, topic, unfilled=unfilled))
+
+    @contextmanager
+    def catching(self, *place: str | int, topic: str = "") -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            choices = refusal.choices if isinstance(refusal, Ambiguous) else ()
+            self.append(Problem("error", (*place, *refusal.place), refusal.message, topic, choices))
+
+    def distinct(self) -> Problems:
+        kept: dict[object, Problem] = {}
+        for problem in self:
+            key = problem.topic or (problem.place, problem.message)
+            if key not in kept or problem.gravity > kept[key].gravity:
+                kept[key] = problem
+        return Problems(kept.values())
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    reading: Reading
+    conditions: dict[str, Reading]
+    # Every step of the model for this repeat alone, in coherent SI; only where conditions vary.
+    steps: dict[str, Fraction]
+
+
+@dataclass(frozen=True, slots=True)
+class Repeatability:
+    place: Place
+    of: str
+    repeats: tuple[Repeat, ...]
+    mean: Fraction | None
+    s: float
+    n: int
+    reference: str
+    agrees: bool = True
+
+
+@dataclass(slots=True)
+class ResultFigure:
+    value: Fraction
+    reported: Reported
+    budget: Budget | None = None
+    k: float | None = None
+    U: float | None = None
+    raised_to_cmc: bool = False
+    limit: str = ""
+    outcome: Outcome | None = None
+
+
+@dataclass(slots=True)
+class RowFigures:
+    place: Place
+    stage: str = ""
+    readings: dict[str, tuple[Reading, ...]] = field(default_factory=dict)
+    texts: dict[str, str] = field(default_factory=dict)
+    # Every named quantity in coherent SI; a tuple for a column of runs.
+    values: dict[str, Fraction | tuple[Fraction, ...]] = field(default_factory=dict)
+    results: dict[str, ResultFigure] = field(default_factory=dict)
+    series: list[Repeatability] = field(default_factory=list)
+    model: Model | None = None
+    # By role: which of the standard's ranges served.
+    ranges_used: dict[str, int] = field(default_factory=dict)
+    accredited: bool = False
+
+    def runs(self, name: str) -> tuple[Fraction, ...]:
+        value = self.values[name]
+        return value if isinstance(value, tuple) else (value,)
+
+    def value(self, name: str) -> Fraction:
+        runs = self.runs(name)
+        return runs[0] if len(runs) == 1 else sum(runs, Fraction(0)) / len(runs)
+
+    def group(self, item: Item) -> str:
+        numeric = self.readings.get(item.group_by)
+        return numeric[0].printed if numeric else self.texts.get(item.group_by, "")
+
+
+@dataclass(slots=True)
+class ItemFigures:
+    item: Item
+    rows: list[RowFigures]
+    series: list[Repeatability]
+    # The index of the worst row, by group and stage.
+    worst: dict[tuple[str, str], int]
+
+
+@dataclass(slots=True)
+class Calculation:
+    items: dict[str, ItemFigures]
+    problems: Problems
+    verdict: Outcome | None = None
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.severity == "error"]

@@ -1,0 +1,164 @@
+"""Type B terms: the chosen standard at the value measured, and limits stated by a procedure or a technician."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+from common.errors import Place, located, refuse
+from common.text import Text, quoted, say
+from procedures.calculation.document import Standard, StandardRange
+from procedures.calculation.figures import Problem, Problems, RowFigures
+from procedures.metrology.accuracy import Point, Statement, statement
+from procedures.metrology.budget import DIVISORS, Component, Distribution
+from procedures.metrology.readings import quantity as typed_quantity
+from procedures.metrology.readings import read
+from procedures.metrology.rounding import brief
+from procedures.metrology.spans import Span, span
+from procedures.metrology.units import NUMBER, Quantity, describe, unit
+from procedures.schema import Item, Role, Term
+
+
+def quantity(item: Item, row: RowFigures, name: str) -> Quantity:
+    return Quantity(row.value(name), unit(item.unit_of(name)).dimension)
+
+
+def _point(item: Item, row: RowFigures, names: tuple[str, ...]) -> Point:
+    """One error serves all the readings, so it is sized at their mean."""
+    runs = [run for name in names for run in row.runs(name)]
+    mean = runs[0] if len(runs) == 1 else sum(runs, Fraction(0)) / len(runs)
+    return Point(Quantity(mean, unit(item.unit_of(names[0])).dimension))
+
+
+def _component(title: Text, stated: Statement, size: Fraction, distribution: Distribution, basis: str) -> Component:
+    if stated.k:
+        return Component(title, float(size / stated.k), "normal", basis=basis)
+    if distribution == "normal":
+        raise refuse("正态分布须写作 U=… (k=…)。", "Write a normal term as U=… (k=…).")
+    return Component(title, float(size) / DIVISORS[distribution], distribution, basis=basis)
+
+
+def limit_term(
+    item: Item, row: RowFigures, title: Text, names: tuple[str, ...], accuracy: str, distribution: Distribution
+) -> Component:
+    """Here "range" and "digits" are those of the instrument under calibration."""
+    own = {name: quantity(item, row, name) for name in ("range", "resolution") if name in row.readings}
+    point = replace(_point(item, row, names), full_scale=own.get("range"), digit=own.get("resolution"))
+    stated = statement(accuracy)
+    return _component(title, stated, stated.size(point) / unit(item.unit_of(names[0])).factor, distribution, accuracy)
+
+
+class _Use:
+    """One standard serving one term of one row."""
+
+    def __init__(self, item: Item, term: Term, row: RowFigures, role: Role, standard: Standard) -> None:
+        self.item, self.term, self.row, self.role, self.standard = item, term, row, role, standard
+        self.measured = (term.relative_to,) if term.relative_to else term.of
+        self.range_unit = item.unit_of(term.covers or self.measured[0])
+        self.point = _point(item, row, self.measured)
+        if term.covers or term.thermocouple:
+            covered = quantity(item, row, term.covers) if term.covers else None
+            self.point = replace(self.point, covered=covered, thermocouple=row.texts.get(term.thermocouple))
+
+    def _covers(self, extent: Span) -> bool:
+        runs = [run for name in self.measured for run in self.row.runs(name)]
+        each = (
+            [self.point]
+            if len(runs) == 1
+            else [replace(self.point, value=replace(self.point.value, value=r)) for r in runs]
+        )
+        return all((seen := point.seen_as(extent.dimension)) is not None and seen in extent for point in each)
+
+    def choose_range(self) -> tuple[int, StandardRange, Span | None]:
+        ranges: list[StandardRange] = self.standard.ranges or [self.standard]
+        extents = [span(one.range, self.range_unit) if one.range else None for one in ranges]
+        fitting = [index for index, extent in enumerate(extents) if extent is None or self._covers(extent)]
+        if fitting:
+            index = min(fitting, key=lambda i: extent.high - extent.low if (extent := extents[i]) else float("inf"))
+            return index, ranges[index], extents[index]
+        names, stated = (
+            (self.term.covers,) if self.term.covers else self.measured,
+            "; ".join(one.range for one in ranges),
+        )
+        if all(extent and self.point.seen_as(extent.dimension) is None for extent in extents):
+            raise refuse(
+                "{role}的测量范围 {range} 不是以 {unit} 表示的量。", "The range {range} of the {role} is not a quantity in {unit}.",
+                role=self.role.title, range=quoted(stated), unit=describe(unit(self.range_unit).dimension),
+            )  # fmt: skip
+        values = ", ".join(
+            brief(run / unit(self.range_unit).factor) for name in names for run in self.row.runs(name)[:5]
+        )
+        raise refuse(
+            "{value} {unit} 超出{role}的测量范围 {range}。", "{value} {unit} is outside the range {range} of the {role}.",
+            value=values, unit=self.range_unit, role=self.role.title, range=quoted(stated),
+        )  # fmt: skip
+
+    def on_range(self, chosen: StandardRange, extent: Span | None) -> Point:
+        digit = typed_quantity(chosen.resolution) if chosen.resolution else None
+        if digit and digit.dimension == NUMBER:
+            own = unit(self.item.unit_of(self.measured[0]))
+            digit = Quantity(read(chosen.resolution, own.symbol).value * own.factor, own.dimension)
+        if digit and digit.value <= 0:
+            raise refuse(
+                "分辨力应大于零，而不是 {typed}。",
+                "A resolution must be above zero, not {typed}.",
+                typed=quoted(chosen.resolution),
+            )
+        full_scale = Quantity(extent.full_scale, extent.dimension) if extent else None
+        class_of = chosen.class_of or (None if extent else "reading")
+        return Point(self.point.value, self.point.covered, self.point.thermocouple, full_scale, digit, class_of)
+
+    def check_fitness(self, size: Fraction, point: Point, extent: Span | None, problems: Problems) -> None:
+        role, row, own = self.role, self.row, unit(self.item.unit_of(self.measured[0]))
+        topic = f"{row.place[1]}.{self.term.role}"
+        required = statement(role.required) if role.required else None
+        if required and (extent or not required.needs("range")) and size > required.size(point):
+            message = say(
+                "{item}：{role}的误差限 ±{size} {unit} 不满足规范要求的 {required}。",
+                "{item}: the limit of the {role}, ±{size} {unit}, is coarser than the required {required}.",
+                item=self.item.title, role=role.title, size=brief(size / own.factor, 2), unit=own.symbol, required=role.required,
+            )  # fmt: skip
+            problems.append(Problem("deviation", row.place, message, f"coarse.{topic}", gravity=float(size)))
+
+    def carry_to_target(self, size: Fraction) -> Fraction:
+        if not self.term.relative_to:
+            return size
+        if not self.point.value.value:
+            title = self.item.quantities[self.term.relative_to].title
+            raise refuse(
+                "{title}为零时无法按相对值评定。", "A relative term is undefined where {title} is zero.", title=title
+            )
+        return size * abs(self.row.value(self.term.of[0]) / self.point.value.value)
+
+
+def standard_term(
+    item: Item, term: Term, row: RowFigures, role: Role, standard: Standard, source: Place, problems: Problems
+) -> Component:
+    use = _Use(item, term, row, role, standard)
+    with located("standards", term.role):
+        index, chosen, extent = use.choose_range()
+        stated, point = statement(chosen.accuracy), use.on_range(chosen, extent)
+        size = stated.size(point)
+        use.check_fitness(size, point, extent, problems)
+    if stated.needs("class") and not chosen.class_of:
+        message = Text(
+            "{typed} 未说明按读数还是按量程；因未给出量程，按读数计。",
+            "{typed} names no base and has no range, so it is taken of the reading.",
+        )
+        problems.add("notice", source, message.format(typed=quoted(chosen.accuracy)))
+    row.ranges_used[term.role] = index
+    size = use.carry_to_target(size) / unit(item.unit_of(term.of[0])).factor
+    basis = f"{chosen.accuracy} ({standard.name})" if standard.name else chosen.accuracy
+    return _component(term.title or role.title, stated, size, "rectangular", basis)
+
+
+def reaches_instrument_range(item: Item, term: Term, row: RowFigures, standard: Standard) -> bool | None:
+    """Whether the standard spans the instrument's range; None where the two cannot be compared."""
+    ranges: list[StandardRange] = standard.ranges or [standard]
+    if "range" not in row.values or not all(one.range for one in ranges):
+        return None
+    top = quantity(item, row, "range")
+    extents = [span(one.range, item.unit_of(term.covers or term.of[0])) for one in ranges]
+    alike = [extent for extent in extents if extent.dimension == top.dimension]
+    ends = [top.value, *([row.value("range_min")] if "range_min" in row.values else [])]
+    return all(any(end in extent for extent in alike) for end in ends) if alike else None

@@ -1,0 +1,39 @@
+"""Reading procedure files: the built-in library, or a lab's own text."""
+
+from __future__ import annotations
+
+import tomllib
+from functools import cache, lru_cache
+from pathlib import Path
+
+from common.documents import read_model
+from common.errors import refuse
+from procedures import soundness
+from procedures.schema import Procedure
+
+MAX_SIZE = 200_000
+LIBRARY = Path(__file__).parent / "library"
+
+
+@lru_cache(maxsize=256)
+def parse(source: str) -> Procedure:
+    if len(source) > MAX_SIZE:
+        raise refuse("程序文件超过 {n} 个字符。", "The procedure file is over {n} characters.", n=MAX_SIZE)
+    try:
+        # Figures stay as written: 0.10 is not 0.1 on a certificate.
+        data = tomllib.loads(source, parse_float=lambda text: text.replace("_", ""))
+    except (ValueError, RecursionError) as error:
+        raise refuse("不是有效的 TOML：{cause}", "Not valid TOML: {cause}", cause=error) from None
+    procedure = read_model(Procedure, data)
+    soundness.check(procedure)
+    return procedure
+
+
+@cache
+def built_in_sources() -> dict[str, str]:
+    return {path.stem: path.read_text(encoding="utf-8") for path in sorted(LIBRARY.glob("*.toml"))}
+
+
+def built_in(key: str) -> Procedure:
+    soundness.known(key, built_in_sources())
+    return parse(built_in_sources()[key])
