@@ -1,0 +1,69 @@
+from __future__ import annotations
+
+from typing import Any, cast
+
+from django import forms
+
+from accounts.models import User
+from common.forms import Form, ModelForm
+from common.text import Text
+from procedures import services
+from procedures.models import Authorisation, Capability, ProcedureDraft, ProcedureSetting
+
+
+class SettingForm(ModelForm):
+    hints = {
+        "designation": Text(
+            "规范正式发布后在此填写代号；留空则用程序文件中的。",
+            "Enter the final designation once it is published. Blank for the file's own.",
+        ),
+        "retired": Text(
+            "停用后不能再新建记录，已有的记录不受影响。", "No new record can use it. Existing ones are unaffected."
+        ),
+    }
+
+    class Meta(ModelForm.Meta):
+        model = ProcedureSetting
+        fields = list(ProcedureSetting.LABELS)
+
+
+class DraftForm(Form):
+    source = forms.CharField(
+        required=False, widget=forms.Textarea({"rows": 32, "spellcheck": "false", "class": "source", "wrap": "off"})
+    )
+    file = forms.FileField(required=False, widget=forms.FileInput({"accept": ".toml"}))
+    labels = {**ProcedureDraft.LABELS, "file": Text("或上传文件以替换上面的内容", "Or upload a file in its place")}
+
+
+class CapabilityForm(ModelForm):
+    hints = {
+        "range": Text("校准点的范围，如 0～10 V。", "Of the calibration points, such as 0～10 V."),
+        "uncertainty": Text("如 U=2 mV (k=2) 或 Urel=0.05% (k=2)。", "Such as U=2 mV (k=2) or Urel=0.05% (k=2)."),
+    }
+
+    class Meta(ModelForm.Meta):
+        model = Capability
+        fields = ["item", "range", "uncertainty"]
+
+
+EVERY_PROCEDURE = Text("全部程序", "Every procedure")
+
+
+class AuthorisationForm(ModelForm):
+    hints = {"valid_until": Text("留空表示长期有效。", "Blank for no end.")}
+
+    class Meta(ModelForm.Meta):
+        model = Authorisation
+        fields = list(Authorisation.LABELS)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        person = cast("forms.ModelChoiceField[User]", self.fields["user"])
+        person.queryset, person.disabled = User.objects.filter(is_customer=False), bool(self.instance.pk)
+        self.offer(
+            "key",
+            {
+                "": EVERY_PROCEDURE,
+                **{version.key: version.definition.subject for version in services.latest_versions()},
+            },
+        )

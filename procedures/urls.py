@@ -1,0 +1,22 @@
+from django.urls import path
+
+from procedures.views import library, worksheets
+
+urlpatterns = [
+    path("procedures/", library.index, name="procedures"),
+    path("procedures/<slug:key>/", library.procedure, name="procedure"),
+    path("procedures/<slug:key>/settings/", library.setting, name="procedure-setting"),
+    path("procedures/<slug:key>/copy/", library.copy, name="procedure-copy"),
+    path("procedures/<slug:key>/capabilities/new/", library.capability_new, name="capability-new"),
+    path("capabilities/<id:pk>/remove/", library.capability_remove, name="capability-remove"),
+    path("drafts/new/", library.draft, name="draft-new"),
+    path("drafts/<id:pk>/", library.draft, name="draft"),
+    path("drafts/<id:pk>/discard/", library.discard, name="draft-discard"),
+    path("validation/", library.validation, name="validation"),
+    path("worksheets/", worksheets.index, name="worksheets"),
+    path("worksheets/new/", worksheets.worksheet, name="worksheet-new"),
+    path("worksheets/<id:pk>/", worksheets.worksheet, name="worksheet"),
+    path("settings/authorisations/", library.authorisation_list, name="authorisations"),
+    path("settings/authorisations/new/", library.authorisation, name="authorisation-new"),
+    path("settings/authorisations/<id:pk>/", library.authorisation, name="authorisation"),
+]
