@@ -1,0 +1,88 @@
+"""How customers, instruments and standards appear in lists."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+
+from common.listing import Badge, Column, address, columns_of
+from common.text import Text, join
+from equipment.models import (
+    STATUSES,
+    Customer,
+    Instrument,
+    InterimCheck,
+    Standard,
+    StandardCertificate,
+    StandardRange,
+    StatusChange,
+)
+
+DUE_SOON = timedelta(days=30)
+
+
+def due_state(day: date | None) -> Badge | None:
+    today = timezone.localdate()
+    if day is None or day > today + DUE_SOON:
+        return None
+    return Badge(Text("已过期", "Overdue"), "bad") if day < today else Badge(Text("即将到期", "Due soon"), "warn")
+
+
+def _instrument_state(instrument: Instrument) -> Badge | None:
+    return Badge(Instrument.LABELS["retired"]) if instrument.retired else due_state(instrument.due_on)
+
+
+def _validity(standard: Standard) -> Badge | None:
+    return due_state(standard.valid_until) if standard.valid_until else Badge(Text("无证书", "No certificate"), "bad")
+
+
+STATE = Text("状态", "Status")
+INSTRUMENT_STATE = Column(STATE, _instrument_state)
+CUSTOMERS = columns_of(Customer, "name", "address", "contact", "phone", "email")
+OWN_INSTRUMENTS = [
+    *columns_of(Instrument, "name", "model", "serial_number", "management_number", "due_on"),
+    INSTRUMENT_STATE,
+]
+INSTRUMENTS = [
+    *OWN_INSTRUMENTS[:4],
+    Column(Instrument.LABELS["customer"], lambda one: one.customer, lambda one: address(one.customer)),
+    *OWN_INSTRUMENTS[4:],
+]
+STANDARDS = [
+    *columns_of(Standard, "name", "model", "number"),
+    Column(Text("功能", "Functions"), lambda one: join(dict.fromkeys(part.function for part in one.ranges.all()))),
+    Column(STATE, lambda one: STATUSES[one.status_on(timezone.localdate())]),
+    Column(StandardCertificate.LABELS["valid_until"], lambda one: one.valid_until),
+    Column(Text("到期", "Due"), _validity),
+]
+
+
+def _part_page(name: str) -> Callable[[Any], str]:
+    return lambda part: reverse(name, args=[part.standard_id, part.pk])
+
+
+STANDARD_CERTIFICATES = [
+    Column(StandardCertificate.LABELS["number"], str, _part_page("standard-certificate")),
+    *columns_of(StandardCertificate, "issuer", "valid_from", "valid_until", "revoked"),
+    Column(
+        StandardCertificate.LABELS["scan"],
+        lambda one: one.scan and Text("下载", "Download"),
+        lambda one: one.scan and _part_page("standard-scan")(one),
+    ),
+]
+RANGES = [
+    Column(StandardRange.LABELS["function"], lambda part: part.function, _part_page("standard-range")),
+    *columns_of(StandardRange, "range", "accuracy", "resolution", "class_of", "certificate"),
+]
+INTERIM_CHECKS = [
+    *columns_of(InterimCheck, "checked_on", "findings", "by"),
+    Column(
+        Text("结论", "Outcome"),
+        lambda one: Badge(Text("通过", "Passed"), "good") if one.passed else Badge(Text("未通过", "Failed"), "bad"),
+    ),
+]
+STATUS_CHANGES = columns_of(StatusChange, "since", "status", "reason")

@@ -1,0 +1,210 @@
+from __future__ import annotations
+
+from datetime import date
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+
+from accounts.models import User
+from common.listing import Badge
+from common.text import Text
+from common.validation import Labelled
+
+_MODEL = Text("型号规格", "Model")
+_MAKER = Text("制造厂", "Maker")
+
+
+class Customer(Labelled):
+    name = models.CharField(max_length=200, unique=True)
+    address = models.CharField(max_length=300)
+    contact = models.CharField(max_length=60, blank=True)
+    phone = models.CharField(max_length=60, blank=True)
+    email = models.EmailField(blank=True)
+    # ISO/IEC 17025, 7.8.4.3
+    agrees_to_due_date = models.BooleanField(default=False)
+
+    SEARCHED = ("name",)
+    LABELS = {
+        "name": Text("客户名称", "Customer name"),
+        "address": Text("地址", "Address"),
+        "contact": Text("联系人", "Contact"),
+        "phone": Text("电话", "Telephone"),
+        "email": Text("电子邮箱", "Email"),
+        "agrees_to_due_date": Text("同意印出复校日期", "Agrees to a printed due date"),
+    }
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("customer", args=[self.pk])
+
+
+class CustomerAccount(models.Model):
+    user = models.OneToOneField(User, models.PROTECT, related_name="customer_account")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="accounts")
+
+
+class Instrument(Labelled):
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="instruments")
+    name = models.CharField(max_length=200)
+    model = models.CharField(max_length=100, blank=True)
+    maker = models.CharField(max_length=200, blank=True)
+    serial_number = models.CharField(max_length=100, blank=True, db_index=True)
+    management_number = models.CharField(max_length=100, blank=True)
+    interval_months = models.PositiveSmallIntegerField(
+        null=True, blank=True, validators=[MinValueValidator(1), MaxValueValidator(120)]
+    )
+    retired = models.BooleanField(default=False)
+    # From its latest valid certificate.
+    due_on = models.DateField(null=True, blank=True, db_index=True)
+
+    SEARCHED = ("name", "model", "serial_number", "management_number")
+    LABELS = {
+        "customer": Text("客户", "Customer"),
+        "name": Text("仪器名称", "Instrument name"),
+        "model": _MODEL,
+        "maker": _MAKER,
+        "serial_number": Text("出厂编号", "Serial number"),
+        "management_number": Text("管理编号", "Management number"),
+        "interval_months": Text("复校间隔（月）", "Interval (months)"),
+        "retired": Text("已停用", "Retired"),
+        "due_on": Text("复校日期", "Due date"),
+    }
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.serial_number or self.management_number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("instrument", args=[self.pk])
+
+
+IN_SERVICE = "in_service"
+STATUSES = {
+    IN_SERVICE: Badge(Text("在用", "In service"), "good"),
+    "away": Badge(Text("外送", "Away"), "warn"),
+    "quarantined": Badge(Text("隔离", "Quarantined"), "bad"),
+    "retired": Badge(Text("报废", "Retired")),
+}
+
+
+class Standard(Labelled):
+    name = models.CharField(max_length=200)
+    model = models.CharField(max_length=100)
+    maker = models.CharField(max_length=200, blank=True)
+    number = models.CharField(max_length=100, unique=True)
+
+    LABELS = {
+        "name": Text("标准器名称", "Standard name"),
+        "model": _MODEL,
+        "maker": _MAKER,
+        "number": Text("编号", "Number"),
+    }
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("standard", args=[self.pk])
+
+    # These read whole relations, so that one prefetch serves a list.
+
+    def status_on(self, day: date) -> str:
+        earlier = [change for change in self.status_changes.all() if change.since <= day]
+        return max(earlier, key=lambda change: (change.since, change.pk)).status if earlier else IN_SERVICE
+
+    def certificate_on(self, day: date) -> StandardCertificate | None:
+        valid = [one for one in self.certificates.all() if one.valid_from <= day <= one.valid_until and not one.revoked]
+        return max(valid, key=lambda one: (one.valid_from, one.pk), default=None)
+
+    @property
+    def valid_until(self) -> date | None:
+        return max((one.valid_until for one in self.certificates.all() if not one.revoked), default=None)
+
+
+class StandardCertificate(Labelled):
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="certificates")
+    number = models.CharField(max_length=100)
+    issuer = models.CharField(max_length=200)
+    valid_from = models.DateField()
+    valid_until = models.DateField()
+    revoked = models.BooleanField(default=False)
+    scan = models.CharField(max_length=64, blank=True)
+    scan_type = models.CharField(max_length=40, blank=True)
+
+    LABELS = {
+        "number": Text("证书号", "Certificate number"),
+        "issuer": Text("溯源机构", "Issuing body"),
+        "valid_from": Text("有效期自", "Valid from"),
+        "valid_until": Text("有效期至", "Valid until"),
+        "revoked": Text("已作废", "Revoked"),
+        "scan": Text("扫描件", "Scan"),
+    }
+
+    class Meta:
+        ordering = ["-valid_from", "-pk"]
+        constraints = [
+            models.CheckConstraint(condition=Q(valid_until__gte=F("valid_from")), name="certificate_ends_after_start"),
+            models.UniqueConstraint(fields=["standard", "number"], name="one_certificate_per_number"),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class StandardRange(Labelled):
+    """One range of one function. A U belongs to the certificate that gave it; a limit of error to none."""
+
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="ranges")
+    function = models.CharField(max_length=60)
+    range = models.CharField(max_length=60)
+    accuracy = models.CharField(max_length=200)
+    resolution = models.CharField(max_length=40, blank=True)
+    class_of = models.CharField(max_length=10, blank=True)
+    certificate = models.ForeignKey(StandardCertificate, models.PROTECT, null=True, blank=True, related_name="ranges")
+
+    LABELS = {
+        "function": Text("功能", "Function"),
+        "range": Text("测量范围", "Range"),
+        "accuracy": Text("准确度指标", "Accuracy"),
+        "resolution": Text("分辨力", "Resolution"),
+        "class_of": Text("等级的基准", "Class is of"),
+        "certificate": Text("U 所属的证书", "Certificate of the U"),
+    }
+    WORDINGS = {"class_of": {"": Text("—", "—"), "reading": Text("读数", "Reading"), "range": Text("量程", "Range")}}
+
+    class Meta:
+        ordering = ["function", "pk"]
+
+
+class StatusChange(Labelled):
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="status_changes")
+    status = models.CharField(max_length=20)
+    since = models.DateField()
+    reason = models.CharField(max_length=300)
+
+    LABELS = {"status": Text("状态", "Status"), "since": Text("起始日期", "Since"), "reason": Text("原因", "Reason")}
+    WORDINGS = {"status": {status: badge.words for status, badge in STATUSES.items()}}
+
+    class Meta:
+        ordering = ["-since", "-pk"]
+
+
+class InterimCheck(Labelled):
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="interim_checks")
+    checked_on = models.DateField()
+    findings = models.TextField()
+    passed = models.BooleanField(default=True)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    LABELS = {
+        "checked_on": Text("核查日期", "Date"),
+        "findings": Text("方法和数据", "Method and findings"),
+        "passed": Text("核查通过", "Passed"),
+        "by": Text("核查人", "Checked by"),
+    }
+
+    class Meta:
+        ordering = ["-checked_on", "-pk"]

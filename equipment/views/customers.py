@@ -1,0 +1,117 @@
+"""Customers and their instruments. An instrument's own page shows certificates, so it lives with them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from accounts import audit
+from accounts.access import Request, allow
+from accounts.forms import NewAccountForm
+from accounts.models import STAFF, Role
+from common.forms import bind, form_page
+from common.listing import columns_of, containing, list_page
+from common.text import Text, as_text, say
+from equipment import columns, forms, search, services
+from equipment.models import Customer, Instrument
+
+IMPORT = Text("从表格导入", "Import")
+
+
+@allow(*STAFF)
+def customers(request: Request) -> HttpResponse:
+    return list_page(
+        request,
+        Customer.objects.order_by("name"),
+        columns.CUSTOMERS,
+        title=Text("客户", "Customers"),
+        search=containing("name", "contact", "phone"),
+        actions=[
+            (Text("登记客户", "New customer"), reverse("customer-new")),
+            (IMPORT, reverse("import", args=["customers"])),
+        ],
+        exported=columns_of(Customer, *Customer.LABELS),
+    )
+
+
+@allow(*STAFF)
+def customer(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Customer, pk=pk)
+    return list_page(
+        request,
+        found.instruments.order_by("-pk"),
+        columns.OWN_INSTRUMENTS,
+        title=as_text(found.name),
+        search=search.instruments,
+        template="equipment/customer.html",
+        customer=found,
+        accounts=found.accounts.select_related("user"),
+        history=audit.history(found)[:20],
+    )
+
+
+@allow(*STAFF)
+def customer_edit(request: Request, pk: int | None = None) -> HttpResponse:
+    found = get_object_or_404(Customer, pk=pk) if pk else None
+    form = bind(request, forms.CustomerForm, instance=found)
+    title = Text("修改客户", "Edit customer") if found else Text("登记客户", "New customer")
+    return form_page(
+        request,
+        form,
+        lambda _: services.save_customer(request.user, form.instance),
+        title=title,
+        back=found or "customers",
+    )
+
+
+@allow(Role.MANAGER)
+def account_new(request: Request, pk: int) -> HttpResponse:
+    found, form = get_object_or_404(Customer, pk=pk), bind(request, NewAccountForm)
+
+    def add(data: dict[str, Any]) -> None:
+        services.add_account(request.user, found, form.instance, data["new_password"])
+
+    return form_page(
+        request, form, add, title=say("为 {name} 开通账户", "Open an account for {name}", name=found.name), back=found
+    )
+
+
+@allow(*STAFF)
+def instruments(request: Request) -> HttpResponse:
+    due = Q(due_on__lte=request.lab.today() + columns.DUE_SOON, retired=False)
+    return list_page(
+        request,
+        services.instruments_for(request.user).order_by("-pk"),
+        columns.INSTRUMENTS,
+        title=Text("被校仪器", "Instruments"),
+        search=search.instruments,
+        filters={"due": (Text("即将到期或已过期", "Due or overdue"), due)},
+        actions=[
+            (Text("登记仪器", "New instrument"), reverse("instrument-new")),
+            (IMPORT, reverse("import", args=["instruments"])),
+        ],
+        exported=columns_of(Instrument, *Instrument.LABELS),
+    )
+
+
+@allow(*STAFF)
+def instrument_edit(request: Request, pk: int | None = None) -> HttpResponse:
+    found = get_object_or_404(Instrument, pk=pk) if pk else None
+    form = bind(
+        request,
+        forms.InstrumentForm,
+        instance=found,
+        initial={} if found else {"customer": request.GET.get("customer")},
+    )
+    title = Text("修改仪器", "Edit instrument") if found else Text("登记仪器", "New instrument")
+    return form_page(
+        request,
+        form,
+        lambda _: services.save_instrument(request.user, form.instance),
+        title=title,
+        back=found or "instruments",
+    )
