@@ -1,0 +1,143 @@
+"""What the entry page shows: its tables, and the figures that its script writes into them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+
+from common.text import Text
+from procedures.schema import Item, Procedure
+from records import layout, standards, tables
+from records.assessment import Assessment, Finding
+from records.layout import USE, Cell
+from records.models import Kind, Record, Row
+
+Offered = Mapping[str, Mapping[str, Text | str]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    kind: str
+    item: str
+    cells: list[Cell]
+    outputs: list[tuple[str, Text]]
+
+
+@dataclass(frozen=True)
+class ItemGrids:
+    key: str
+    item: Item
+    points: Grid
+    series: Grid | None
+    components: Grid
+    settings: list[Cell]
+
+
+def _with_standards(cells: Sequence[Cell], offered: Offered) -> list[Cell]:
+    return [
+        replace(cell, options=offered.get(cell.name.removeprefix(USE), {})) if cell.kind == "standard" else cell
+        for cell in cells
+    ]
+
+
+def _outputs(item: Item) -> list[tuple[str, Text]]:
+    found = []
+    for name, result in item.results.items():
+        found.append((name, result.title + (f" ({result.unit})" if result.unit else "")))
+        if result.uncertainty:
+            found.append((f"U({name})", Text("U", "U") + (f" ({result.unit})" if result.unit else "")))
+    return found
+
+
+def _item_grids(procedure: Procedure, offered: Offered) -> list[ItemGrids]:
+    found = []
+    for key, item in procedure.items.items():
+        cells, series = _with_standards(layout.point_cells(procedure, item), offered), layout.series_cells(item)
+        summary = [("mean", Text("平均值", "Mean")), ("s", Text("s", "s"))]
+        found.append(
+            ItemGrids(
+                key,
+                item,
+                Grid(Kind.POINT, key, cells, _outputs(item)),
+                Grid(Kind.SERIES, key, series, summary) if series else None,
+                Grid(Kind.COMPONENT, key, layout.component_cells(item), []),
+                [cell for cell in cells if cell.setting and cell.kind != "standard"],
+            )
+        )
+    return found
+
+
+def page(procedure: Procedure, day: date) -> dict[str, Any]:
+    offered = standards.offered(procedure, day)
+    sections = {name: _with_standards(cells, offered) for name, cells in layout.heading_sections(procedure).items()}
+    return {"procedure": procedure, "sections": sections, "grids": _item_grids(procedure, offered)}
+
+
+def rows_around(record: Record, saved: Collection[Row]) -> list[Row]:
+    """The saved rows and what their figures lean on, and no other point."""
+    shared = Q(kind=Kind.HEADING) | Q(kind__in=(Kind.SERIES, Kind.COMPONENT), item__in={row.item for row in saved})
+    return [*record.rows.filter(shared), *(row for row in saved if row.kind == Kind.POINT and row.pk)]
+
+
+def _figures(assessment: Assessment) -> dict[str, dict[str, str]]:
+    found: dict[str, dict[str, str]] = {}
+    for key, (_, figures) in assessment.points.items():
+        found[key] = {name: figure.reported.value for name, figure in figures.results.items()}
+        found[key] |= {f"U({name})": figure.reported.U or tables.ABSENT for name, figure in figures.results.items()}
+    for series in (series for item in assessment.calculation.items.values() for series in item.series):
+        found[assessment.assembly.row_at[series.place].key] = dict(
+            zip(("mean", "s"), tables.series_summary(series), strict=True)
+        )
+    return found
+
+
+def _problem(finding: Finding) -> dict[str, Any]:
+    problem = finding.problem
+    return {
+        "cell": finding.cell,
+        "severity": problem.severity,
+        "message": str(problem.message),
+        "choices": problem.choices,
+        "unfilled": problem.unfilled,
+    }
+
+
+def row_states(assessment: Assessment, rows: Collection[Row], *, whole: bool) -> dict[str, Any]:
+    figures, problems = _figures(assessment), dict[str, list[Any]]()
+    for finding in assessment.findings if whole else assessment.cell_findings:
+        if finding.problem.severity != "deviation" or finding.row == layout.HEADING:
+            problems.setdefault(finding.row, []).append(_problem(finding))
+    return {
+        row.key: {
+            "kind": row.kind,
+            "item": row.item,
+            "number": row.number,
+            "cells": row.cells,
+            "figures": figures.get(row.key, {}),
+            "problems": problems.get(row.key, []),
+        }
+        for row in sorted(rows, key=lambda row: row.number)
+    }
+
+
+def whole_state(record: Record) -> dict[str, Any]:
+    record.refresh_from_db(fields=["version"])  # Read first, so that the rows are never older than it.
+    rows = list(record.rows.all())
+    assessment = Assessment(record, rows)
+    items: dict[str, Any] = {key: {"worst": [], "problems": []} for key in assessment.procedure.items}
+    for key, figures in assessment.calculation.items.items():
+        items[key]["worst"] = [str(line) for line in tables.worst_points(figures)]
+    for finding in assessment.findings:
+        place = finding.problem.place
+        if place[:1] == ("items",) and (not finding.row or finding.problem.severity == "deviation"):
+            items[str(place[1])]["problems"].append(_problem(finding))
+    return {
+        "version": record.version,
+        "rows": row_states(assessment, rows, whole=True),
+        "items": items,
+        "blockers": len(assessment.blockers),
+    }

@@ -1,0 +1,98 @@
+"""Reading and checking a record's heading: dates, conditions and the appearance check."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from common.dates import read_date
+from common.errors import refuse
+from common.text import Text, quoted, say
+from procedures.calculation.cells import unfilled
+from procedures.calculation.figures import Problems
+from procedures.metrology.readings import Reading, narrow, read
+from procedures.metrology.spans import span
+from procedures.metrology.units import unit
+from procedures.schema import CONDITIONS, Procedure
+from procedures.soundness import known
+from records.layout import HEADING, cells_of
+from records.models import Kind
+
+_REQUIRED = ("calibrated_on", "temperature", "humidity", "disturbance", "appearance")
+
+
+@dataclass
+class Heading:
+    cells: Mapping[str, str]
+    dates: dict[str, date] = field(default_factory=dict)
+    # One reading, or the lowest and highest.
+    conditions: dict[str, list[Reading]] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> str:
+        return self.cells.get(name, "")
+
+    def condition(self, name: str) -> str:
+        return "～".join(reading.printed for reading in self.conditions[name])
+
+
+def _condition(procedure: Procedure, name: str, heading: Heading, problems: Problems) -> None:
+    column, typed = CONDITIONS[name], heading[name]
+    readings = [read(end, column.unit or "") for end in narrow(typed).split("~", 1)]
+    if name == "humidity" and not all(0 <= reading.value <= 100 for reading in readings):
+        raise refuse(
+            "相对湿度 {typed} 应在 0 到 100 % 之间。",
+            "A relative humidity of {typed} is not from 0 to 100 %.",
+            typed=quoted(typed),
+        )
+    heading.conditions[name] = readings
+    limits, factor = getattr(procedure.conditions, name), unit(column.unit or "").factor
+    if limits and any(reading.value * factor not in span(limits, column.unit) for reading in readings):
+        message = say(
+            "{title} {value} {unit} 不在规范要求的 {limits} 之内。", "{title} of {value} {unit} is outside the specified {limits}.",
+            title=column.title, value=heading.condition(name), unit=column.unit, limits=limits,
+        )  # fmt: skip
+        problems.add("deviation", (HEADING, name), message, f"conditions.{name}")
+
+
+def _check_answers(heading: Heading, today: date, problems: Problems) -> None:
+    calibrated, received = heading.dates.get("calibrated_on"), heading.dates.get("received_on")
+    if calibrated and calibrated > today:
+        problems.add(
+            "error",
+            (HEADING, "calibrated_on"),
+            Text("校准日期不能晚于今天。", "The calibration date is in the future."),
+        )
+    if calibrated and received and received > calibrated:
+        problems.add(
+            "error",
+            (HEADING, "received_on"),
+            Text("接收日期不能晚于校准日期。", "Receipt cannot come after calibration."),
+        )
+    if heading["disturbance"] == "present":
+        message = Text("校准时存在机械振动或电磁干扰。", "There was vibration or interference during the calibration.")
+        problems.add("deviation", (HEADING, "disturbance"), message, "conditions.disturbance")
+    if heading["appearance"] == "faulty":
+        message = Text("外观及功能检查有异常。", "The appearance and function check found a fault.")
+        problems.add("deviation", (HEADING, "appearance"), message, "appearance")
+    if heading["verdict"] == "improve" and not heading["suggestion"]:
+        problems.add(
+            "blank", (HEADING, "suggestion"), Text("判定为待改进时须写明建议。", "That verdict needs a suggestion.")
+        )
+
+
+def read_heading(procedure: Procedure, cells: Mapping[str, str], today: date, problems: Problems) -> Heading:
+    heading = Heading(cells)
+    for cell in cells_of(procedure, Kind.HEADING, ""):
+        typed = heading[cell.name]
+        with problems.catching(HEADING, cell.name):
+            if not typed and cell.name in _REQUIRED:
+                problems.add("blank", (HEADING, cell.name), unfilled(cell.title), unfilled=True)
+            elif typed and cell.kind == "date":
+                heading.dates[cell.name] = read_date(typed)
+            elif typed and cell.name in CONDITIONS:
+                _condition(procedure, cell.name, heading, problems)
+            elif typed and cell.kind == "choice" and not cell.name.startswith("field."):
+                known(typed, cell.options)
+    _check_answers(heading, today, problems)
+    return heading

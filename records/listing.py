@@ -1,0 +1,40 @@
+"""Records in lists."""
+
+from __future__ import annotations
+
+import re
+
+from django.db.models import Q, QuerySet
+
+from common.listing import Column, address
+from common.text import Text
+from equipment import search
+from equipment.models import Instrument
+from procedures.models import PROCEDURE
+from records.models import Record
+
+COLUMNS = [
+    Column(Text("记录编号", "Record"), str, address),
+    Column(Instrument.LABELS["name"], lambda record: record.instrument.name),
+    Column(Instrument.LABELS["serial_number"], lambda record: record.instrument.serial_number),
+    Column(Instrument.LABELS["customer"], lambda record: record.instrument.customer),
+    Column(PROCEDURE, lambda record: record.procedure.definition.subject),
+    Column(Text("校准日期", "Calibrated"), lambda record: record.calibrated_on),
+    Column(Text("校准员", "Technician"), lambda record: record.technician),
+    Column(Text("状态", "State"), lambda record: record.badge),
+]
+
+
+def records() -> QuerySet[Record]:
+    """Related rows are fetched after paging: a join would tempt the planner away from the order's index."""
+    return (
+        Record.objects.defer("frozen")
+        .prefetch_related("instrument__customer", "procedure", "technician")
+        .order_by("-pk")
+    )
+
+
+def matching(words: str) -> Q:
+    if number := re.fullmatch(r"[Rr]([0-9]{6,9})", words):
+        return Q(pk=int(number[1])) | search.instruments(words, "instrument__")
+    return search.instruments(words, "instrument__")

@@ -1,0 +1,62 @@
+"""What a log's cell is: a number, an overload mark, a time stamp, or words."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from common.errors import Refusal
+from procedures.metrology.readings import narrow
+from procedures.metrology.units import unit
+
+NUMBER, STAMP, TEXT, EMPTY = "N", "S", "T", "."
+
+PLAIN = re.compile(r" *[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})? *")
+WRITTEN = re.compile(
+    r"(?P<digits>[+-]? ?[.,]?[0-9][0-9.,]*)(?P<exponent>[eE][+-]?[0-9]{1,3})?\s*(?P<unit>[^0-9\s:.,/-][^0-9:]*)?"
+)
+_OVERLOAD = re.compile(
+    r"[+-]? ?(?:[o0]\.?l\.?|ovld?|ovrflw|ovf|over(?:[ _-]?(?:load|flow|range))?|under(?:[ _-]?range)?|out of range|open(?: ?t/?c)?"
+    r"|burn ?out|inf(?:inity)?|nan|\+{3,}|-{3,}|\*{3,}|超量程|超限|过载|溢出|断偶|开路)(?:\s+\D+)?",
+    re.IGNORECASE,
+)
+_STAMP = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/.])[0-9]{1,2}\1[0-9]|[0-9]年|[0-9]-[A-Za-z]{3}-[0-9]")
+_COUPLING = re.compile(r"[\s_]*(?:AC\+DC|AC|DC|RMS|pk|pp)$", re.IGNORECASE)
+_SPELLINGS = {
+    "c": "℃",
+    "deg c": "℃",
+    "f": "℉",
+    "volt": "V",
+    "volts": "V",
+    "amp": "A",
+    "amps": "A",
+    "ohm": "Ω",
+    "ohms": "Ω",
+    "%rh": "%RH",
+    "rh%": "%RH",
+}
+
+
+@lru_cache(maxsize=1024)
+def unit_named(written: str) -> str:
+    """The symbol for "VDC", "Volt DC" or "(C)"; blank where it names no unit."""
+    name = _COUPLING.sub("", narrow(written).strip(" ()[]"))
+    name = _SPELLINGS.get(name.lower(), re.sub(r"(?i)ohms?$", "Ω", name))
+    try:
+        return unit(name).symbol if 0 < len(name) <= 6 and not name.isdigit() else ""
+    except Refusal:
+        return ""
+
+
+def is_overload(cell: str) -> bool:
+    return bool(_OVERLOAD.fullmatch(cell))
+
+
+def kind_of(cell: str) -> str:
+    cell = narrow(cell)
+    if not cell:
+        return EMPTY
+    if _STAMP.search(cell):
+        return STAMP
+    written = WRITTEN.fullmatch(cell)
+    return NUMBER if is_overload(cell) or (written and (not written["unit"] or unit_named(written["unit"]))) else TEXT

@@ -1,0 +1,141 @@
+from __future__ import annotations
+
+from enum import StrEnum
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import User
+from common.listing import Badge
+from common.text import Text
+from common.validation import Labelled
+from equipment.models import Instrument, Standard
+from procedures.models import ProcedureVersion
+
+
+class State(StrEnum):
+    DRAFT = "draft"
+    RETURNED = "returned"
+    SUBMITTED = "submitted"
+    CHECKED = "checked"
+    APPROVED = "approved"
+    VOID = "void"
+
+
+EDITABLE = (State.DRAFT, State.RETURNED)
+IN_REVIEW = (State.SUBMITTED, State.CHECKED)
+STATES: dict[str, Badge] = {
+    State.DRAFT: Badge(Text("草稿", "Draft")),
+    State.RETURNED: Badge(Text("已退回", "Returned"), "warn"),
+    State.SUBMITTED: Badge(Text("待核验", "To check"), "busy"),
+    State.CHECKED: Badge(Text("待批准", "To approve"), "busy"),
+    State.APPROVED: Badge(Text("已签发", "Issued"), "good"),
+    State.VOID: Badge(Text("已作废", "Void"), "bad"),
+}
+
+
+class Record(models.Model):
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="records")
+    procedure = models.ForeignKey(ProcedureVersion, models.PROTECT, related_name="+")
+    state = models.CharField(max_length=10, default=State.DRAFT.value)
+    # Rises with every change, so that a signature is for one version only.
+    version = models.PositiveIntegerField(default=1)
+    # A copy of the heading's cell, for lists.
+    calibrated_on = models.DateField(null=True)
+    # Everyone who entered or changed its data; none of them may check or approve it.
+    contributors = models.ManyToManyField(User, related_name="contributions")
+    technician = models.ForeignKey(User, models.PROTECT, related_name="+")
+    submitted_at = models.DateTimeField(null=True)
+    checker = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    checked_at = models.DateTimeField(null=True)
+    checked_fingerprint = models.CharField(max_length=64, blank=True)
+    replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
+    replacement_reason = models.TextField(blank=True)
+    # From approval on: the document and sheet as approved, whatever later happens to standards or customers.
+    frozen = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["state", "-id"], name="records_by_state")]
+
+    def __str__(self) -> str:
+        return f"R{self.pk:06d}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("record", args=[self.pk])
+
+    @property
+    def badge(self) -> Badge:
+        return STATES[self.state]
+
+    @property
+    def is_editable(self) -> bool:
+        return self.state in EDITABLE
+
+    @property
+    def is_in_review(self) -> bool:
+        return self.state in IN_REVIEW
+
+    @property
+    def corrections_need_reason(self) -> bool:
+        return self.submitted_at is not None or self.replaces_id is not None
+
+
+class Kind(StrEnum):
+    HEADING = "heading"
+    POINT = "point"
+    SERIES = "series"
+    COMPONENT = "component"
+
+
+class Row(models.Model):
+    """A line of cells, each the text that was typed. The heading is a row too, so that all save one way."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="rows", db_index=False)
+    # Chosen by the browser, which can then add rows while offline.
+    key = models.CharField(max_length=40)
+    kind = models.CharField(max_length=10)
+    item = models.CharField(max_length=40, blank=True)
+    # Never reused, so that the history's "row 3" stays true.
+    number = models.PositiveIntegerField()
+    cells = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["record", "key"], name="one_row_per_key"),
+            models.UniqueConstraint(fields=["record", "kind", "item", "number"], name="one_row_per_number"),
+        ]
+
+    @property
+    def is_live(self) -> bool:
+        return bool(self.cells) and not self.cells.get("deleted")
+
+
+class Return(models.Model):
+    record = models.ForeignKey(Record, models.PROTECT, related_name="returns")
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    comments = models.TextField()
+    audit_number = models.PositiveBigIntegerField()
+
+
+class StandardUse(models.Model):
+    """Which standards a record's cells name, so that a recall can find it."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="standard_uses")
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="uses")
+
+
+class Attachment(Labelled):
+    record = models.ForeignKey(Record, models.PROTECT, related_name="attachments")
+    name = models.CharField(max_length=150)
+    digest = models.CharField(max_length=64)
+    media_type = models.CharField(max_length=100)
+    # For an instrument log: its columns as read at upload, with a format version.
+    log = models.JSONField(null=True, blank=True)
+    removed = models.BooleanField(default=False)
+    added_at = models.DateTimeField(default=timezone.now)
+
+    LABELS = {"name": Text("文件", "File"), "digest": Text("SHA-256", "SHA-256"), "removed": Text("已移除", "Removed")}
+
+    class Meta:
+        ordering = ["pk"]

@@ -1,0 +1,106 @@
+"""Plots of a sheet's errors: against the reference limits, beside the last calibration, and over the years."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from fractions import Fraction
+
+from common.charts import Chart, Mark, chart
+from common.text import Text, say
+from procedures.metrology.spans import span
+from procedures.metrology.units import unit
+from records.sheet import Item, Point, Sheet
+
+
+def _title(item: Item) -> Text:
+    result = item.results[item.ranked]
+    return result.title + (f" ({result.unit})" if result.unit else "")
+
+
+def _levels(item: Item) -> list[float]:
+    result = item.results[item.ranked]
+    limit = next(
+        (p.figures[item.ranked].limit for p in item.points if p.figures[item.ranked].limit), result.reference_limit
+    )
+    if not limit:
+        return []
+    extent, factor = span(limit, result.unit), unit(result.unit).factor
+    return [float(end / factor) for end in ((extent.high,) if limit[0] in "≤<" else (extent.low, extent.high))]
+
+
+def _mark(item: Item, point: Point, x: float, label: str, *, earlier: bool = False) -> Mark:
+    figure = point.figures[item.ranked]
+    label = " ".join(
+        filter(
+            None,
+            [label, point.group and f"[{point.group}]", f"{point.at}:", figure.value, figure.U and f"± {figure.U}"],
+        )
+    )
+    return Mark(x, float(figure.value), float(figure.U or 0), label, earlier)
+
+
+def matching(item: Item, other: Sheet | None) -> Item | None:
+    """The same item of another sheet, if its figures are in the same units."""
+    for candidate in other.items if other else ():
+        alike = (
+            candidate.key == item.key and candidate.ranked == item.ranked and candidate.point.unit == item.point.unit
+        )
+        if alike and candidate.results[item.ranked].unit == item.results[item.ranked].unit:
+            return candidate
+    return None
+
+
+def errors(item: Item, previous: Item | None) -> Chart | None:
+    marks = [
+        _mark(one, point, float(point.at), "", earlier=one is previous)
+        for one in (previous, item)
+        if one
+        for point in one.points
+        if point.at[-1].isdigit()
+    ]
+    return (
+        chart(_title(item), item.point.title + f" ({item.point.unit})", marks, levels=_levels(item)) if marks else None
+    )
+
+
+def drift(sheets: Sequence[Sheet]) -> list[Chart]:
+    """Each item's worst point at each calibration, oldest first. It takes two to show a drift."""
+    found = []
+    for item in sheets[-1].items if sheets else ():
+        marks = []
+        for sheet in sheets:
+            if sheet.calibrated_on and (then := matching(item, sheet)) and then.points:
+                as_found = [point for point in then.points if point.stage != "after"] or then.points
+                worst = max(as_found, key=lambda point: abs(float(point.figures[item.ranked].value)))
+                marks.append(_mark(then, worst, sheet.calibrated_on.toordinal(), str(sheet.calibrated_on)))
+        if len({mark.x for mark in marks}) > 1:
+            title = say(
+                "{item} · 最大误差点的{what}", "{item} · worst point, {what}", item=item.title, what=_title(item)
+            )
+            line = [(mark.x, mark.y) for mark in marks]
+            found.append(
+                chart(
+                    title,
+                    "",
+                    marks,
+                    lines=[line],
+                    levels=_levels(item),
+                    x_name=lambda day: str(date.fromordinal(int(day))),
+                )
+            )
+    return found
+
+
+def beyond_limits(sheet: Sheet) -> Iterator[Text]:
+    """For the reviewer's eye. It is no judgement, and prints nowhere."""
+    for item in sheet.items:
+        for name, result in item.results.items():
+            extent = span(result.reference_limit, result.unit) if result.reference_limit else None
+            values = [Fraction(point.figures[name].value) * unit(result.unit).factor for point in item.points]
+            if extent and (count := sum(value not in extent for value in values)):
+                message = Text(
+                    "{item}：{n} 个点的{result}超出参考指标。",
+                    "{item}: {result} is beyond the reference limit at {n} points.",
+                )
+                yield message.format(item=item.title, n=count, result=result.title)

@@ -1,0 +1,222 @@
+"""The sheet: every fact of a record that prints, already worded and rounded.
+
+It is stored in frozen records and in snapshots, so a new field needs a default and none may be removed.
+"""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Literal
+
+from common.documents import Section
+from common.text import Text
+
+Value = str | Text
+
+
+class Header(Section):
+    title: Text
+    unit: str = ""
+    stage: Text | None = None
+
+
+class Table(Section):
+    headers: list[Header]
+    rows: list[list[Value]]
+
+    @property
+    def stages(self) -> list[tuple[Text | None, int]]:
+        """Runs of columns under one stage, for a second line of headings."""
+        runs: list[tuple[Text | None, int]] = []
+        for header in self.headers:
+            same = runs and runs[-1][0] == header.stage
+            runs.append((header.stage, runs.pop()[1] + 1 if same else 1))
+        return runs if any(stage for stage, _ in runs) else []
+
+
+class Fact(Section):
+    key: str
+    title: Text
+    value: Value
+    unit: str = ""
+
+
+class Series(Section):
+    title: Text
+    unit: str
+    readings: list[str]
+    mean: str
+    s: str
+    n: int
+    reference: str
+    row: int | None
+    agrees: bool = True
+    # What else is known of each repeat, where conditions vary: a title, a unit and a value for each.
+    beside: list[tuple[Text, str, list[str]]] = []
+
+    @property
+    def in_tens(self) -> list[dict[str, object]]:
+        """As a table of ten repeats to a line."""
+        lines = [(self.title, self.unit, self.readings), *self.beside]
+        return [
+            {
+                "numbers": range(start + 1, min(start + 10, self.n) + 1),
+                "lines": [(title, unit, values[start : start + 10]) for title, unit, values in lines],
+            }
+            for start in range(0, len(self.readings), 10)
+        ]
+
+
+class Figure(Section):
+    value: str
+    U: str | None = None
+    k: str | None = None
+    limit: str = ""
+    outcome: str = ""
+
+
+class Point(Section):
+    """A row as data, for plots and the DCC."""
+
+    group: str
+    stage: str
+    at: str
+    figures: dict[str, Figure]
+    accredited: bool = False
+    outside_scope: bool = False
+
+
+class Quantity(Section):
+    title: Text
+    unit: str
+    reference_limit: str = ""
+
+
+class Item(Section):
+    key: str
+    title: Text
+    record_title: Text
+    clause: str
+    notes: list[Text]
+    certificate: Table
+    record: Table
+    series: list[Series]
+    components: list[tuple[str, str, str]]
+    worst: list[Text]
+    point: Quantity
+    group_title: Text | None
+    results: dict[str, Quantity]
+    ranked: str
+    probability: float | None = None
+    points: list[Point]
+
+
+class Standard(Section):
+    name: str
+    model: str
+    maker: str
+    number: str
+    accuracy: list[str]
+    range: list[str]
+    certificate: str
+    valid_until: date | None
+    issuer: str
+
+
+class Deviation(Section):
+    what: Text | None
+    reason: str
+
+
+class Party(Section):
+    name: str
+    address: str
+
+
+class Instrument(Section):
+    name: str
+    model: str
+    maker: str
+    serial_number: str
+    management_number: str
+
+
+class Specification(Section):
+    key: str
+    version: int
+    title: Text
+    subject: Text
+    designation: str
+
+
+class Conformity(Section):
+    rule: Text
+    description: Text
+    outcome: str
+    words: Text
+
+
+class Line(Section):
+    source: Text
+    basis: Value
+    evaluation: str
+    distribution: Text
+    u: float
+    unit: str
+    contribution: float
+    relative: float | None  # in percent of the result
+    counted: bool
+
+
+class Analysis(Section):
+    """The budget of one row, as a process analysis reports it."""
+
+    title: Text
+    symbol: str
+    unit: str
+    model: list[str]  # HTML made by procedures.notation, which escapes every name
+    lines: list[Line]
+    uc: float
+    relative_uc: float | None
+    relative_U: float | None
+    figure: Figure
+
+
+class Sheet(Section):
+    document: Literal["certificate", "process_analysis"]
+    record_number: str
+    specification: Specification
+    customer: Party
+    instrument: Instrument
+    calibrated_on: date | None
+    received_on: date | None
+    due_on: date | None
+    prints_due_date: bool
+    place: str
+    sampling: str
+    fields: list[Fact]
+    conditions: list[Fact]
+    appearance: Value
+    appearance_criteria: Text | None
+    appearance_note: str
+    standards: list[Standard]
+    items: list[Item]
+    deviations: list[Deviation]
+    remarks: str
+    attachments: list[tuple[str, str]]
+    conformity: Conformity | None = None
+    verdict: str = ""
+    suggestion: str = ""
+    analyses: list[Analysis] = []
+
+    @property
+    def text_fields(self) -> list[Fact]:
+        return [fact for fact in self.fields if not fact.unit]
+
+    @property
+    def number_fields(self) -> list[Fact]:
+        return [fact for fact in self.fields if fact.unit]
+
+    @property
+    def is_accredited(self) -> bool:
+        return any(point.accredited for item in self.items for point in item.points)

@@ -1,0 +1,117 @@
+"""The standards a record names, as they stood on its calibration date."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from common.text import Text, say
+from equipment.models import IN_SERVICE, STATUSES, Standard, StandardCertificate, StandardRange
+from equipment.services import standards_in_full
+from procedures.calculation import document
+from procedures.metrology.spans import span
+from procedures.metrology.units import unit
+from procedures.schema import Procedure
+
+
+def choice_of(standard: Standard, function: str) -> str:
+    """What a cell stores. The range within the function is chosen by the value measured."""
+    return f"{standard.pk}:{function}"
+
+
+def standard_id(choice: str) -> int | None:
+    match = re.match(r"([0-9]{1,9}):", choice)
+    return int(match[1]) if match else None
+
+
+@dataclass(frozen=True)
+class Chosen:
+    standard: Standard
+    function: str
+    day: date
+
+    def __str__(self) -> str:
+        return f"{self.standard} · {self.function}"
+
+    @property
+    def certificate(self) -> StandardCertificate | None:
+        return self.standard.certificate_on(self.day)
+
+    @property
+    def ranges(self) -> list[StandardRange]:
+        current = (None, certificate.pk if (certificate := self.certificate) else None)
+        return [
+            part
+            for part in self.standard.ranges.all()
+            if part.function == self.function and part.certificate_id in current
+        ]
+
+    def as_document(self) -> document.Standard:
+        ranges = [
+            {
+                "accuracy": part.accuracy,
+                "range": part.range,
+                "resolution": part.resolution,
+                "class_of": part.class_of or None,
+            }
+            for part in self.ranges
+        ]
+        return document.Standard.model_validate({"name": self.standard.number, "ranges": ranges})
+
+    def fault(self) -> Text | None:
+        about = {"name": str(self.standard), "day": self.day}
+        if (status := self.standard.status_on(self.day)) != IN_SERVICE:
+            return say(
+                "{name} 在 {day} 处于“{status}”状态。",
+                'On {day}, {name} was out of service: "{status}".',
+                status=STATUSES[status].words,
+                **about,
+            )
+        if self.certificate is None:
+            until = self.standard.valid_until
+            ended = (
+                say("（有效期至 {until}）", " It expired after {until}.", until=until)
+                if until and until < self.day
+                else ""
+            )
+            return (
+                say("{name} 在 {day} 没有有效的溯源证书。", "{name} had no valid certificate on {day}.", **about)
+                + ended
+            )
+        if not self.ranges:
+            return say(
+                "{name} 在 {day} 有效的证书未登记“{function}”的指标。", 'The certificate of {name} valid on {day} has no statement for "{function}".',
+                function=self.function, **about,
+            )  # fmt: skip
+        return None
+
+
+def resolve(choices: Iterable[str], day: date) -> dict[str, Chosen]:
+    """By choice; one that names no standard is left out."""
+    ids = {choice: pk for choice in set(choices) if (pk := standard_id(choice))}
+    found = standards_in_full().in_bulk(set(ids.values())) if ids else {}
+    return {choice: Chosen(found[pk], choice.partition(":")[2], day) for choice, pk in ids.items() if pk in found}
+
+
+def offered(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]:
+    """For each role, the functions whose range is of the right quantity."""
+    wanted: dict[str, set[object]] = {role: set() for role in procedure.standards}
+    for item in procedure.items.values():
+        for term in item.budget:
+            if term.kind == "standard":
+                symbols = [
+                    item.unit_of(term.covers or term.relative_to or term.of[0]),
+                    *(["V"] if term.thermocouple else []),
+                ]
+                wanted[term.role] |= {unit(symbol).dimension for symbol in symbols}
+    options: dict[str, dict[str, Text | str]] = {role: {} for role in wanted}
+    for standard in standards_in_full().order_by("number"):
+        for part in standard.ranges.all() if standard.status_on(day) != "retired" else ():
+            chosen = Chosen(standard, part.function, day)
+            title = Text("（不可用）", " (not usable)") if chosen.fault() else Text("", "")
+            for role, dimensions in wanted.items():
+                if span(part.range).dimension in dimensions:
+                    options[role][choice_of(standard, part.function)] = Text(str(chosen), str(chosen)) + title
+    return options

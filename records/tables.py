@@ -1,0 +1,308 @@
+"""An item's figures as the tables of the certificate and the raw record."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from common.errors import Place
+from common.text import Text, as_text, join, say
+from procedures.calculation.figures import ItemFigures, Repeatability, ResultFigure, RowFigures
+from procedures.calculation.record import group_title
+from procedures.calculation.rows import without_uncertainty
+from procedures.metrology.conformity import OUTCOMES
+from procedures.metrology.rounding import brief, plain, round_uncertainty, significant, to_place
+from procedures.metrology.units import unit
+from procedures.schema import STAGES, Item
+from procedures.soundness import LAYOUT_ENTRY
+from records import sheet
+from records.layout import listed
+from records.models import Row
+
+ABSENT = "—"
+UNCERTAINTY = Text("测量不确定度", "Uncertainty")
+Entry = tuple[str, str, int | None]  # what of it prints, the quantity's name, and which run
+
+
+def printed(item: Item, row: RowFigures, name: str) -> str:
+    """One quantity of a row. A derived one has as many places as the result, unless it is one of the readings."""
+    if name in row.results:
+        return row.results[name].reported.value
+    if name in row.readings:
+        return " ".join(reading.printed for reading in row.readings[name])
+    if name not in row.values:
+        return ABSENT
+    step, main = item.steps[name], row.results[item.main_result]
+    value = row.value(name) / unit(step.unit).factor
+    if step.decimals is None and main.budget and step.unit == item.unit_of(item.main_result):
+        alike = (
+            r
+            for column, runs in row.readings.items()
+            if item.cells[column].open_ended
+            for r in runs
+            if r.value == value
+        )
+        return next(
+            (r.printed for r in alike), plain(to_place(value, int(Decimal(main.reported.U or 0).as_tuple().exponent)))
+        )
+    return without_uncertainty(value, step)
+
+
+def coverage_factor(figure: ResultFigure) -> str | None:
+    return None if figure.k is None else "2" if figure.k == 2 else f"{figure.k:.2f}"
+
+
+def with_unit(limit: str, symbol: str) -> str:
+    return f"{limit} {symbol}".strip() if limit[-1:].isdigit() else limit
+
+
+def series_summary(series: Repeatability) -> tuple[str, str]:
+    """The mean to one place more than the readings, and s to three digits."""
+    s = plain(round_uncertainty(series.s, 3, "nearest")) if series.s else "0"
+    if series.mean is None:
+        return ABSENT, brief(series.s)  # a study's s, as it was given
+    place = significant(min(repeat.reading.last_digit for repeat in series.repeats), 12).adjusted() - 1
+    return plain(to_place(series.mean, place)), s
+
+
+def worst_points(figures: ItemFigures) -> list[Text]:
+    item, lines = figures.item, []
+    for (group, stage), index in figures.worst.items() if len(figures.rows) > 1 else ():
+        row, result = figures.rows[index], item.results[item.ranked_result]
+        where = group_title(item, group, stage)
+        lines.append(
+            (where + Text("：", ": ") if where.zh else where)
+            + say(
+                "{title} {value} {unit}（{at} {at_unit} 处）", "{title} {value} {unit} at {at} {at_unit}",
+                title=result.title, value=printed(item, row, item.ranked_result), unit=result.unit,
+                at=printed(item, row, item.point_name), at_unit=item.unit_of(item.point_name),
+            )
+        )  # fmt: skip
+    return lines
+
+
+class ItemTables:
+    def __init__(self, key: str, figures: ItemFigures, stored: Mapping[Place, Row], marks_scope: bool) -> None:
+        self.key, self.figures, self.item, self.stored = key, figures, figures.item, stored
+        self.marks_scope = marks_scope and not all(row.accredited for row in figures.rows)
+        self.judged = {name for row in figures.rows for name, figure in row.results.items() if figure.outcome}
+
+    def _entries(self, written: Sequence[str], raw: bool) -> list[Entry]:
+        item, entries = self.item, list[Entry]()
+        if not written:
+            steps = [term.resolution for term in item.budget if term.has_resolution]
+            results = [entry for n, r in item.results.items() for entry in ([n, f"U({n})"] if r.uncertainty else [n])]
+            written = [*(n for n in item.columns if n not in steps), *(item.derived if raw else ()), *results]
+        if raw:  # A raw record leaves out no reading, whatever the layout.
+            written = [*written, *(name for name in item.columns if name not in written)]
+        for match in filter(None, map(LAYOUT_ENTRY.fullmatch, written)):
+            column = item.cells.get(match[2])
+            if column and column.runs > 1 and not column.open_ended:
+                entries += [("value", match[2], run) for run in range(column.runs)]
+            elif not (column and column.optional) or any(
+                match[2] in {**r.readings, **r.texts} for r in self.figures.rows
+            ):
+                entries.append((match[1] or "value", match[2], None))
+            if match[1] == "U" and item.probability:
+                entries.append(("k", match[2], None))
+        return entries + ([] if raw else [("outcome", name, None) for name in item.results if name in self.judged])
+
+    def _header(self, entry: Entry, stage: str = "") -> sheet.Header:
+        what, name, run = entry
+        about = self.item.cells.get(name) or self.item.steps[name]
+        title = {
+            "U": UNCERTAINTY,
+            "k": Text("包含因子", "k"),
+            "limit": about.title + Text("要求", ", reference"),
+            "outcome": (about.title + " " if len(self.judged) > 1 else as_text("")) + Text("判定", "Decision"),
+        }.get(what, about.title + ("" if run is None else f" {run + 1}"))
+        return sheet.Header(
+            title=title, unit="" if what in ("k", "outcome") else about.unit or "", stage=STAGES.get(stage)
+        )
+
+    def _cell(self, entry: Entry, row: RowFigures, raw: bool) -> sheet.Value:
+        what, name, run = entry
+        figure, column = row.results.get(name), self.item.cells.get(name)
+        if what == "limit":
+            return self.item.results[name].reference_limit
+        if figure and what == "outcome":
+            return OUTCOMES[figure.outcome] if figure.outcome else ABSENT
+        if figure and what == "k":
+            return coverage_factor(figure) or ABSENT
+        if figure and what == "U":
+            return (figure.reported.U or ABSENT) + ("*" if self.marks_scope and not row.accredited and not raw else "")
+        if column and name in row.texts:
+            return column.choices[row.texts[name]].title if column.choices else row.texts[name]
+        if name == "range" and name in row.readings:
+            return f"{printed(self.item, row, 'range_min') if 'range_min' in row.readings else 0}～{printed(self.item, row, name)}"
+        if column and raw:  # as typed
+            cells = self.stored[row.place].cells
+            typed = (
+                " ".join(filter(None, listed(cells, name)))
+                if column.open_ended
+                else cells.get(name if run is None else f"{name}.{run}")
+            )
+            return typed or column.default or ABSENT
+        return (
+            row.readings[name][run].printed
+            if run is not None and name in row.readings
+            else printed(self.item, row, name)
+        )
+
+    def _ordered(self) -> list[RowFigures]:
+        """Each channel's rows together, in the order the channels were first entered."""
+        groups = list(dict.fromkeys(row.group(self.item) for row in self.figures.rows))
+        order = {group: index for index, group in enumerate(groups)}
+        return sorted(self.figures.rows, key=lambda row: order[row.group(self.item)])
+
+    def _side_by_side(self, entries: list[Entry]) -> sheet.Table:
+        item = self.item
+        shared = [e for e in entries if e[1] in item.cells and (item.cells[e[1]].setting or e[1] == item.points.column)]
+        staged = [entry for entry in entries if entry not in shared]
+        lines: dict[tuple[sheet.Value, ...], list[dict[str, RowFigures]]] = {}
+        for row in self._ordered():
+            pairs = lines.setdefault(tuple(self._cell(entry, row, False) for entry in shared), [])
+            if all(row.stage in pair for pair in pairs):
+                pairs.append({})
+            next(pair for pair in pairs if row.stage not in pair)[row.stage] = row
+        return sheet.Table(
+            headers=[*map(self._header, shared), *(self._header(entry, stage) for stage in STAGES for entry in staged)],
+            rows=[
+                [
+                    *start,
+                    *(
+                        self._cell(entry, pair[stage], False) if stage in pair else ABSENT
+                        for stage in STAGES
+                        for entry in staged
+                    ),
+                ]
+                for start, pairs in lines.items()
+                for pair in pairs
+            ],
+        )
+
+    def certificate(self) -> sheet.Table:
+        entries, stages = (
+            self._entries(self.item.certificate_columns, raw=False),
+            {row.stage for row in self.figures.rows},
+        )
+        if stages == set(STAGES):
+            return self._side_by_side(entries)
+        headers = [self._header(entry, next(iter(stages)) if len(stages) == 1 else "") for entry in entries]
+        return sheet.Table(
+            headers=headers, rows=[[self._cell(entry, row, False) for entry in entries] for row in self._ordered()]
+        )
+
+    def record(self) -> sheet.Table:
+        entries, rows = self._entries(self.item.record_columns, raw=True), self.figures.rows
+        headers = [sheet.Header(title=Text("行", "Row")), *map(self._header, entries)]
+        lines: list[list[sheet.Value]] = [
+            [str(self.stored[r.place].number), *(self._cell(e, r, True) for e in entries)] for r in rows
+        ]
+        if any(row.stage for row in rows):
+            headers.append(sheet.Header(title=Text("阶段", "Stage")))
+            lines = [[*line, STAGES.get(row.stage, ABSENT)] for line, row in zip(lines, rows, strict=True)]
+        return sheet.Table(headers=headers, rows=lines)
+
+    def _notes(self) -> list[Text]:
+        item, rows = self.item, self.figures.rows
+        if item.probability:
+            coverage = say("包含概率 p = {p} %", "coverage probability p = {p} %", p=brief(item.probability * 100))
+        else:
+            coverage = Text("包含因子 k = 2", "coverage factor k = 2")
+        notes = [
+            say(
+                "测量不确定度为扩展不确定度 U，{coverage}。",
+                "Uncertainties are expanded, {coverage}.",
+                coverage=coverage,
+            )
+        ]
+        applied = {name: f.limit for row in rows for name, f in row.results.items() if f.outcome}
+        if applied:
+            limits = (
+                item.results[name].title + f" {with_unit(limit, item.unit_of(name))}" for name, limit in applied.items()
+            )
+            notes.append(say("判定所用限值：{limits}。", "Limits applied: {limits}.", limits=join(limits, "，")))
+        elif limits := [
+            r.title + f" {with_unit(r.reference_limit, r.unit)}" for r in item.results.values() if r.reference_limit
+        ]:
+            message = Text(
+                "参考技术指标：{limits}；仅供参考，不作合格性判别。",
+                "For reference only, and no judgement of conformity: {limits}.",
+            )
+            notes.append(message.format(limits=join(limits, "，")))
+        if self.marks_scope:
+            notes.append(
+                Text(
+                    "标 * 的结果不在本实验室的认可范围内。",
+                    "Results marked * are outside the laboratory's accredited scope.",
+                )
+            )
+        return notes + ([item.note] if item.note else [])
+
+    def series(self, series: Repeatability) -> sheet.Series:
+        item, (mean, s) = self.item, series_summary(series)
+        beside = []
+        if series.repeats and series.repeats[0].steps:
+            first = next(row for row in self.figures.rows if any(one.place == series.place for one in row.series))
+            for name in item.series_terms[series.of].varies_with:
+                values = [(repeat.conditions.get(name) or first.readings[name][0]).printed for repeat in series.repeats]
+                beside.append((item.columns[name].title, item.unit_of(name), values))
+            for name, step in item.steps.items():
+                place = int(Decimal(printed(item, first, name)).as_tuple().exponent)
+                values = [
+                    plain(to_place(repeat.steps[name] / unit(step.unit).factor, place)) for repeat in series.repeats
+                ]
+                beside.append((step.title, step.unit, values))
+        return sheet.Series(
+            title=item.quantities[series.of].title,
+            unit=item.unit_of(series.of),
+            readings=[typed for typed in listed(self.stored[series.place].cells, "readings") if typed],
+            mean=mean,
+            s=s,
+            n=series.n,
+            reference=series.reference,
+            row=self.stored[series.place[:4]].number if len(series.place) > 4 else None,
+            agrees=series.agrees,
+            beside=beside,
+        )
+
+    def point(self, row: RowFigures) -> sheet.Point:
+        item, name = self.item, self.item.point_name
+        at = (
+            brief(row.value(name) / unit(item.unit_of(name)).factor)
+            if len(row.readings.get(name, ())) > 1
+            else printed(item, row, name)
+        )
+        figures = {
+            key: sheet.Figure(
+                value=f.reported.value, U=f.reported.U, k=coverage_factor(f), limit=f.limit, outcome=f.outcome or ""
+            )
+            for key, f in row.results.items()
+        }
+        scope = {"accredited": row.accredited, "outside_scope": self.marks_scope and not row.accredited}
+        return sheet.Point(group=row.group(item), stage=row.stage, at=at, figures=figures, **scope)
+
+    def build(self, components: list[tuple[str, str, str]]) -> sheet.Item:
+        item = self.item
+        return sheet.Item(
+            key=self.key,
+            title=item.title,
+            record_title=item.record_title or item.title,
+            clause=item.clause,
+            notes=self._notes(),
+            certificate=self.certificate(),
+            record=self.record(),
+            series=[self.series(series) for series in self.figures.series],
+            components=components,
+            worst=worst_points(self.figures),
+            point=sheet.Quantity(title=item.quantities[item.point_name].title, unit=item.unit_of(item.point_name)),
+            group_title=item.columns[item.group_by].title if item.group_by else None,
+            results={
+                n: sheet.Quantity(title=r.title, unit=r.unit, reference_limit=r.reference_limit)
+                for n, r in item.results.items()
+            },
+            ranked=item.ranked_result,
+            probability=item.probability,
+            points=[self.point(row) for row in self._ordered() if row.results],
+        )

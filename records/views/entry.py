@@ -1,0 +1,197 @@
+"""The technician's pages: starting a record, the grid, and submission."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from accounts.access import Request, allow
+from accounts.models import STAFF, Role
+from common.documents import Section, read_json, read_model
+from common.errors import Refusal
+from common.forms import bind, form_page
+from common.listing import list_page
+from common.text import Text, say
+from equipment.models import Instrument
+from procedures import services as procedures
+from procedures.models import ProcedureDraft
+from records import editing, examples, forms, grid, listing, starting, workflow
+from records.assessment import Assessment
+from records.editing import Edit
+from records.models import STATES, Record
+
+
+def record_or_404(pk: int) -> Record:
+    return get_object_or_404(Record.objects.select_related("instrument__customer", "procedure"), pk=pk)
+
+
+@allow(*STAFF)
+def records(request: Request) -> HttpResponse:
+    return list_page(
+        request,
+        listing.records(),
+        listing.COLUMNS,
+        title=Text("原始记录", "Records"),
+        search=listing.matching,
+        filters={state: (badge.words, Q(state=state)) for state, badge in STATES.items()},
+        actions=[(Text("选择仪器，新建记录", "Choose an instrument to calibrate"), reverse("instruments"))]
+        if request.user.is_technician
+        else [],
+    )
+
+
+@allow(Role.TECHNICIAN)
+def record_new(request: Request, pk: int) -> HttpResponse:
+    instrument, versions = get_object_or_404(Instrument, pk=pk), procedures.in_use()
+    last = instrument.records.select_related("procedure").order_by("-pk").first()
+    named = next(
+        (key for key, version in versions.items() if version.definition.subject.zh[-4:] in instrument.name), ""
+    )
+    key = last.procedure.key if last else named
+    previous = starting.previous_record(instrument, key)
+    form = bind(request, forms.OpenForm, initial={"procedure": key, "like_last_time": bool(previous)})
+    form.offer("procedure", {"": "", **{key: version.definition.subject for key, version in versions.items()}})
+    if not previous:
+        del form.fields["like_last_time"]
+
+    def start(data: dict[str, Any]) -> str:
+        record = starting.open_record(
+            request.user, instrument, data["procedure"], like_last_time=data.get("like_last_time", False)
+        )
+        return reverse("record-edit", args=[record.pk])
+
+    title = say("新建记录 · {name}", "New record · {name}", name=str(instrument))
+    return form_page(request, form, start, title=title, back=instrument, done=None, button=Text("开始录入", "Start"))
+
+
+@allow(Role.TECHNICIAN)
+def edit(request: Request, pk: int) -> HttpResponse:
+    record = record_or_404(pk)
+    if not record.is_editable:
+        return redirect(record)
+    procedure = record.procedure.definition
+    context = {
+        "title": str(record),
+        "record": record,
+        "designation": procedures.designation(procedure),
+        "state": grid.whole_state(record),
+        "citable": starting.citable(record),
+        "returned": record.returns.last() if record.state == "returned" else None,
+        "attachments": record.attachments.filter(removed=False),
+    }
+    return render(
+        request, "records/edit.html", context | grid.page(procedure, record.calibrated_on or request.lab.today())
+    )
+
+
+@allow(Role.MANAGER)
+def draft_grid(request: Request, pk: int) -> HttpResponse:
+    assessment = examples.assess(get_object_or_404(ProcedureDraft, pk=pk).source)
+    state = {"version": 0, "rows": grid.row_states(assessment, assessment.assembly.rows, whole=False), "items": {}}
+    context = {"title": assessment.procedure.title, "state": state, "draft_id": pk}
+    return render(request, "records/preview.html", context | grid.page(assessment.procedure, request.lab.today()))
+
+
+class Changes(Section):
+    edits: list[Edit]
+    reason: str = ""
+    # Whoever typed them. Unsent cells must not go out under the next person to sign in at this browser.
+    user: int
+
+
+def _refused(refusal: Refusal) -> JsonResponse:
+    return JsonResponse({"detail": str(refusal.message), "place": refusal.place}, status=409)
+
+
+@allow(Role.TECHNICIAN)
+def cells(request: Request, pk: int) -> HttpResponse:
+    """GET gives the whole record. POST saves cells and gives their rows alone, at a cost that size does not raise."""
+    record = record_or_404(pk)
+    if request.method != "POST":
+        return JsonResponse(grid.whole_state(record))
+    changes = read_model(Changes, read_json(request.body))
+    if changes.user != request.user.pk:
+        return JsonResponse({"detail": str(Text("当前登录的是另一位用户。", "Someone else is signed in."))}, status=401)
+    try:
+        saved = editing.edit_cells(request.user, record, changes.edits, changes.reason)
+    except Refusal as refusal:
+        return _refused(refusal)
+    rows = [row for row in saved.rows.values() if row.pk]
+    states = grid.row_states(Assessment(record, grid.rows_around(record, rows)), rows, whole=False)
+    conflicts = [{"row": c.edit.row, "cell": c.edit.cell, "theirs": c.theirs} for c in saved.conflicts]
+    return JsonResponse({"version": record.version, "rows": states, "conflicts": conflicts})
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def add_rows(request: Request, pk: int, item: str) -> HttpResponse:
+    record = record_or_404(pk)
+    try:
+        if "cited" in request.POST:
+            starting.cite_series(request.user, record, item, request.POST["cited"])
+        else:
+            starting.lay_out_points(request.user, record, item, request.POST.dict())  # type: ignore[arg-type]
+    except Refusal as refusal:
+        return _refused(refusal)
+    return JsonResponse({})
+
+
+@allow(Role.TECHNICIAN)
+def submit(request: Request, pk: int) -> HttpResponse:
+    record, refusal = record_or_404(pk), None
+    if not record.is_editable:
+        return redirect(record)
+    typed = {name: text for name, text in request.POST.dict().items() if name.startswith("deviation.")}
+    if request.method == "POST":
+        try:
+            editing.edit_cells(request.user, record, editing.heading_edits(typed))  # type: ignore[arg-type]
+            workflow.submit(request.user, record)
+        except Refusal as error:
+            refusal = error
+        else:
+            messages.success(request, str(Text("已提交，等待核验。", "Submitted for checking.")))
+            return redirect(record)
+    assessment = Assessment(record)
+    listed = {finding.refusal().message for finding in assessment.blockers}
+    context = {
+        "title": say("提交 {record}", "Submit {record}", record=str(record)),
+        "record": record,
+        "faults": assessment.of_severity("error", "blank"),
+        "deviations": [
+            (f, typed.get(f"deviation.{f.problem.topic}", f.reason)) for f in assessment.of_severity("deviation")
+        ],
+        "notices": assessment.of_severity("notice"),
+        "refusals": [one.message for one in refusal.each() if one.message not in listed] if refusal else [],
+    }
+    return render(request, "records/submit.html", context)
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def take_back(request: Request, pk: int) -> HttpResponse:
+    workflow.take_back(request.user, record_or_404(pk))
+    return redirect("record-edit", pk)
+
+
+@allow(Role.TECHNICIAN, Role.MANAGER)
+def void(request: Request, pk: int) -> HttpResponse:
+    record = record_or_404(pk)
+    return form_page(
+        request,
+        bind(request, forms.ReasonForm),
+        lambda data: workflow.void(request.user, record, data["reason"]),
+        title=say("作废 {record}", "Void {record}", record=str(record)),
+        intro=Text(
+            "作废的记录会保留备查，但不能再修改或提交。",
+            "A void record is kept, but can no longer be changed or submitted.",
+        ),
+        back=record,
+        done=Text("已作废。", "Voided."),
+        button=Text("作废", "Void it"),
+    )

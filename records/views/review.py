@@ -1,0 +1,107 @@
+"""A record to read: the review page, and each row's uncertainty evaluation."""
+
+from __future__ import annotations
+
+import json
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts import audit
+from accounts.access import Request, allow
+from accounts.models import STAFF, Role
+from common.errors import Refusal
+from common.forms import Form
+from common.listing import page_of
+from common.text import Text
+from procedures import tasks
+from records import compose, evaluation, forms, layout, plots, workflow
+from records.assessment import Assessment
+from records.models import Record, State
+from records.sheet import Sheet
+from records.views.entry import record_or_404
+
+
+def _previous(record: Record) -> tuple[Record, Sheet] | None:
+    earlier = record.instrument.records.filter(
+        state=State.APPROVED, procedure__key=record.procedure.key, pk__lt=record.pk
+    )
+    if record.calibrated_on:
+        earlier = earlier.filter(calibrated_on__lte=record.calibrated_on)
+    found = earlier.order_by("-calibrated_on", "-pk").first()
+    return (found, Sheet.model_validate(json.loads(found.frozen)["sheet"])) if found else None
+
+
+def review_page(request: Request, record: Record, **posted: Form) -> HttpResponse:
+    record.refresh_from_db()
+    assessment = Assessment(record)
+    sheet, previous, returned = compose.sheet_of(assessment), _previous(record), record.returns.last()
+    seen, history = compose.fingerprint(assessment, sheet), audit.history(record)
+    keys = {(row.item, str(row.number)): key for key, (row, _) in assessment.points.items()}
+    items = []
+    for item in sheet.items:
+        earlier = plots.matching(item, previous[1] if previous else None)
+        rows = [(keys[item.key, str(line[0])], line) for line in item.record.rows]
+        items.append({"item": item, "rows": rows, "plot": plots.errors(item, earlier), "earlier": earlier})
+    entries, page = page_of(request, history)
+    context = {
+        "title": str(record),
+        "record": record,
+        "sheet": sheet,
+        "items": items,
+        "previous": previous[0] if previous else None,
+        "verdict": layout.VERDICTS.get(sheet.verdict),
+        "faults": [] if record.frozen else assessment.of_severity("error", "blank"),
+        "notices": assessment.of_severity("notice"),
+        "beyond": list(plots.beyond_limits(sheet)),
+        "refusals": [error for form in posted.values() for errors in form.errors.values() for error in errors],
+        "seen": seen,
+        "is_checked": record.checked_fingerprint == seen,
+        "cannot_check": workflow.why_not(request.user, record, "check"),
+        "cannot_sign": workflow.why_not(request.user, record, "sign"),
+        "is_own": record.contributors.filter(pk=request.user.pk).exists(),
+        "returned": returned,
+        "since_return": history.filter(number__gt=returned.audit_number) if returned and not record.frozen else [],
+        "history": entries,
+        "page": page,
+        "attachments": record.attachments.filter(removed=False),
+        "sign_form": forms.SignForm(),
+        "return_form": forms.ReturnForm(),
+    }
+    return render(request, "records/review.html", context | posted)
+
+
+@allow(*STAFF)
+def record(request: Request, pk: int) -> HttpResponse:
+    found = record_or_404(pk)
+    if found.is_editable and request.user.is_technician and not request.GET:
+        return redirect("record-edit", pk)
+    return review_page(request, found)
+
+
+@allow(Role.REVIEWER)
+@require_POST
+def send_back(request: Request, pk: int) -> HttpResponse:
+    found, form = record_or_404(pk), forms.ReturnForm(request.POST)
+    if form.is_valid():
+        try:
+            workflow.send_back(request.user, found, form.cleaned_data["comments"])
+        except Refusal as refusal:
+            form.show(refusal)
+        else:
+            messages.success(request, str(Text("已退回校准员。", "Returned to the technician.")))
+            return redirect("home")
+    return review_page(request, found, return_form=form)
+
+
+@allow(*STAFF)
+def budget(request: Request, pk: int, row: str) -> HttpResponse:
+    found = record_or_404(pk)
+    evaluated = evaluation.evaluate(Assessment(found), row, request.GET.get("result", ""))
+    if request.method == "POST":
+        tasks.ask_for(evaluated.simulation_request)
+        return redirect(request.get_full_path() + "#monte-carlo")
+    context = {"title": Text("不确定度评定", "Uncertainty evaluation"), "record": found, "evaluation": evaluated}
+    return render(request, "records/_budget_in_grid.html" if "brief" in request.GET else "records/budget.html", context)

@@ -1,0 +1,160 @@
+"""A record's way from draft to approval. Each step has one guard, and the guard says why not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from django.utils import timezone
+
+from accounts import audit, passwords
+from accounts.access import require
+from accounts.models import Lab, Role, User
+from accounts.tasks import notify
+from common.errors import Forbidden, Refusal, Refusals, located, refuse
+from common.text import Text, say
+from common.transactions import writing
+from common.validation import check_text
+from procedures.authorisations import Duty, require_authorised
+from records import compose
+from records.assessment import Assessment
+from records.editing import MAX_PROSE
+from records.models import EDITABLE, IN_REVIEW, STATES, Record, Return, State
+from records.sheet import Sheet
+
+
+def _expect(record: Record, states: Sequence[State]) -> None:
+    record.refresh_from_db()
+    if record.state not in states:
+        raise refuse(
+            "记录现为“{state}”，不能执行此操作。",
+            'The record is now "{state}", so this cannot be done.',
+            state=record.badge.words,
+        )
+
+
+def _move(actor: User, record: Record, state: State, action: Text, reason: str = "") -> int:
+    change = audit.Change(Text("状态", "State"), record.badge.words, STATES[state].words)
+    if state in EDITABLE:
+        record.checker, record.checked_at, record.checked_fingerprint = None, None, ""
+        record.version += 1
+    record.state = state
+    record.save()
+    return audit.log(actor, action, record, [change], reason).number
+
+
+def written(text: str, field: str = "reason") -> str:
+    with located(field):
+        check_text(text)
+        if not 0 < len(text.strip()) <= MAX_PROSE:
+            raise refuse("请写明原因（{n} 字以内）。", "Say why, in up to {n} characters.", n=MAX_PROSE)
+    return text.strip()
+
+
+def _sound(record: Record) -> Assessment:
+    assessment = Assessment(record)
+    if assessment.blockers:
+        raise Refusals([finding.refusal() for finding in assessment.blockers])
+    return assessment
+
+
+@writing()
+def submit(actor: User, record: Record) -> None:
+    require(actor, Role.TECHNICIAN)
+    _expect(record, EDITABLE)
+    assessment = _sound(record)
+    require_authorised(actor, "calibrate", assessment.procedure, assessment.heading.dates["calibrated_on"])
+    record.contributors.add(actor)
+    record.technician, record.submitted_at = actor, timezone.now()
+    _move(actor, record, State.SUBMITTED, Text("提交", "Submitted"))
+
+
+def _require_own(actor: User, record: Record) -> None:
+    require(actor, Role.TECHNICIAN)
+    if not record.contributors.filter(pk=actor.pk).exists():
+        raise Forbidden(Text("只有参与录入的校准员可以执行此操作。", "Only a technician who worked on it may do this."))
+
+
+@writing()
+def take_back(actor: User, record: Record) -> None:
+    _require_own(actor, record)
+    _expect(record, IN_REVIEW)
+    _move(actor, record, State.DRAFT, Text("撤回", "Took it back"))
+
+
+@writing()
+def void(actor: User, record: Record, reason: str) -> None:
+    if Role.MANAGER not in actor.roles:  # A manager clears up after someone who has left.
+        _require_own(actor, record)
+    _expect(record, EDITABLE)
+    _move(actor, record, State.VOID, Text("作废", "Voided"), written(reason))
+
+
+@writing()
+def send_back(actor: User, record: Record, comments: str) -> None:
+    require(actor, Role.REVIEWER)
+    _expect(record, IN_REVIEW)
+    comments = written(comments, "comments")
+    number = _move(actor, record, State.RETURNED, Text("退回", "Returned"), comments)
+    Return.objects.create(record=record, by=actor, comments=comments, audit_number=number)
+    subject = say("记录 {record} 已退回", "Record {record} was returned", record=str(record))
+    body = say("{name} 的意见：{comments}", "{name} commented: {comments}", name=actor.name, comments=comments)
+    notify(f"returned:{number}", [record.technician.email], subject, body, record.get_absolute_url())
+
+
+def require_signer(actor: User, record: Record, duty: Duty) -> None:
+    require_authorised(actor, duty, record.procedure.definition, Lab.get().today())
+    if record.contributors.filter(pk=actor.pk).exists():
+        raise Forbidden(
+            Text(
+                "您录入或修改过此记录的数据，不能核验或批准它。",
+                "You entered or changed data of this record, so you may not check or approve it.",
+            )
+        )
+
+
+def why_not(actor: User, record: Record, duty: Duty) -> Text | None:
+    try:
+        require_signer(actor, record, duty)
+    except Refusal as refusal:
+        return refusal.message
+    return None
+
+
+def _as_seen(record: Record, seen: str) -> tuple[Assessment, Sheet]:
+    assessment = _sound(record)
+    sheet = compose.sheet_of(assessment)
+    if seen != compose.fingerprint(assessment, sheet):
+        raise refuse(
+            "您查看之后，记录或其引用的资料已被更改。请重新查看后再签字。",
+            "The record, or something it draws on, changed after you opened it. Look again before signing.",
+        )
+    return assessment, sheet
+
+
+def _mark_checked(actor: User, record: Record, seen: str) -> None:
+    require_signer(actor, record, "check")
+    record.checker, record.checked_at, record.checked_fingerprint = actor, timezone.now(), seen
+    _move(actor, record, State.CHECKED, Text("核验", "Checked"))
+
+
+def check(actor: User, record: Record, seen: str, password: str) -> None:
+    """`seen` is the fingerprint of the version the reviewer had before them."""
+    require_signer(actor, record, "check")
+    passwords.confirm_signature(actor, password)
+    with writing():
+        _expect(record, IN_REVIEW)
+        _as_seen(record, seen)
+        if record.checked_fingerprint != seen:
+            _mark_checked(actor, record, seen)
+
+
+def freeze(actor: User, record: Record, seen: str) -> Sheet:
+    """The record's part of approval, inside the issuing transaction. An unchecked version is checked too."""
+    _expect(record, IN_REVIEW)
+    require_signer(actor, record, "sign")
+    assessment, sheet = _as_seen(record, seen)
+    if record.checked_fingerprint != seen:
+        _mark_checked(actor, record, seen)
+    record.frozen = compose.frozen_text(assessment, sheet)
+    _move(actor, record, State.APPROVED, Text("批准", "Approved"))
+    return sheet
