@@ -1,0 +1,108 @@
+"""A snapshot's documents: what each template is given, and how a stored one is read back."""
+
+from __future__ import annotations
+
+from datetime import datetime, time
+from typing import Any
+
+import segno
+from django.utils.safestring import SafeString, mark_safe
+
+from certificates import dcc, pdf, signing
+from certificates.models import FILES, Certificate, Document, Kind
+from certificates.snapshot import Snapshot
+from common.errors import refuse
+from common.storage import sha256
+from common.text import Text
+from records.layout import VERDICTS
+
+RAW_RECORD = Text("原始记录", "Raw Record")
+DRAFT = Text("草稿", "Draft")
+INTERVAL = Text(
+    "复校时间间隔由使用单位根据实际使用情况决定。",
+    "The user decides the interval to the next calibration from the instrument's use.",
+)
+SIGNERS = [
+    Text("校准员", "Calibrated by"),
+    Text("核验员", "Checked by"),
+    Text("制表", "Author"),
+    Text("审核", "Reviewer"),
+]
+
+
+def qr_code(address: str) -> SafeString:
+    """One filled path, which stays sharp at any size."""
+    matrix = segno.make(address, error="m", micro=False).matrix
+    runs = []
+    for y, line in enumerate(matrix):
+        x = 0
+        for gap_and_run in bytes(line).split(b"\0"):
+            if gap_and_run:
+                runs.append(f"M{x} {y}h{len(gap_and_run)}v1h-{len(gap_and_run)}z")
+            x += len(gap_and_run) + 1
+    size = len(matrix)
+    return mark_safe(
+        f'<svg class="qr" xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size} {size}"><path d="{"".join(runs)}"/></svg>'
+    )
+
+
+def context_of(snapshot: Snapshot, kind: Kind) -> tuple[str, dict[str, Any]]:
+    """The template, and what it is given."""
+    raw = kind == Kind.RECORD
+    on_cover = [text for part in (snapshot.sheet.customer, snapshot.sheet.instrument) for _, text in part]
+    return "record" if raw else snapshot.sheet.document, {
+        "title": RAW_RECORD if raw else snapshot.title,
+        "number": snapshot.number or DRAFT.zh,
+        "draft": not snapshot.number,
+        "snapshot": snapshot,
+        "sheet": snapshot.sheet,
+        "lab": snapshot.lab,
+        "verdicts": VERDICTS,
+        "statements": [dcc.ONLY_THIS_ITEM, dcc.NO_PARTIAL_COPY, INTERVAL],
+        "signers": SIGNERS,
+        "crowded": sum(map(len, on_cover)) > 170 or len(snapshot.lab.name) > 14,
+        "qr": qr_code(snapshot.verification_url) if snapshot.verification_url and not raw else "",
+    }
+
+
+def unsigned_pdf(snapshot: Snapshot, kind: Kind) -> bytes:
+    attachments = []
+    if kind == Kind.CERTIFICATE and snapshot.issued_on:
+        moment, about = datetime.combine(snapshot.issued_on, time()), "Digital Calibration Certificate"
+        xml = dcc.build(snapshot)
+        attachments.append(
+            pdf.engine().Attachment(
+                string=xml,
+                name="dcc.xml",
+                description=about,
+                created=moment,
+                modified=moment,
+                relationship="Alternative",
+            )
+        )
+    return pdf.render(*context_of(snapshot, kind), images=snapshot.images, attachments=attachments)
+
+
+def produce(snapshot: Snapshot, kind: Kind) -> bytes:
+    return dcc.build(snapshot) if kind == Kind.DCC else signing.sign(unsigned_pdf(snapshot, kind), snapshot.lab.name)
+
+
+def stored(certificate: Certificate, kind: Kind) -> tuple[bytes, str, str]:
+    """The issued bytes, a file name and the media type. A damaged file is never handed out."""
+    document = Document.objects.get(certificate=certificate, kind=kind)
+    if not document.digest:
+        raise refuse(
+            "证书 {number} 的文件还在生成，请稍后再试。",
+            "The file of {number} is still being made; try again shortly.",
+            number=certificate.number,
+        )
+    content = document.path.read_bytes() if document.path.is_file() else b""
+    if sha256(content) != document.digest:
+        raise refuse(
+            "证书 {number} 的文件缺失或已损坏，请实验室从备份恢复。",
+            "The file of {number} is missing or damaged; the lab must restore it from a backup.",
+            number=certificate.number,
+        )
+    name, media_type = FILES[kind]
+    marked = "" if certificate.status == "valid" else f"({certificate.badge})"
+    return content, f"{certificate.number}{marked}" + (".pdf" if kind == Kind.CERTIFICATE else f"-{name}"), media_type

@@ -1,0 +1,50 @@
+"""Certificates in lists."""
+
+from __future__ import annotations
+
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+
+from accounts.models import User
+from certificates.issuing import VALID, certificates_for
+from certificates.models import STATUSES, Certificate
+from common.listing import Column, address
+from common.search import rare_matches
+from common.text import Text
+from equipment import search
+from equipment.models import Instrument
+
+NUMBER = Column(Text("证书编号", "Certificate"), str, address)
+STATUS = Column(Text("状态", "Status"), lambda one: one.badge)
+CALIBRATED = Column(Text("校准日期", "Calibrated"), lambda one: one.calibrated_on)
+DUE = Column(Instrument.LABELS["due_on"], lambda one: one.due_on if one.status == "valid" else None)
+OWN = [
+    NUMBER,
+    Column(Instrument.LABELS["name"], lambda one: one.instrument.name),
+    Column(Instrument.LABELS["serial_number"], lambda one: one.instrument.serial_number),
+    CALIBRATED,
+    DUE,
+    STATUS,
+]
+COLUMNS = [*OWN[:3], Column(Instrument.LABELS["customer"], lambda one: one.customer), *OWN[3:]]
+HISTORY = [NUMBER, CALIBRATED, Column(Text("签发日期", "Issued"), lambda one: one.issued_on), DUE, STATUS]
+DOWNLOAD = Column(Text("文件", "File"), lambda _: "PDF", lambda one: reverse("certificate-file", args=[one.pk, "pdf"]))
+FILTERS = {
+    "valid": (STATUSES["valid"].words, VALID),
+    "replaced": (STATUSES["replaced"].words, Q(replacement__isnull=False)),
+    "withdrawn": (STATUSES["withdrawn"].words, Q(withdrawal__isnull=False)),
+}
+
+
+def certificates(user: User) -> QuerySet[Certificate]:
+    listed = (
+        certificates_for(user).select_related("withdrawal", "replacement").defer("snapshot", "replacement__snapshot")
+    )
+    return listed.prefetch_related("instrument", "customer").order_by("-pk")
+
+
+def matching(words: str) -> Q:
+    numbered = rare_matches(Certificate, words)
+    return (Q(number__icontains=words) if numbered is None else Q(pk__in=numbered)) | search.instruments(
+        words, "instrument__"
+    )

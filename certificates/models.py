@@ -1,0 +1,197 @@
+from __future__ import annotations
+
+import secrets
+from enum import StrEnum
+from functools import cached_property
+from pathlib import Path
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import User
+from certificates.snapshot import Snapshot
+from common import storage
+from common.listing import Badge
+from common.text import Text
+from common.validation import Labelled
+from equipment.models import Customer, Instrument, Standard, StandardCertificate
+from records.models import Record
+
+STATUSES = {
+    "valid": Badge(Text("有效", "Valid"), "good"),
+    "replaced": Badge(Text("已被替换", "Replaced"), "warn"),
+    "withdrawn": Badge(Text("已撤销", "Withdrawn"), "bad"),
+}
+
+
+class Numbering(Labelled):
+    pattern = models.CharField(max_length=40, default="JZ{year}-{seq:4}")
+    # The last number issued before this system, and the series it belongs to.
+    continue_from = models.PositiveIntegerField(default=0)
+    continued_series = models.CharField(max_length=60, blank=True)
+
+    LABELS = {
+        "pattern": Text("证书编号格式", "Number pattern"),
+        "continue_from": Text("已用到的序号", "Last number used"),
+    }
+
+    def __str__(self) -> str:
+        return self.pattern
+
+    @classmethod
+    def get(cls) -> Numbering:
+        return cls.objects.filter(pk=1).first() or cls(pk=1)
+
+
+def unguessable() -> str:
+    return secrets.token_urlsafe(16)
+
+
+class Certificate(models.Model):
+    """Never updated. That it was replaced or withdrawn is a row beside it."""
+
+    record = models.OneToOneField(Record, models.PROTECT, related_name="certificate")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="certificates", db_index=False)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="certificates")
+    number = models.CharField(max_length=80, unique=True)
+    series = models.CharField(max_length=60)
+    sequence = models.PositiveIntegerField()
+    revision = models.PositiveSmallIntegerField(default=0)
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
+    code = models.CharField(max_length=30, unique=True, default=unguessable)
+    # Copies from the snapshot, for lists.
+    procedure = models.CharField(max_length=60)
+    calibrated_on = models.DateField()
+    issued_on = models.DateField()
+    due_on = models.DateField()
+    snapshot_digest = models.CharField(max_length=64)
+    snapshot = models.TextField()
+
+    SEARCHED = ("number",)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["series", "sequence", "revision"], name="one_certificate_per_place")
+        ]
+        indexes = [models.Index(fields=["customer", "-id"], name="certificates_by_customer")]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("certificate", args=[self.pk])
+
+    @cached_property
+    def facts(self) -> Snapshot:
+        return Snapshot.model_validate_json(self.snapshot)
+
+    @property
+    def status(self) -> str:
+        return "withdrawn" if hasattr(self, "withdrawal") else "replaced" if hasattr(self, "replacement") else "valid"
+
+    @property
+    def badge(self) -> Badge:
+        return STATUSES[self.status]
+
+
+class Withdrawal(models.Model):
+    certificate = models.OneToOneField(Certificate, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField()
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+
+class Kind(StrEnum):
+    CERTIFICATE = "pdf"
+    RECORD = "record"
+    DCC = "dcc"
+
+
+FILES = {
+    Kind.CERTIFICATE: ("certificate.pdf", "application/pdf"),
+    Kind.RECORD: ("raw-record.pdf", "application/pdf"),
+    Kind.DCC: ("dcc.xml", "application/xml"),
+}
+
+
+class Document(models.Model):
+    """Pending until it has a digest, and frozen from then on."""
+
+    certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="documents", db_index=False)
+    kind = models.CharField(max_length=10)
+    digest = models.CharField(max_length=64, blank=True, db_index=True)
+    attempts = models.PositiveIntegerField(default=0)
+    error = models.JSONField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["certificate", "kind"], name="one_document_per_kind")]
+
+    @property
+    def path(self) -> Path:
+        thousand, name = f"{self.certificate_id // 1000:04d}", FILES[Kind(self.kind)][0]
+        return storage.folder("documents") / thousand / f"{self.certificate_id}-{name}"
+
+    @property
+    def failure(self) -> Text | None:
+        return Text(**self.error) if self.error else None
+
+
+class InHouseLink(models.Model):
+    """A standard's certificate that this lab issued itself."""
+
+    standard_certificate = models.OneToOneField(StandardCertificate, models.PROTECT, related_name="in_house")
+    certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="standard_links")
+
+
+class Recall(Labelled):
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="recalls")
+    since = models.DateField()
+    until = models.DateField()
+    finding = models.TextField()
+
+    LABELS = {
+        "standard": Text("标准器", "Standard"),
+        "since": Text("起始日期", "From"),
+        "until": Text("截止日期", "Until"),
+        "finding": Text("超差情况", "What was found"),
+    }
+
+    def __str__(self) -> str:
+        return f"{self.standard} {self.since}～{self.until}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("recall", args=[self.pk])
+
+
+class RecallDecision(Labelled):
+    recall = models.ForeignKey(Recall, models.PROTECT, related_name="decisions")
+    record = models.ForeignKey(Record, models.PROTECT, related_name="+")
+    decision = models.CharField(max_length=20)
+    note = models.TextField()
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    LABELS = {
+        "decision": Text("处置决定", "Decision"),
+        "note": Text("依据", "Grounds"),
+        "by": Text("决定人", "Decided by"),
+    }
+    WORDINGS = {
+        "decision": {
+            "unaffected": Text("结果不受影响", "Results unaffected"),
+            "informed": Text("已告知客户", "Customer informed"),
+            "recalibrate": Text("召回重新校准", "Recalibrate"),
+            "replace": Text("更换证书", "Replace the certificate"),
+            "withdraw": Text("撤销证书", "Withdraw the certificate"),
+        }
+    }
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["recall", "record"], name="one_decision_per_record")]
+
+
+class Verification(models.Model):
+    """The outcome of one run of the integrity check."""
+
+    at = models.DateTimeField(default=timezone.now)
+    damage = models.JSONField(null=True)  # null while it runs

@@ -1,0 +1,60 @@
+"""The snapshot, format 1: every fact that a certificate's documents print. They render from it alone."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Literal
+
+from common.documents import Section
+from common.text import Text
+from records.sheet import Sheet, Value
+
+
+class Laboratory(Section):
+    name: str
+    name_en: str
+    address: str
+    phone: str
+    email: str
+    accreditation_number: str
+    # Hashes of stored images.
+    logo: str
+    seal: str
+    accreditation_mark: str
+
+
+class Signature(Section):
+    name: str
+    post: str
+    image: str
+    on: date
+
+
+class Replaces(Section):
+    number: str
+    reason: str
+    changes: list[tuple[Text, Value, Value]]
+
+
+class Snapshot(Section):
+    format: Literal[1] = 1
+    number: str
+    issued_on: date | None
+    lab: Laboratory
+    sheet: Sheet
+    technician: Signature | None
+    checker: Signature | None
+    approver: Signature | None
+    verification_url: str = ""
+    replaces: Replaces | None = None
+
+    @property
+    def title(self) -> Text:
+        if self.sheet.document == "process_analysis":
+            return Text("过程不确定度分析报告", "Process Uncertainty Analysis Report")
+        return Text("校准证书", "Calibration Certificate")
+
+    @property
+    def images(self) -> set[str]:
+        signatures = (one.image for one in (self.technician, self.checker, self.approver) if one)
+        return {self.lab.logo, self.lab.seal, self.lab.accreditation_mark, *signatures} - {""}

@@ -1,0 +1,89 @@
+"""Signing, previews, replacement and withdrawal."""
+
+from __future__ import annotations
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from accounts.access import Request, allow
+from accounts.models import STAFF, Role
+from certificates import documents, forms, issuing
+from certificates.models import Certificate, Kind
+from common import uploads
+from common.errors import Refusal
+from common.forms import bind, form_page
+from common.text import Text, say
+from records import workflow
+from records.forms import ReasonForm, SignForm
+from records.views.entry import record_or_404
+from records.views.review import review_page
+
+
+@allow(Role.REVIEWER)
+@require_POST
+def sign(request: Request, pk: int) -> HttpResponse:
+    record, form = record_or_404(pk), SignForm(request.POST)
+    if form.is_valid():
+        signed = (request.user, record, request.POST.get("seen", ""), form.cleaned_data["password"])
+        try:
+            if request.POST.get("step") != "approve":
+                workflow.check(*signed)
+                messages.success(request, str(Text("已核验，等待批准。", "Checked, and waiting for approval.")))
+                return redirect(record)
+            certificate = issuing.approve(*signed)
+        except Refusal as refusal:
+            form.show(refusal)
+        else:
+            messages.success(request, str(say("已签发 {number}。", "Issued as {number}.", number=certificate.number)))
+            return redirect(certificate)
+    return review_page(request, record, sign_form=form)
+
+
+@allow(*STAFF)
+def preview(request: Request, pk: int, kind: str) -> HttpResponse:
+    record = record_or_404(pk)
+    if issued := Certificate.objects.filter(record=record).first():
+        return redirect("certificate-file", issued.pk, kind)
+    content = documents.unsigned_pdf(issuing.draft_snapshot(record), Kind(kind))
+    return uploads.download(content, f"{record}-{documents.DRAFT}.pdf", "application/pdf", inline=True)
+
+
+@allow(*STAFF)
+def certificate_of(request: Request, pk: int) -> HttpResponse:
+    return redirect(get_object_or_404(Certificate, record=pk))
+
+
+@allow(Role.TECHNICIAN)
+def replace(request: Request, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    return form_page(
+        request,
+        bind(request, ReasonForm),
+        lambda data: issuing.start_replacement(request.user, certificate, data["reason"]),
+        title=say("更正 {number}", "Correct {number}", number=certificate.number),
+        intro=Text(
+            "将复制原始记录供您更正，再重新核验和批准。新证书加后缀，并印出原编号、更改内容和此处的原因；批准之前原证书仍然有效。",
+            "The record is copied for you to correct, then reviewed afresh. The new certificate takes a suffix and prints "
+            "the old number, what changed and this reason. Until then the original stays valid.",
+        ),
+        back=certificate,
+        done=None,
+        button=Text("开始更正", "Start the correction"),
+    )
+
+
+@allow(Role.REVIEWER)
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    return form_page(
+        request,
+        bind(request, forms.WithdrawForm),
+        lambda data: issuing.withdraw(request.user, certificate, data["reason"], data["password"]),
+        title=say("撤销 {number}", "Withdraw {number}", number=certificate.number),
+        intro=Text("撤销后不能恢复。客户会看到此原因。", "This cannot be undone. The customer will see the reason."),
+        back=certificate,
+        done=Text("已撤销。", "Withdrawn."),
+        button=Text("撤销证书", "Withdraw it"),
+    )
