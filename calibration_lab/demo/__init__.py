@@ -1,0 +1,1 @@
+"""The demonstration lab. Its people and firms are fictional."""

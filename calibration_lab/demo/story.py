@@ -1,0 +1,312 @@
+"""Fills an empty lab through the same services that the pages call."""
+
+from __future__ import annotations
+
+import json
+import secrets
+from collections.abc import Collection
+from datetime import timedelta
+from typing import Any
+
+from accounts import passwords
+from accounts import services as accounts
+from accounts.models import AuditEntry, Lab, User
+from calibration_lab.demo import equipment, pictures, readings
+from certificates import issuing, numbering, tasks, tracing
+from certificates.models import Certificate, Document, Kind, Numbering, Recall
+from common import storage
+from common.errors import Refusal, refuse
+from common.transactions import writing
+from equipment import services as register
+from equipment.models import Customer, Instrument, Standard
+from procedures import services as procedures
+from procedures import worksheets
+from procedures.models import Capability, Worksheet
+from records import attachments, compose, editing, examples, starting, workflow
+from records.assessment import Assessment
+from records.models import Record
+from records.standards import choice_of
+
+SHORT, CRUSH, SUPPLY, CONDUCTOR = (
+    "battery-short-circuit",
+    "battery-crush",
+    "switching-power-supply",
+    "conductor-resistance",
+)
+LAB_NAME = "示例计量校准实验室"
+CONDITIONS = {"temperature": "22.5", "humidity": "48", "pressure": "101.2", "appearance": "ok"}
+PROCESS = {
+    "form_number": "DEMO-21",
+    "process_number": "GC-02",
+    "sample": "70 mm² 铜导体",
+    "product_limit": "0.268",
+    "usual_from": "0.262",
+    "usual_to": "0.268",
+    "allowed_u": "0.001",
+}
+
+
+class Demo:
+    def __init__(self) -> None:
+        self.logins: list[dict[str, Any]] = []
+        self.password: dict[User, str] = {}
+
+    def login(self, person: User, password: str, customer: Customer | None = None) -> User:
+        self.password[person], token = password, passwords.create_token(person, "演示 Demo")
+        self.logins.append(
+            {
+                "username": person.username,
+                "password": password,
+                "token": token,
+                "role": person.roles[0].value,
+                "customer": customer and customer.name,
+            }
+        )
+        return person
+
+    def staff(self, username: str, name: str, post: str, **roles: bool) -> User:
+        person, password = (
+            User(username=username, name=name, post=post, signature=pictures.signature(name), **roles),
+            secrets.token_hex(6) + "k",
+        )
+        return self.login(accounts.save_person(self.manager, person, password, temporary=False), password)
+
+    def customer(self, username: str, name: str, address: str, agrees: bool) -> Customer:
+        customer = register.save_customer(
+            self.manager,
+            Customer(name=name, address=address, contact="示例联系人", phone="000-0000000", agrees_to_due_date=agrees),
+        )
+        person, password = User(username=username, name=f"{name[:4]}联系人"), secrets.token_hex(6) + "k"
+        self.login(register.add_account(self.manager, customer, person, password, temporary=False), password, customer)
+        return customer
+
+    def set_up(self) -> None:
+        password = secrets.token_hex(6) + "k"
+        first = User(username="manager", name="管示例", post="质量负责人")
+        self.manager = self.login(accounts.create_first_manager(accounts.setup_code() or "", first, password), password)
+        lab = Lab(
+            pk=1,
+            name=LAB_NAME,
+            name_en="Example Calibration Laboratory",
+            address="虚构省示例市样本路 1 号",
+            phone="000-00000000",
+            email="lab@example.com",
+            site_url="http://127.0.0.1:8000",
+            logo=pictures.logo(),
+            seal=pictures.seal(LAB_NAME),
+            accreditation_number="DEMO L0000",
+            accreditation_mark=pictures.accreditation_mark(),
+            is_demo=True,
+        )
+        self.today = accounts.save_lab(self.manager, lab).today()
+        numbering.save_numbering(self.manager, Numbering(pk=1, continue_from=40))
+        self.technician = self.staff("technician", "张示例", "校准工程师", is_technician=True)
+        self.signatory = self.staff("signatory", "王示例", "技术负责人", is_reviewer=True, is_signatory=True)
+        self.reviewer = self.staff("reviewer", "李示例", "核验工程师", is_reviewer=True, is_signatory=True)
+        self.first = self.customer("customer-a", "虚构甲动力电池有限公司", "虚构省示例市电池大道 88 号", True)
+        self.second = self.customer("customer-b", "虚构乙电源与线缆有限公司", "虚构省样本市工业园区 6 号", False)
+        self.choices = equipment.register_all(self.technician, self.today)
+
+    def instrument(self, customer: Customer, name: str, model: str, serial: str, number: str) -> Instrument:
+        instrument = Instrument(
+            customer=customer,
+            name=name,
+            model=model,
+            maker="虚构试验设备厂",
+            serial_number=serial,
+            management_number=number,
+        )
+        return register.save_instrument(self.technician, instrument)
+
+    def enter(
+        self,
+        instrument: Instrument,
+        key: str,
+        days_ago: int,
+        heading: dict[str, str] | None = None,
+        *,
+        drift: int = 0,
+        only: Collection[str] = (),
+    ) -> Record:
+        record = starting.open_record(self.technician, instrument, key)
+        cells = {"calibrated_on": str(self.today - timedelta(days=days_ago)), **CONDITIONS}
+        cells |= {f"use.{role}": self.choices[role] for role in record.procedure.definition.standards}
+        cells |= {"disturbance": "none", "place": "客户现场：安全试验室"} if key == SHORT else {}
+        edits = editing.heading_edits(cells | (heading or {}))
+        for item, data in readings.items(key, drift):
+            if item in only or not only:
+                edits += [edit for kind, row in examples.item_rows(data) for edit in editing.row_edits(kind, item, row)]
+        editing.edit_cells(self.technician, record, edits)
+        return record
+
+    def submit(self, record: Record) -> Record:
+        reason = "现有校准仪在高温段略低于规范要求；其影响已计入测量不确定度，并经客户同意。"
+        topics = {f"deviation.{found.problem.topic}": reason for found in Assessment(record).of_severity("deviation")}
+        editing.edit_cells(self.technician, record, editing.heading_edits(topics))
+        workflow.submit(self.technician, record)
+        return record
+
+    @staticmethod
+    def seen(record: Record) -> str:
+        assessment = Assessment(record)
+        return compose.fingerprint(assessment, compose.sheet_of(assessment))
+
+    def check(self, record: Record) -> Record:
+        workflow.check(self.reviewer, self.submit(record), self.seen(record), self.password[self.reviewer])
+        return record
+
+    def issue(self, record: Record) -> Certificate:
+        return issuing.approve(self.signatory, self.check(record), self.seen(record), self.password[self.signatory])
+
+    def short_circuit_machines(self) -> None:
+        machine = self.instrument(self.first, "电池短路试验机", "DEMO-DL2000", "000731", "SB-014")
+        self.issue(self.enter(machine, SHORT, 370, drift=-1))
+        for item, extent, least in (
+            ("current", "100～2000 A", "Urel=0.2% (k=2)"),
+            ("voltage", "1～10 V", "U=0.001 V (k=2)"),
+            ("temperature", "0～800 ℃", "U=0.2 ℃ (k=2)"),
+        ):
+            procedures.save_capability(self.manager, Capability(key=SHORT, item=item, range=extent, uncertainty=least))
+        record = self.enter(machine, SHORT, 6, drift=1)
+        attachments.attach(self.technician, record, "短路波形-1000A.csv", readings.discharge_log(), as_log=True)
+        self.issue(record)
+
+        other = self.instrument(self.first, "模块电池短路试验机", "DEMO-DL5000", "000732", "SB-015")
+        self.issue(self.enter(other, SHORT, 350, only=["voltage"]))
+        self.submit(self.enter(other, SHORT, 1, drift=2))
+        spare = self.instrument(self.second, "电池短路试验机", "DEMO-DL2000", "000815", "Y-203")
+        self.check(self.enter(spare, SHORT, 2, only=["current", "resistance"]))
+        returned = self.submit(self.enter(spare, SHORT, 3, drift=9, only=["voltage"]))
+        workflow.send_back(self.reviewer, returned, "通道 2 的误差明显偏大，请核对接线后重测。")
+        workflow.void(self.technician, self.enter(spare, SHORT, 4, only=["resistance"]), "选错了仪器。")
+        draft = self.enter(machine, SHORT, 0, only=["current"])
+        starting.lay_out_points(
+            self.technician, draft, "voltage", {"channel": "1-2", "range": "10", "resolution": "0.001"}
+        )
+
+    def other_procedures(self) -> None:
+        press = self.instrument(self.first, "动力蓄电池挤压试验机", "DEMO-JY600", "002210", "SB-021")
+        self.issue(
+            self.enter(
+                press,
+                CRUSH,
+                9,
+                {"conformity": "guard_band", "place": "客户现场：安全试验室", "field.orientation": "horizontal"},
+            )
+        )
+
+        supply = self.instrument(self.second, "高频开关电源", "DEMO-12V2000A", "015112", "Y-117")
+        original = self.issue(self.enter(supply, SUPPLY, 15, {"received_on": str(self.today - timedelta(days=17))}))
+        correction = issuing.start_replacement(self.technician, original, "1000 A 点的标准值抄录有误。")
+        row = correction.rows.get(kind="point", item="current", number=1)
+        editing.edit_cells(
+            self.technician, correction, [editing.Edit(row.key, "standard", "998")], "对照原始打印条更正。"
+        )
+        self.issue(correction)
+        mistaken = self.issue(
+            self.enter(
+                self.instrument(self.second, "高频开关电源", "DEMO-12V2000A", "015113", "Y-118"),
+                SUPPLY,
+                20,
+                only=["voltage"],
+            )
+        )
+        issuing.withdraw(self.signatory, mistaken, "客户送校的样机与委托单不符。", self.password[self.signatory])
+
+        line = self.instrument(self.second, "导体直流电阻测量系统", "DEMO-36C", "012084", "Y-031")
+        self.issue(
+            self.enter(
+                line, CONDUCTOR, 11, {"temperature": "23.5"} | {f"field.{name}": text for name, text in PROCESS.items()}
+            )
+        )
+
+    def recall(self) -> None:
+        """A working source is calibrated in house against a voltmeter that later proves out of tolerance."""
+        own = register.save_customer(
+            self.manager, Customer(name=f"{LAB_NAME}（内部）", address="虚构省示例市样本路 1 号")
+        )
+        certificate = self.issue(
+            self.enter(
+                self.instrument(own, "工作直流电压源", "DEMO-W20", "008801", "BZ-101"), SUPPLY, 40, only=["voltage"]
+            )
+        )
+        working = equipment.register(
+            self.technician, "BZ-101", ("工作直流电压源", "DEMO-W20", "直流电压", [("0～12 V", "±0.05%")]), None
+        )
+        tracing.link_in_house(self.technician, working, certificate.number)
+        cell = self.instrument(self.second, "单体电池短路试验机", "DEMO-DL1000", "000820", "Y-204")
+        self.issue(
+            self.enter(cell, SHORT, 25, {"use.voltage_source": choice_of(working, "直流电压")}, only=["voltage"])
+        )
+        finding = "送检发现 12 V 点误差为 +0.0007 V，超出 ±0.00048 V。"
+        recall = Recall(
+            standard=Standard.objects.get(number="BZ-009"),
+            since=self.today - timedelta(days=60),
+            until=self.today,
+            finding=finding,
+        )
+        note = "超差量不足所报告 U 的八分之一。"
+        tracing.decide(
+            self.manager, tracing.open_recall(self.manager, recall), [certificate.record_id], "unaffected", note
+        )
+
+    def worksheet(self) -> None:
+        """EA-4/02, example S9."""
+        inputs = [
+            {"name": name, "value": value, "averaged": "", "unit": "V"}
+            for name, value in (("V_x", "100.1"), ("V_s", "100.0"))
+        ]
+        terms = [
+            ("V_x", "分辨力", "rectangular", "0.05", ""),
+            ("V_s", "校准证书", "expanded", "0.002", "2"),
+            ("V_s", "技术指标", "rectangular", "0.011", ""),
+        ]
+        components = [dict(zip(worksheets.TABLES["components"], (*term, ""), strict=True)) for term in terms]
+        cells = worksheets.Cells(model="V_x - V_s", unit="V", k="1.65", inputs=inputs, components=components)
+        worksheets.save(self.technician, Worksheet(), "手持式数字多用表 100 V 点的示值误差", cells)
+
+
+def _certificates() -> list[dict[str, Any]]:
+    found = []
+    for certificate in Certificate.objects.order_by("pk"):
+        tasks.render_documents(certificate.pk)  # Here and now, also where there is a broker.
+        documents = {document.kind: document for document in Document.objects.filter(certificate=certificate)}
+        for failure in filter(None, (document.failure for document in documents.values())):
+            raise Refusal(failure)
+        paths = {
+            name: str(documents[kind].path)
+            for name, kind in (("pdf", Kind.CERTIFICATE), ("record_pdf", Kind.RECORD), ("dcc", Kind.DCC))
+        }
+        found.append(
+            {
+                "id": certificate.pk,
+                "number": certificate.number,
+                "procedure": certificate.procedure,
+                "customer": certificate.customer.name,
+                **paths,
+            }
+        )
+    return found
+
+
+def fill_or_recall() -> dict[str, Any]:
+    """A lab that the demo filled before is only described again."""
+    logins = storage.folder("keys") / "demo-logins.json"
+    with writing():
+        if not (Lab.get().is_demo and logins.exists()):
+            if AuditEntry.objects.exists() or User.objects.exists():
+                raise refuse(
+                    "此实验室已有真实数据，演示只能用于空的实验室。",
+                    "This lab has real data; the demo fills only an empty one.",
+                )
+            demo = Demo()
+            for chapter in (
+                demo.set_up,
+                demo.short_circuit_machines,
+                demo.other_procedures,
+                demo.recall,
+                demo.worksheet,
+            ):
+                chapter()
+            storage.write(logins, json.dumps(demo.logins).encode())
+    return {"users": json.loads(logins.read_bytes()), "certificates": _certificates()}

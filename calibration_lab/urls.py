@@ -1,0 +1,22 @@
+from django.urls import include, path, register_converter
+from django.urls.converters import IntConverter
+
+from calibration_lab import errors, views
+
+
+class IdConverter(IntConverter):
+    """No more digits than a database can compare."""
+
+    regex = "[0-9]{1,9}"
+
+
+register_converter(IdConverter, "id")
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("search/", views.search_page, name="search"),
+    path("settings/status/", views.status, name="status"),
+    path("healthz", views.health, name="health"),
+    *(path("", include(f"{app}.urls")) for app in ("accounts", "procedures", "equipment", "records", "certificates")),
+]
+handler400, handler404, handler500 = errors.bad_request, errors.not_found, errors.server_error
