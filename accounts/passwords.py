@@ -11,6 +11,7 @@ from datetime import timedelta
 
 from django.contrib.auth import password_validation
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts import audit
@@ -30,13 +31,13 @@ class Throttled(Refusal):
     """Too many tries, too fast."""
 
 
-def _take_attempt(username: str) -> None:
-    """Counted before the check, so that guesses sent in parallel count too."""
-    with writing():
-        PasswordAttempt.objects.filter(at__lt=timezone.now() - timedelta(minutes=WINDOW_MINUTES)).delete()
-        if PasswordAttempt.objects.filter(username=username).count() < MAX_ATTEMPTS:
-            PasswordAttempt.objects.create(username=username)
-            return
+def _failures(username: str) -> QuerySet[PasswordAttempt]:
+    return PasswordAttempt.objects.filter(username=username.casefold()[:200])
+
+
+def _require_attempts_left(username: str) -> None:
+    if _failures(username).filter(at__gt=timezone.now() - timedelta(minutes=WINDOW_MINUTES)).count() < MAX_ATTEMPTS:
+        return
     message = say(
         "密码错误次数过多。请 {n} 分钟后再试，或请管理员重置密码。",
         "Too many wrong passwords. Try again in {n} minutes, or ask a manager to reset it.",
@@ -48,12 +49,14 @@ def _take_attempt(username: str) -> None:
 def identify(username: str, password: str) -> User | None:
     username = User.normalize_username(without_controls(username).strip())[:200]
     user = User.objects.filter(username__iexact=username, is_active=True).first()
-    _take_attempt(username.casefold())
+    _require_attempts_left(username)
     if user is None:
         User().set_password(without_controls(password))  # As slow as a real check, so that time gives no name away.
     if user is None or not user.check_password(without_controls(password)):
+        PasswordAttempt.objects.filter(at__lt=timezone.now() - timedelta(minutes=WINDOW_MINUTES)).delete()
+        PasswordAttempt.objects.create(username=username.casefold()[:200])
         return None
-    PasswordAttempt.objects.filter(username=username.casefold()).delete()
+    _failures(username).delete()
     return user
 
 
@@ -97,7 +100,7 @@ def reset(actor: User, user: User, new: str) -> None:
     assign(user, new, temporary=True)
     with writing():
         user.save(update_fields=["password", "must_change_password"])
-        PasswordAttempt.objects.filter(username=user.username.casefold()).delete()
+        _failures(user.username).delete()
         audit.log(actor, Text("重置密码", "Reset the password"), user)
 
 

@@ -35,7 +35,7 @@ def _secret_key() -> str:
 SECRET_KEY = os.environ.get("CALIBRATION_LAB_SECRET_KEY") or _secret_key()
 DEBUG = False
 # No link or document is built from the Host header, so any name on the lab's own network may reach it.
-ALLOWED_HOSTS = os.environ.get("CALIBRATION_LAB_HOSTS", "*").replace(" ", "").split(",")
+ALLOWED_HOSTS = [*(os.environ.get("CALIBRATION_LAB_HOSTS") or "*").replace(" ", "").split(","), "127.0.0.1"]
 
 BEHIND_TLS_PROXY = os.environ.get("CALIBRATION_LAB_HTTPS", "").lower() in ("1", "true", "yes")
 if BEHIND_TLS_PROXY:
@@ -125,6 +125,19 @@ REQUESTS_PER_MINUTE = {"person": 6000, "stranger": 600}
 LANGUAGE_CODE = "zh-hans"
 LANGUAGES = [("zh-hans", "简体中文"), ("en", "English")]
 TIME_ZONE = "UTC"  # Each request and document uses the lab's own.
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [],  # Tokens only: see calibration_lab.api.base.
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Calibration Lab",
+    "VERSION": "1",
+    "DESCRIPTION": "Readings are strings, and stay as written. Checking and approving also need the password.",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "COMPONENT_SPLIT_REQUEST": True,
+}
 
 REDIS_URL = os.environ.get("REDIS_URL", "")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"

@@ -17,6 +17,7 @@ urlpatterns = [
     path("search/", views.search_page, name="search"),
     path("settings/status/", views.status, name="status"),
     path("healthz", views.health, name="health"),
+    path("api/v1/", include("calibration_lab.api.urls")),
     *(path("", include(f"{app}.urls")) for app in ("accounts", "procedures", "equipment", "records", "certificates")),
 ]
 handler400, handler404, handler500 = errors.bad_request, errors.not_found, errors.server_error

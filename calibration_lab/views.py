@@ -21,7 +21,7 @@ from certificates import integrity, signing
 from certificates import listing as certificates
 from certificates.models import Document, Numbering, Verification
 from common.background import after_commit
-from common.listing import Column, Table, containing, search_words, table
+from common.listing import Column, Table, search_words, table
 from common.search import rare_matches
 from common.text import Text, say
 from equipment import columns, search
@@ -175,7 +175,7 @@ def _found(request: Request, words: str) -> Iterator[Panel]:
             records.COLUMNS,
             reverse("records") + query,
         )
-        standards = standards_in_full().filter(containing("name", "model", "number")(words)).order_by("number")
+        standards = standards_in_full().filter(search.standards(words)).order_by("number")
         yield _panel(Text("标准器", "Standards"), standards, columns.STANDARDS, reverse("standards") + query)
 
 

@@ -63,4 +63,4 @@ class RecallForm(ModelForm):
 class DecisionForm(Form):
     decision = forms.ChoiceField()
     note = long_text()
-    labels, options = RecallDecision.LABELS, RecallDecision.WORDINGS
+    labels, options = RecallDecision.LABELS, {"decision": {"": "", **RecallDecision.WORDINGS["decision"]}}

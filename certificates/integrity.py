@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -15,6 +16,7 @@ from certificates.models import Certificate, Document, Verification
 from common import storage, triggers
 from common.text import Text, say
 from equipment.models import StandardCertificate
+from records import compose
 from records.models import Attachment, Record, State
 
 
@@ -63,10 +65,22 @@ def _certificates(images: dict[str, str]) -> Iterator[Text]:
         if certificate.series == last[0] and certificate.sequence > last[1] + 1:
             yield say("证书 {number} 之前有空号。", "A number is missing before {number}.", number=number)
         last = (certificate.series, certificate.sequence)
-    for record in Record.objects.filter(state=State.APPROVED, certificate=None):
+
+
+def _records() -> Iterator[Text]:
+    approved = Record.objects.filter(state=State.APPROVED)
+    for record in approved.filter(certificate=None):
         yield say(
             "已批准的记录 {record} 没有证书。", "The approved record {record} has no certificate.", record=str(record)
         )
+    for record in approved.prefetch_related("rows").iterator(chunk_size=100):
+        as_approved = audit.history(record).filter(body__contains=storage.sha256(record.frozen)).exists()
+        if not as_approved or json.loads(record.frozen)["rows"] != compose.rows_digest(record.rows.all()):
+            yield say(
+                "记录 {record} 的读数在批准后被改动。",
+                "The readings of {record} changed after approval.",
+                record=str(record),
+            )
 
 
 def damage() -> Iterator[Text]:
@@ -80,6 +94,7 @@ def damage() -> Iterator[Text]:
     for digest, of in uploads.items():
         if digest:
             yield from _file(storage.stored_path(digest), digest, of)
+    yield from _records()
     yield from audit.breaks()
     for name in triggers.missing(connection, triggers.declared()):
         yield say(

@@ -73,7 +73,7 @@ def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | 
     return long_text(required=not field.blank) if isinstance(field, models.TextField) else field.formfield(**options)
 
 
-class ModelForm(Form, forms.ModelForm):  # type: ignore[misc]
+class ModelForm(Form, forms.ModelForm):
     class Meta:
         formfield_callback = _form_field
 

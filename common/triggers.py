@@ -85,7 +85,7 @@ def declared(up_to: Mapping[str, str] | None = None) -> list[Guard]:
     """Every table's latest guard, as the migrations leave it, or as those `up_to` one for each app do."""
     from django.db.migrations.loader import MigrationLoader
 
-    found = {}
+    found: dict[str, Guard] = {}
     for (app, name), migration in sorted(MigrationLoader(None).disk_migrations.items()):
         for operation in migration.operations:
             if isinstance(operation, InstallGuards) and (up_to is None or name <= up_to[app]):

@@ -35,9 +35,7 @@ def content_of(upload: UploadedFile[Any]) -> bytes:
 
 
 def _image(content: bytes) -> Image.Image | None:
-    too_large = refuse(
-        "图片超过 {n} 万像素。", "The image is over {m} megapixels.", n=MAX_PIXELS // 10**4, m=MAX_PIXELS // 10**6
-    )
+    too_large = refuse("图片超过 {m}00 万像素。", "The image is over {m} megapixels.", m=MAX_PIXELS // 10**6)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, TypeVar
@@ -186,6 +186,19 @@ KINDS = {
 }
 
 
+def standard_rows(standards: Iterable[Standard]) -> Iterator[list[object]]:
+    """Standards in the import's own columns: a row for each range, with the certificate that it goes with."""
+    for standard in standards:
+        latest = next(iter(standard.certificates.all()), None)
+        for part in standard.ranges.all() or [StandardRange()]:
+            values = {**vars(standard), **vars(part)}
+            values |= {
+                f"certificate.{name}": value
+                for name, value in vars(part.certificate or latest or StandardCertificate()).items()
+            }
+            yield [values[name] or "" for name in KINDS["standards"].labels]
+
+
 @dataclass
 class Line:
     number: int
@@ -244,7 +257,7 @@ def read_table(kind: Kind, content: bytes) -> Report:
                 )
             return Report(
                 [name for name in names if name],
-                [h for h, name in zip(row, names, strict=True) if h.strip() and not name],
+                [h.strip() for h, name in zip(row, names, strict=True) if h.strip() and not name],
                 lines,
             )
     raise refuse(

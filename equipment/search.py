@@ -8,6 +8,8 @@ from common.listing import containing
 from common.search import RARE, rare_matches
 from equipment.models import Customer, Instrument
 
+standards = containing("name", "model", "number")
+
 
 def instruments(words: str, through: str = "") -> Q:
     """`through` is the path to the instrument from another model, such as "instrument__"."""

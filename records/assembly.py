@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from common.errors import Place
+from common.errors import Place, refuse
 from common.text import Text, quoted, say
-from procedures.calculation.document import RecordDocument, Standard
+from procedures.calculation.document import ItemData, RecordDocument, Standard
 from procedures.calculation.figures import Problems
 from procedures.metrology.budget import DIVISORS
 from procedures.metrology.conformity import RULES
@@ -115,3 +115,28 @@ class Assembly:
         if len(rest) > 1 and rest[0] in prefixes:
             return row, f"{prefixes[rest[0]]}.{rest[-1]}"
         return row, ".".join(rest)
+
+
+def _flat(values: Mapping[str, Any]) -> dict[str, str]:
+    cells: dict[str, Any] = {}
+    for name, value in values.items():
+        cells |= (
+            {f"{name}.{index}": one for index, one in enumerate(value)} if isinstance(value, list) else {name: value}
+        )
+    for name, value in cells.items():
+        if isinstance(value, dict | list | bool | float):
+            raise refuse(
+                "{name} 应为文本，而不是 {value}。", "{name} must be text, not {value}.", name=name, value=quoted(value)
+            )
+    return {name: str(value) for name, value in cells.items() if value not in (None, "")}
+
+
+def item_rows(data: ItemData, first_number: int = 1) -> Iterator[tuple[Kind, dict[str, str]]]:
+    """The other way: an item of a record document as rows of cells."""
+    for number, row in enumerate(data.rows, first_number):
+        if not (cells := _flat({**(row.model_extra or {}), "stage": row.stage})):
+            raise refuse("此行是空的。", "This row is empty.", at=("rows", number - first_number))
+        yield Kind.POINT, cells
+        yield from ((Kind.SERIES, _flat(series.model_dump()) | {"row": str(number)}) for series in row.repeatability)
+    yield from ((Kind.SERIES, _flat(series.model_dump())) for series in data.repeatability)
+    yield from ((Kind.COMPONENT, _flat(added.model_dump())) for added in data.components)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from common.dates import valid_through
 from common.errors import Refusal
@@ -17,6 +17,7 @@ from procedures.notation import model_lines
 from procedures.schema import CONDITIONS, Column, Item
 from records import layout, sheet
 from records.assessment import Assessment
+from records.models import Row
 from records.tables import ItemTables
 
 FORMAT = 1
@@ -197,14 +198,17 @@ def sheet_of(assessment: Assessment) -> sheet.Sheet:
     )
 
 
-def frozen_text(assessment: Assessment, composed: sheet.Sheet) -> str:
-    return canonical(
-        {
-            "format": FORMAT,
-            "document": assessment.document.model_dump(mode="json"),
-            "sheet": composed.model_dump(mode="json"),
-        }
+def rows_digest(rows: Iterable[Row]) -> str:
+    return sha256(
+        canonical(
+            sorted((row.key, row.kind, row.item, row.number, sorted(row.cells.items())) for row in rows if row.is_live)
+        )
     )
+
+
+def frozen_text(assessment: Assessment, composed: sheet.Sheet) -> str:
+    parts = {"document": assessment.document.model_dump(mode="json"), "sheet": composed.model_dump(mode="json")}
+    return canonical({"format": FORMAT, "rows": rows_digest(assessment.assembly.rows), **parts})
 
 
 def fingerprint(assessment: Assessment, composed: sheet.Sheet) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -184,11 +184,14 @@ class _Batch:
                 self.record.calibrated_on = read_date(self.saved.rows[HEADING].cells.get("calibrated_on", ""))
 
 
-def track_standards(record: Record) -> None:
-    choices = (
-        text for row in record.rows.all() if row.is_live for name, text in row.cells.items() if name.startswith(USE)
-    )
-    named = {chosen.standard.pk for chosen in standards.resolve(choices, Lab.get().today()).values()}
+def track_standards(record: Record, relied_on: Iterable[str] | None = None) -> None:
+    """While it can change, every standard it names. Once submitted, those that a row relies on."""
+    rows = (row for row in record.rows.all() if row.is_live)
+    choices = (text for row in rows for name, text in row.cells.items() if name.startswith(USE))
+    named = {
+        one.standard.pk
+        for one in standards.resolve(choices if relied_on is None else relied_on, Lab.get().today()).values()
+    }
     record.standard_uses.all().delete()
     StandardUse.objects.bulk_create(StandardUse(record=record, standard_id=pk) for pk in named)
 

@@ -2,40 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
-
 from common.errors import Refusal, Refusals
 from equipment.models import Customer, Instrument
-from procedures.calculation.document import ItemData, RecordDocument, Series
+from procedures.calculation.document import ItemData, RecordDocument
 from procedures.models import ProcedureVersion
 from procedures.schema import Procedure
 from procedures.validation import document_of
+from records.assembly import item_rows
 from records.assessment import Assessment
-from records.models import Kind, Record, Row
+from records.models import Record, Row
 
 SAMPLE = "示例 Sample"
-
-
-def flat(values: Mapping[str, Any]) -> dict[str, str]:
-    """A row of a record document as cells."""
-    cells = {}
-    for name, value in values.items():
-        cells |= (
-            {f"{name}.{index}": one for index, one in enumerate(value)} if isinstance(value, list) else {name: value}
-        )
-    return {name: str(value) for name, value in cells.items() if value not in (None, "")}
-
-
-def item_rows(data: ItemData, first_number: int = 1) -> Iterator[tuple[Kind, dict[str, str]]]:
-    def series_cells(series: Series) -> dict[str, str]:
-        return flat(series.model_dump())
-
-    for number, row in enumerate(data.rows, first_number):
-        yield Kind.POINT, flat({**(row.model_extra or {}), "stage": row.stage})
-        yield from ((Kind.SERIES, series_cells(series) | {"row": str(number)}) for series in row.repeatability)
-    yield from ((Kind.SERIES, series_cells(series)) for series in data.repeatability)
-    yield from ((Kind.COMPONENT, flat(added.model_dump())) for added in data.components)
 
 
 def _merged(procedure: Procedure) -> RecordDocument:

@@ -144,7 +144,7 @@ def _closing_cells(procedure: Procedure) -> list[Cell]:
             ),
             Cell("suggestion", Text("改进建议", "Suggestion"), "prose"),
         ]
-    rules: dict[str, Text] = dict(RULE_NAMES.items())  # type: ignore[arg-type]
+    rules: dict[str, Text] = dict(RULE_NAMES.items())
     hint = Text("仅在客户要求时选择", "Only where the customer asks")
     return [
         Cell("conformity", Text("符合性判定规则", "Conformity rule"), "choice", options=rules, setting=True, hint=hint)

@@ -119,7 +119,7 @@ class Return(models.Model):
 
 
 class StandardUse(models.Model):
-    """Which standards a record's cells name, so that a recall can find it."""
+    """Which standards a record relies on, so that a recall can find it."""
 
     record = models.ForeignKey(Record, models.PROTECT, related_name="standard_uses")
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="uses")

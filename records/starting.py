@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from accounts import audit
 from accounts.models import Lab, User
@@ -17,12 +17,14 @@ from equipment.models import Instrument
 from procedures import services as procedures
 from procedures.authorisations import require_authorised
 from procedures.calculation.cells import read_choice, read_number, unfilled
+from procedures.calculation.document import ItemData
 from procedures.metrology.readings import narrow, number
 from procedures.metrology.rounding import brief, plain, significant, to_place
 from procedures.metrology.units import unit
 from procedures.schema import Item, Procedure
 from procedures.soundness import known
 from records import layout
+from records.assembly import item_rows
 from records.editing import Edit, edit_cells, heading_edits, row_edits, taken_from, track_standards
 from records.models import Attachment, Kind, Record, Row, State
 
@@ -98,6 +100,31 @@ def open_correction(actor: User, original: Record, reason: str) -> Record:
         reason=reason,
     )
     return record
+
+
+@writing()
+def add_readings(
+    actor: User, record: Record, items: Mapping[str, ItemData], edits: Sequence[Edit] = (), reason: str = ""
+) -> None:
+    """Adds the rows and series of a record document, in one step with any other edits."""
+    added, procedure = list(edits), record.procedure.definition
+    for key, data in items.items():
+        with located("items", key):
+            known(key, procedure.items)
+            if any(row.standards for row in data.rows):
+                raise refuse(
+                    "记录中的标准器须用 use.ROLE 单元格选择。",
+                    "In a record, a row chooses its standard with a use.ROLE cell.",
+                )
+            last = record.rows.filter(kind=Kind.POINT, item=key).aggregate(last=Max("number"))["last"] or 0
+            for kind, cells in item_rows(data, last + 1):
+                if kind == Kind.SERIES and list(procedure.items[key].series_terms) == [cells.get("of")]:
+                    del cells["of"]  # With one subject there is no such cell.
+                offered = layout.cells_of(procedure, kind, key)
+                added += row_edits(
+                    kind, key, {layout.find(offered, kind, name).name: text for name, text in cells.items()}
+                )
+    edit_cells(actor, record, added, reason)
 
 
 def channels(typed: str) -> list[str]:

@@ -223,14 +223,14 @@ class ItemTables:
                 item.results[name].title + f" {with_unit(limit, item.unit_of(name))}" for name, limit in applied.items()
             )
             notes.append(say("判定所用限值：{limits}。", "Limits applied: {limits}.", limits=join(limits, "，")))
-        elif limits := [
+        elif references := [
             r.title + f" {with_unit(r.reference_limit, r.unit)}" for r in item.results.values() if r.reference_limit
         ]:
             message = Text(
                 "参考技术指标：{limits}；仅供参考，不作合格性判别。",
                 "For reference only, and no judgement of conformity: {limits}.",
             )
-            notes.append(message.format(limits=join(limits, "，")))
+            notes.append(message.format(limits=join(references, "，")))
         if self.marks_scope:
             notes.append(
                 Text(

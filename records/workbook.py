@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
@@ -64,10 +65,10 @@ def _spread(cells: list[Cell], rows: list[Row]) -> Iterator[Cell]:
         yield from [cell.nth(index) for index in range(length)] or [cell]
 
 
-def _offer(sheet: object, cell: Cell, where: str) -> None:
+def _offer(sheet: Any, cell: Cell, where: str) -> None:
     titles = [str(title) for title in cell.options.values()]
     if titles and len(listed := ",".join(titles)) < 250 and not re.search(r'[,"]', "".join(titles)):
-        sheet.data_validations.append(DataValidation("list", f'"{listed}"', sqref=where, allow_blank=True))  # type: ignore[attr-defined]
+        sheet.data_validations.append(DataValidation("list", f'"{listed}"', sqref=where, allow_blank=True))
 
 
 def build(record: Record) -> Workbook:
@@ -125,7 +126,7 @@ def _typed(table: _Table, rows: list[list[str]], download: str) -> Iterator[tupl
         for index in range(2, max(len(names), len(row))):
             name, typed = "".join(names[index : index + 1]), "".join(row[index : index + 1])
             if typed.strip() and not name:
-                where = {
+                where: dict[str, Any] = {
                     "sheet": table.title,
                     "cell": f"{get_column_letter(index + 1)}{number}",
                     "typed": quoted(typed),

@@ -11,13 +11,14 @@ from accounts.access import require
 from accounts.models import Lab, Role, User
 from accounts.tasks import notify
 from common.errors import Forbidden, Refusal, Refusals, located, refuse
+from common.storage import sha256
 from common.text import Text, say
 from common.transactions import writing
 from common.validation import check_text
 from procedures.authorisations import Duty, require_authorised
 from records import compose
 from records.assessment import Assessment
-from records.editing import MAX_PROSE
+from records.editing import MAX_PROSE, track_standards
 from records.models import EDITABLE, IN_REVIEW, STATES, Record, Return, State
 from records.sheet import Sheet
 
@@ -37,6 +38,7 @@ def _move(actor: User, record: Record, state: State, action: Text, reason: str =
     if state in EDITABLE:
         record.checker, record.checked_at, record.checked_fingerprint = None, None, ""
         record.version += 1
+        track_standards(record)
     record.state = state
     record.save()
     return audit.log(actor, action, record, [change], reason).number
@@ -64,6 +66,7 @@ def submit(actor: User, record: Record) -> None:
     assessment = _sound(record)
     require_authorised(actor, "calibrate", assessment.procedure, assessment.heading.dates["calibrated_on"])
     record.contributors.add(actor)
+    track_standards(record, assessment.chosen)
     record.technician, record.submitted_at = actor, timezone.now()
     _move(actor, record, State.SUBMITTED, Text("提交", "Submitted"))
 
@@ -157,4 +160,7 @@ def freeze(actor: User, record: Record, seen: str) -> Sheet:
         _mark_checked(actor, record, seen)
     record.frozen = compose.frozen_text(assessment, sheet)
     _move(actor, record, State.APPROVED, Text("批准", "Approved"))
+    audit.log(
+        None, Text("冻结", "Froze it"), record, [audit.Change(Text("SHA-256", "SHA-256"), "", sha256(record.frozen))]
+    )
     return sheet

@@ -44,7 +44,7 @@ def _verified(archive: zipfile.ZipFile) -> Manifest:
                 "备份中的 {name} 不是合法的路径。", "{name} is not a path that a backup holds.", name=quoted(name)
             )
         with archive.open(name) as member:
-            if hashlib.file_digest(member, "sha256").hexdigest() != expected:  # type: ignore[arg-type]
+            if hashlib.file_digest(member, "sha256").hexdigest() != expected:  # type: ignore[call-overload]
                 raise refuse(
                     "{name} 的校验和不符，备份已损坏。",
                     "The checksum of {name} is wrong: the archive is damaged.",

@@ -104,7 +104,7 @@ def _series(key: str, item: str) -> list[dict[str, Any]]:
     if item == "resistance":
         return [{"readings": ["3.12", "3.15", "3.10", "3.13", "3.11", "3.14", "3.12", "3.09", "3.13", "3.12"]}]
     printed = (example.items[item] for example in files.built_in(key).examples if item in example.items)
-    return next(printed, {}).get("repeatability", [])
+    return next((data["repeatability"] for data in printed), [])
 
 
 def items(key: str, drift: int = 0) -> Iterator[tuple[str, ItemData]]:

@@ -22,7 +22,7 @@ from equipment.models import Customer, Instrument, Standard
 from procedures import services as procedures
 from procedures import worksheets
 from procedures.models import Capability, Worksheet
-from records import attachments, compose, editing, examples, starting, workflow
+from records import attachments, compose, editing, starting, workflow
 from records.assessment import Assessment
 from records.models import Record
 from records.standards import choice_of
@@ -132,11 +132,8 @@ class Demo:
         cells = {"calibrated_on": str(self.today - timedelta(days=days_ago)), **CONDITIONS}
         cells |= {f"use.{role}": self.choices[role] for role in record.procedure.definition.standards}
         cells |= {"disturbance": "none", "place": "客户现场：安全试验室"} if key == SHORT else {}
-        edits = editing.heading_edits(cells | (heading or {}))
-        for item, data in readings.items(key, drift):
-            if item in only or not only:
-                edits += [edit for kind, row in examples.item_rows(data) for edit in editing.row_edits(kind, item, row)]
-        editing.edit_cells(self.technician, record, edits)
+        items = {item: data for item, data in readings.items(key, drift) if item in only or not only}
+        starting.add_readings(self.technician, record, items, editing.heading_edits(cells | (heading or {})))
         return record
 
     def submit(self, record: Record) -> Record:

@@ -11,23 +11,29 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, User
-from common import storage, uploads
+from common import spreadsheets, storage, uploads
 from common.forms import bind, form_page
-from common.listing import containing, list_page
+from common.listing import list_page, search_words
 from common.text import Text
-from equipment import columns, forms, services
+from equipment import columns, forms, importing, search, services
 from equipment.models import InterimCheck, Standard, StandardCertificate, StandardRange, StatusChange
 from equipment.views.customers import IMPORT
 
 
 @allow(*STAFF)
 def standards(request: Request) -> HttpResponse:
+    listed, title = services.standards_in_full().order_by("number"), Text("标准器", "Reference standards")
+    if "export" in request.GET:
+        found = listed.filter(search.standards(search_words(request)))
+        return spreadsheets.download(
+            str(title), list(importing.KINDS["standards"].labels.values()), importing.standard_rows(found)
+        )
     return list_page(
         request,
-        services.standards_in_full().order_by("number"),
+        listed,
         columns.STANDARDS,
-        title=Text("标准器", "Reference standards"),
-        search=containing("name", "model", "number"),
+        title=title,
+        search=search.standards,
         actions=[
             (Text("登记标准器", "New standard"), reverse("standard-new")),
             (IMPORT, reverse("import", args=["standards"])),

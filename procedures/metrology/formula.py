@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import decimal
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -59,7 +60,7 @@ class Formula:
             return _evaluate(self.root, values, arithmetic)
         except ZeroDivisionError:
             why = Text("除数为零。", "It divides by zero.")
-        except OverflowError:
+        except (OverflowError, decimal.Overflow):
             why = Text("数值过大。", "A figure is too large.")
         except (ArithmeticError, ValueError):
             why = Text("函数在该点无定义。", "A function is undefined at these values.")

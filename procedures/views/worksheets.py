@@ -66,7 +66,7 @@ def _posted(data: QueryDict) -> Cells:
 def _form(cells: Cells, title: str) -> dict[str, Any]:
     typed, tables = {"title": title, **cells.model_dump()}, []
     for (table, columns), heading in zip(TABLES.items(), HEADINGS, strict=True):
-        rows = enumerate([*typed[table], *[{}] * SPARE_ROWS][:MAX_ROWS])
+        rows = enumerate([*typed[table], *[dict[str, str]()] * SPARE_ROWS][:MAX_ROWS])
         lines = [
             [(f"{table}.{index}.{key}", label, row.get(key, "")) for key, label in columns.items()]
             for index, row in rows

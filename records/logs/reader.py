@@ -20,7 +20,7 @@ from common.text import Text, join, quoted, say
 from procedures.metrology.readings import narrow, read
 from procedures.metrology.rounding import plain, to_place
 from records.logs.cells import EMPTY, NUMBER, PLAIN, TEXT, WRITTEN, is_overload, kind_of, unit_named
-from records.logs.table import Progress, Table, find_tables
+from records.logs.table import JOINT, Progress, Table, find_tables
 
 # SCPI instruments write ±9.9E+37 for an overload, and 9.91E+37 for no reading.
 OVERLOAD_FROM = 1e30
@@ -236,7 +236,7 @@ def _check_alignment(table: Table, model: str, separator: str) -> None:
     whole = all(
         re.fullmatch(r" *[+-]?0*", form) for index in (len(model) - 2, len(model) - 1) for form in table.forms_of(index)
     )
-    widest = max(len(form.rstrip("\x1f ").split("\x1f")) for form in table.forms)
+    widest = max(len(form.rstrip(JOINT + " ").split(JOINT)) for form in table.forms)
     beyond = any(kind_of(form) == NUMBER for index in range(titles, widest) for form in table.forms_of(index))
     if (titles and beyond and (whole or widest > len(model))) or (not titles and whole and model == NUMBER * 2):
         row = max(table.rows, key=len)
@@ -268,6 +268,14 @@ def read_log(content: bytes, progress: Progress | None = None) -> Log:
             "{n} lines do not fit the table and are left out: {lines}.",
         )
         warnings.append(message.format(n=len(table.skipped), lines=join(map(str, table.skipped[:10]))))
+    if table.totals:
+        warnings.append(
+            say(
+                "表尾的 {cells} 没有序号或时间，未计入。",
+                "At the foot, {cells} has no count or time and is left out.",
+                cells=join(map(quoted, table.totals[:5])),
+            )
+        )
     if table.cut_line:
         warnings.append(say("第 {n} 行不完整，未计入。", "Line {n} is cut short and is left out.", n=table.cut_line))
     _check_alignment(table, model, sheet.separator)

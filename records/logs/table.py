@@ -14,11 +14,11 @@ from itertools import chain, islice
 
 from common.errors import refuse
 from common.tabular import Sheet
-from records.logs.cells import EMPTY, NUMBER, STAMP, TEXT, kind_of, unit_named
+from records.logs.cells import EMPTY, NUMBER, PLAIN, STAMP, TEXT, kind_of, unit_named
 
 MAX_ROWS = 5_000_000
 _SAMPLE = 3000
-_JOINT = "\x1f"
+JOINT = "\0"
 _MASK = str.maketrans("123456789", "000000000")
 _SUMMARY = re.compile(
     r"\W*(mean|average|avg|max(imum)?|min(imum)?|total|sum|count|std\.? ?dev\w*|peak|平均值?|均值|最大值?|最小值?|峰值|合计|总计|标准差|标准偏差)\W*",
@@ -40,17 +40,18 @@ class Table:
     # Lines amid the readings that hold numbers but do not fit.
     skipped: list[int] = field(default_factory=list)
     cut_line: int = 0
+    totals: list[str] = field(default_factory=list)
 
     def forms_of(self, column: int) -> set[str]:
-        return {cells[column] if column < len(cells) else "" for cells in (form.split(_JOINT) for form in self.forms)}
+        return {cells[column] if column < len(cells) else "" for cells in (form.split(JOINT) for form in self.forms)}
 
 
 def _form(row: Sequence[str]) -> str:
-    return _JOINT.join(row).translate(_MASK)
+    return JOINT.join(row).translate(_MASK)
 
 
 def _shape(form: str) -> str:
-    return "".join(map(kind_of, form.split(_JOINT))).rstrip(EMPTY)
+    return "".join(map(kind_of, form.split(JOINT))).rstrip(EMPTY)
 
 
 def _commonest(sample: Sequence[Sequence[str]]) -> str:
@@ -66,7 +67,7 @@ def _commonest(sample: Sequence[Sequence[str]]) -> str:
 
 def _role(form: str, model: str) -> str:
     """ "reading", "header", "stray" (numbers that do not fit) or "other"."""
-    shape, cells = _shape(form), form.split(_JOINT)
+    shape, cells = _shape(form), form.split(JOINT)
     lead = next(index for index, kind in enumerate(model) if kind != EMPTY)
     padded = shape.ljust(len(model), EMPTY)
     figures = [padded[index] for index, kind in enumerate(model) if kind == NUMBER]
@@ -135,18 +136,19 @@ class _Finder:
                     raise refuse("日志超过 {n} 行。", "The log has over {n} rows.", n=f"{MAX_ROWS:,}")
                 if progress:
                     progress(min(line / sheet.length, 1))
-        table = self.tables[-1]
-        table.skipped += self.strays if len(self.model) == 1 or self.strays == [last_reading + 1] else []
+        self._trim(self.tables[-1], last_reading, sheet.ends_mid_line and last_reading == line)
+
+    def _trim(self, table: Table, last_line: int, ends_mid_line: bool) -> None:
+        rows, lead = table.rows, len(self.model) - len(self.model.lstrip(EMPTY))
+        table.skipped += self.strays if len(self.model) == 1 or self.strays == [last_line + 1] else []
         # A logger that lost power leaves half a line, whose last number may have lost digits.
-        if (
-            sheet.ends_mid_line
-            and last_reading == line
-            and len(table.rows) > 1
-            and len(_shape(_form(table.rows[-1]))) < len(self.model)
-            and len(table.rows[-1]) < len(table.rows[-2])
-        ):
-            table.rows.pop()
-            table.cut_line = line
+        if ends_mid_line and len(rows) > 1 and len(rows[-1]) < min(len(rows[-2]), len(self.model)):
+            rows.pop()
+            table.cut_line = last_line
+        # Under a column that counts, a figure with no count beside it is someone's total.
+        counts = [float(row[lead]) for row in rows[:100] if PLAIN.fullmatch(row[lead])]
+        while len(counts) > 2 and counts == sorted(set(counts)) and not rows[-1][lead].strip():
+            table.totals.append(" ".join(rows.pop()).strip())
 
 
 def find_tables(sheet: Sheet, progress: Progress | None = None) -> tuple[str, list[Table]]:

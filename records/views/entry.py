@@ -136,7 +136,7 @@ def add_rows(request: Request, pk: int, item: str) -> HttpResponse:
         if "cited" in request.POST:
             starting.cite_series(request.user, record, item, request.POST["cited"])
         else:
-            starting.lay_out_points(request.user, record, item, request.POST.dict())  # type: ignore[arg-type]
+            starting.lay_out_points(request.user, record, item, request.POST.dict())
     except Refusal as refusal:
         return _refused(refusal)
     return JsonResponse({})
@@ -150,7 +150,7 @@ def submit(request: Request, pk: int) -> HttpResponse:
     typed = {name: text for name, text in request.POST.dict().items() if name.startswith("deviation.")}
     if request.method == "POST":
         try:
-            editing.edit_cells(request.user, record, editing.heading_edits(typed))  # type: ignore[arg-type]
+            editing.edit_cells(request.user, record, editing.heading_edits(typed))
             workflow.submit(request.user, record)
         except Refusal as error:
             refusal = error

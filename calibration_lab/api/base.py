@@ -1,0 +1,107 @@
+"""What every endpoint shares: tokens, roles, paging, and refusals as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import django_filters
+from django.conf import settings
+from django.db.models import Q
+from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework import authentication, exceptions, mixins, pagination, parsers, permissions, renderers, viewsets
+from rest_framework.response import Response
+
+from accounts.access import require
+from accounts.middleware import status_of
+from accounts.models import Role, User
+from accounts.passwords import token_holder
+from common.documents import read_json
+from common.errors import Refusal, path, refuse
+from common.listing import PAGE_SIZE
+from common.text import Text
+
+
+class TokenAuthentication(authentication.TokenAuthentication):
+    def authenticate_credentials(self, key: str) -> tuple[User, None]:
+        if (user := token_holder(key)) is None:
+            raise exceptions.AuthenticationFailed(str(Text("令牌无效或已吊销。", "The token is unknown or revoked.")))
+        return user, None
+
+
+class TokenScheme(OpenApiAuthenticationExtension):
+    target_class = TokenAuthentication
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "apiKey", "in": "header", "name": "Authorization", "description": "Token <token>"}
+
+
+class ByRole(permissions.BasePermission):
+    """An action that its view's `roles` does not list is closed."""
+
+    def has_permission(self, request: Any, view: Any) -> bool:
+        if not request.user.is_authenticated:
+            return False
+        if view.action not in (None, "metadata"):
+            require(request.user, *view.roles.get(view.action, ()))
+        return True
+
+
+class Pages(pagination.CursorPagination):
+    ordering, page_size, page_size_query_param, max_page_size = "-id", PAGE_SIZE, "page_size", 500
+
+    def decode_cursor(self, request: Any) -> Any:
+        cursor = super().decode_cursor(request)
+        if (
+            cursor
+            and cursor.position
+            and not (cursor.position.isascii() and cursor.position.isdigit() and len(cursor.position) < 10)
+        ):
+            raise exceptions.NotFound(self.invalid_cursor_message)
+        return cursor
+
+
+class ExactJson(parsers.JSONParser):
+    """A reading sent as the number 10.000 keeps its zeros."""
+
+    def parse(self, stream: Any, media_type: str | None = None, parser_context: Any = None) -> Any:
+        most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if len(content := stream.read(most + 1)) > most:
+            raise refuse("请求超过 {n} MB。", "The request is over {n} MB.", n=most // 2**20)
+        return read_json(content)
+
+
+def search_filter(matching: Callable[[str], Q]) -> django_filters.CharFilter:
+    return django_filters.CharFilter(
+        method=lambda things, _, words: things.filter(matching(words)), max_length=100, label="Search"
+    )
+
+
+def id_filter(field: str) -> django_filters.NumberFilter:
+    return django_filters.NumberFilter(field, min_value=0, max_value=10**9)
+
+
+class Readable(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+    roles: Mapping[str, tuple[Role, ...]] = {}
+    lookup_value_regex = "[0-9]{1,9}"
+    metadata_class = None
+    authentication_classes, permission_classes = [TokenAuthentication], [ByRole]
+    parser_classes, renderer_classes = [ExactJson], [renderers.JSONRenderer]
+    pagination_class, filter_backends = Pages, [DjangoFilterBackend]
+
+    def handle_exception(self, error: Exception) -> Response:
+        if not isinstance(error, Refusal):
+            return super().handle_exception(error)
+        errors = [{"place": path(one.place), "message": str(one.message)} for one in error.each()]
+        return Response({"detail": str(error), "errors": errors}, status_of(error))
+
+    @property
+    def actor(self) -> User:
+        return self.request.user
+
+    def valid(self, serializer_class: Any) -> dict[str, Any]:
+        serializer = serializer_class(data=self.request.data)
+        serializer.is_valid(raise_exception=True)
+        return serializer.validated_data

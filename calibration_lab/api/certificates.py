@@ -1,0 +1,91 @@
+from __future__ import annotations
+
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import negotiation, serializers
+from rest_framework.decorators import action
+
+from accounts.models import STAFF, Role
+from calibration_lab.api.base import Readable, id_filter, search_filter
+from certificates import documents, listing
+from certificates.models import STATUSES, Certificate, Kind
+from common import uploads
+
+
+class CertificateSerializer(serializers.ModelSerializer):
+    status = serializers.ChoiceField(list(STATUSES), read_only=True)
+    replaced_by = serializers.IntegerField(source="replacement.pk", read_only=True, allow_null=True)
+
+    class Meta:
+        model = Certificate
+        fields = [
+            "id",
+            "number",
+            "status",
+            "customer",
+            "instrument",
+            "procedure",
+            "calibrated_on",
+            "issued_on",
+            "due_on",
+            "replaces",
+            "replaced_by",
+        ]
+
+
+class CertificateFilter(django_filters.FilterSet):
+    q = search_filter(listing.matching)
+    customer = id_filter("customer")
+    instrument = id_filter("instrument")
+    number = django_filters.CharFilter()
+    procedure = django_filters.CharFilter()
+    issued_from = django_filters.DateFilter("issued_on", "gte")
+    issued_until = django_filters.DateFilter("issued_on", "lte")
+    status = django_filters.ChoiceFilter(
+        choices=[(status, status) for status in STATUSES],
+        method=lambda things, _, status: things.filter(listing.FILTERS[status][1]),
+    )
+
+
+class AnyAccept(negotiation.DefaultContentNegotiation):
+    """A client may ask for application/pdf; a refusal is still JSON."""
+
+    def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class Certificates(Readable):
+    """Issued certificates, replaced and withdrawn ones included. A customer's token sees their own alone."""
+
+    roles = {**dict.fromkeys(("list", "retrieve", "pdf", "dcc"), tuple(Role)), "record": STAFF}
+    queryset, serializer_class, filterset_class = Certificate.objects.none(), CertificateSerializer, CertificateFilter
+    content_negotiation_class = AnyAccept
+
+    def get_queryset(self) -> QuerySet[Certificate]:
+        return self.queryset if self.actor.is_anonymous else listing.certificates(self.actor)
+
+    def _file(self, kind: Kind) -> HttpResponse:
+        return uploads.download(*documents.stored(self.get_object(), kind))
+
+    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    @action(["get"], detail=True)
+    def pdf(self, request: Any, pk: str) -> HttpResponse:
+        """The signed certificate, byte for byte as issued."""
+        return self._file(Kind.CERTIFICATE)
+
+    @extend_schema(responses={(200, "application/xml"): OpenApiTypes.BINARY})
+    @action(["get"], detail=True)
+    def dcc(self, request: Any, pk: str) -> HttpResponse:
+        """The Digital Calibration Certificate."""
+        return self._file(Kind.DCC)
+
+    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    @action(["get"], detail=True)
+    def record(self, request: Any, pk: str) -> HttpResponse:
+        """The raw record, for staff."""
+        return self._file(Kind.RECORD)

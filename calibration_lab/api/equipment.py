@@ -1,0 +1,144 @@
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.response import Response
+
+from accounts.models import STAFF, Role
+from calibration_lab.api.base import Readable, id_filter, search_filter
+from common.listing import containing
+from equipment import search, services
+from equipment.models import Customer, Instrument, Standard, StandardCertificate, StandardRange
+from records.standards import choice_of
+
+
+class Reference(serializers.PrimaryKeyRelatedField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=10**9), **options)
+
+
+class Fields(serializers.ModelSerializer):
+    serializer_related_field = Reference
+
+
+class CustomerSerializer(Fields):
+    class Meta:
+        model = Customer
+        fields = ["id", *Customer.LABELS]
+
+
+class InstrumentSerializer(Fields):
+    class Meta:
+        model = Instrument
+        fields = ["id", *Instrument.LABELS]
+        read_only_fields = ["due_on"]
+
+
+class RangeSerializer(Fields):
+    use = serializers.SerializerMethodField(help_text="What a record's use.ROLE cell takes to choose this function.")
+
+    class Meta:
+        model = StandardRange
+        fields = ["id", *StandardRange.LABELS, "use"]
+
+    def get_use(self, part: StandardRange) -> str:
+        return choice_of(part.standard, part.function)
+
+
+class StandardCertificateSerializer(Fields):
+    class Meta:
+        model = StandardCertificate
+        fields = ["id", "number", "issuer", "valid_from", "valid_until", "revoked"]
+
+
+class StandardSerializer(Fields):
+    status = serializers.SerializerMethodField()
+    ranges = RangeSerializer(many=True, read_only=True)
+    certificates = StandardCertificateSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = Standard
+        fields = ["id", *Standard.LABELS, "status", "ranges", "certificates"]
+
+    def get_status(self, standard: Standard) -> str:
+        return standard.status_on(timezone.localdate())
+
+
+class Register(mixins.CreateModelMixin, mixins.UpdateModelMixin, Readable):
+    roles = {
+        "list": tuple(Role),
+        "retrieve": tuple(Role),
+        **dict.fromkeys(("create", "update", "partial_update"), STAFF),
+    }
+    save: Callable[..., Any]
+
+    def perform_create(self, serializer: Any) -> None:
+        thing = serializer.instance or serializer.Meta.model()
+        for name, value in serializer.validated_data.items():
+            setattr(thing, name, value)
+        serializer.instance = type(self).save(self.actor, thing)
+
+    perform_update = perform_create
+
+
+class CustomerFilter(django_filters.FilterSet):
+    q = search_filter(containing("name"))
+
+
+class Customers(Register):
+    """A customer's token sees that customer alone."""
+
+    queryset, serializer_class, filterset_class = Customer.objects.none(), CustomerSerializer, CustomerFilter
+    save = services.save_customer
+
+    def get_queryset(self) -> QuerySet[Customer]:
+        return self.queryset if self.actor.is_anonymous else services.customers_for(self.actor)
+
+
+class InstrumentFilter(django_filters.FilterSet):
+    q = search_filter(search.instruments)
+    customer = id_filter("customer")
+    serial_number = django_filters.CharFilter()
+    due_by = django_filters.DateFilter("due_on", "lte")
+
+
+class Instruments(Register):
+    """A customer's token sees their own alone."""
+
+    queryset, serializer_class, filterset_class = Instrument.objects.none(), InstrumentSerializer, InstrumentFilter
+    save = services.save_instrument
+
+    def get_queryset(self) -> QuerySet[Instrument]:
+        return self.queryset if self.actor.is_anonymous else services.instruments_for(self.actor)
+
+
+class StandardFilter(django_filters.FilterSet):
+    q = search_filter(search.standards)
+    number = django_filters.CharFilter()
+
+
+class Standards(Register):
+    """The lab's reference standards, with their ranges and certificates."""
+
+    roles = dict.fromkeys([*Register.roles, "ranges", "certificates"], STAFF)
+    queryset, serializer_class, filterset_class = services.standards_in_full(), StandardSerializer, StandardFilter
+    save = services.save_standard
+
+    @extend_schema(request=RangeSerializer, responses={201: RangeSerializer})
+    @action(["post"], detail=True)
+    def ranges(self, request: Any, pk: str) -> Response:
+        part = StandardRange(standard=self.get_object(), **self.valid(RangeSerializer))
+        return Response(RangeSerializer(services.save_range(self.actor, part)).data, 201)
+
+    @extend_schema(request=StandardCertificateSerializer, responses={201: StandardCertificateSerializer})
+    @action(["post"], detail=True)
+    def certificates(self, request: Any, pk: str) -> Response:
+        certificate = StandardCertificate(standard=self.get_object(), **self.valid(StandardCertificateSerializer))
+        return Response(StandardCertificateSerializer(services.save_certificate(self.actor, certificate)).data, 201)

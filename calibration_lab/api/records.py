@@ -1,0 +1,222 @@
+from __future__ import annotations
+
+from typing import Any
+
+import django_filters
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.response import Response
+
+from accounts.models import STAFF, Role
+from calibration_lab.api.base import Readable, id_filter, search_filter
+from calibration_lab.api.certificates import CertificateSerializer
+from calibration_lab.api.equipment import Reference
+from certificates import issuing
+from common.documents import read_model
+from common.errors import located
+from equipment.models import Instrument
+from procedures.calculation import output
+from procedures.calculation.document import ItemData
+from records import compose, editing, listing, starting, workflow
+from records.assessment import Assessment
+from records.editing import Edit
+from records.models import Record, State
+
+
+def _cells(**options: Any) -> serializers.DictField:
+    return serializers.DictField(child=serializers.CharField(allow_blank=True), **options)
+
+
+class RecordSerializer(serializers.ModelSerializer):
+    number = serializers.CharField(source="__str__")
+    procedure = serializers.CharField(source="procedure.key")
+    procedure_version = serializers.IntegerField(source="procedure.version")
+    technician = serializers.CharField()
+
+    class Meta:
+        model = Record
+        fields = [
+            "id",
+            "number",
+            "state",
+            "version",
+            "instrument",
+            "procedure",
+            "procedure_version",
+            "calibrated_on",
+            "technician",
+            "replaces",
+        ]
+
+
+class WholeRecordSerializer(RecordSerializer):
+    fingerprint = serializers.CharField(
+        source="about.fingerprint", help_text="Names this version when checking or approving."
+    )
+    heading = _cells(source="about.heading")
+    rows = serializers.ListField(
+        source="about.rows", child=serializers.DictField(), help_text="Each row's key, kind, item, number and cells."
+    )
+    problems = serializers.ListField(source="about.problems", child=serializers.DictField())
+    certificate = serializers.IntegerField(source="certificate.pk", allow_null=True)
+
+    class Meta(RecordSerializer.Meta):
+        fields = [*RecordSerializer.Meta.fields, "fingerprint", "heading", "rows", "problems", "certificate"]
+
+
+class OpeningSerializer(serializers.Serializer):
+    instrument = Reference(queryset=Instrument.objects.all())
+    procedure = serializers.CharField()
+    like_last_time = serializers.BooleanField(default=False)
+
+
+class ReadingsSerializer(serializers.Serializer):
+    heading = _cells(default=dict, help_text="Cells of the heading, by name.")
+    items = serializers.DictField(
+        child=serializers.DictField(), default=dict, help_text="Rows and series to add, as in a record document."
+    )
+    cells = serializers.DictField(
+        child=_cells(), default=dict, help_text="Changes to existing rows: row key, then cell name."
+    )
+    reason = serializers.CharField(
+        default="", allow_blank=True, help_text="Needed for a correction after a first submission."
+    )
+
+    def validate(self, data: dict[str, Any]) -> dict[str, Any]:
+        if unknown := self.initial_data.keys() - self.fields.keys():
+            raise serializers.ValidationError(dict.fromkeys(unknown, "Unknown key."))
+        return data
+
+
+class ReasonSerializer(serializers.Serializer):
+    reason = serializers.CharField()
+
+
+class CommentsSerializer(serializers.Serializer):
+    comments = serializers.CharField()
+
+
+class SignatureSerializer(serializers.Serializer):
+    password = serializers.CharField(trim_whitespace=False, max_length=200)
+    fingerprint = serializers.CharField(help_text="From the record as the signer read it.")
+
+
+class RecordFilter(django_filters.FilterSet):
+    q = search_filter(listing.matching)
+    state = django_filters.ChoiceFilter(choices=[(state.value, state.value) for state in State])
+    instrument = id_filter("instrument")
+    customer = id_filter("instrument__customer")
+    procedure = django_filters.CharFilter("procedure__key")
+    calibrated_from = django_filters.DateFilter("calibrated_on", "gte")
+    calibrated_until = django_filters.DateFilter("calibrated_on", "lte")
+
+
+def _whole(record: Record, status: int = 200) -> Response:
+    record.refresh_from_db()
+    assessment = Assessment(record)
+    record.about = {  # type: ignore[attr-defined]
+        "fingerprint": compose.fingerprint(assessment, compose.sheet_of(assessment)),
+        "heading": assessment.assembly.heading,
+        "rows": [
+            {"key": r.key, "kind": r.kind, "item": r.item, "number": r.number, "cells": r.cells}
+            for r in assessment.assembly.rows
+            if r.item
+        ],
+        "problems": [
+            output.problem_json(f.problem) | {"row": f.row, "cell": f.cell, "blocks": f.blocks}
+            for f in assessment.findings
+        ],
+    }
+    return Response(WholeRecordSerializer(record).data, status)
+
+
+def _step(body: Any = None) -> Any:
+    return extend_schema(request=body, responses=WholeRecordSerializer)
+
+
+@extend_schema_view(
+    retrieve=_step(), create=extend_schema(request=OpeningSerializer, responses={201: WholeRecordSerializer})
+)
+class Records(Readable):
+    """Raw records, from the first reading to approval."""
+
+    roles = {
+        **dict.fromkeys(("list", "retrieve", "results"), STAFF),
+        **dict.fromkeys(("create", "readings", "submit", "take_back"), (Role.TECHNICIAN,)),
+        **dict.fromkeys(("send_back", "check", "approve"), (Role.REVIEWER,)),
+        "void": (Role.TECHNICIAN, Role.MANAGER),
+    }
+    queryset, serializer_class, filterset_class = listing.records(), RecordSerializer, RecordFilter
+
+    def retrieve(self, request: Any, pk: str) -> Response:
+        return _whole(self.get_object())
+
+    def create(self, request: Any) -> Response:
+        data = self.valid(OpeningSerializer)
+        return _whole(
+            starting.open_record(
+                self.actor, data["instrument"], data["procedure"], like_last_time=data["like_last_time"]
+            ),
+            201,
+        )
+
+    @_step(ReadingsSerializer)
+    @action(["post"], detail=True)
+    def readings(self, request: Any, pk: str) -> Response:
+        """Stores cells as written. What is wrong with them comes back in `problems`."""
+        record, data = self.get_object(), self.valid(ReadingsSerializer)
+        items = {}
+        for key, given in data["items"].items():
+            with located("items", key):
+                items[key] = read_model(ItemData, given)
+        edits = [Edit(row, cell, text) for row, cells in data["cells"].items() for cell, text in cells.items()]
+        starting.add_readings(self.actor, record, items, editing.heading_edits(data["heading"]) + edits, data["reason"])
+        return _whole(record)
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["get"], detail=True)
+    def results(self, request: Any, pk: str) -> Response:
+        """Every row's results and budget, as `calibration-lab calculate --json` gives them."""
+        return Response(output.as_json(Assessment(self.get_object()).calculation))
+
+    @_step()
+    @action(["post"], detail=True)
+    def submit(self, request: Any, pk: str) -> Response:
+        workflow.submit(self.actor, record := self.get_object())
+        return _whole(record)
+
+    @_step()
+    @action(["post"], detail=True, url_path="take-back")
+    def take_back(self, request: Any, pk: str) -> Response:
+        workflow.take_back(self.actor, record := self.get_object())
+        return _whole(record)
+
+    @_step(ReasonSerializer)
+    @action(["post"], detail=True)
+    def void(self, request: Any, pk: str) -> Response:
+        workflow.void(self.actor, record := self.get_object(), self.valid(ReasonSerializer)["reason"])
+        return _whole(record)
+
+    @_step(CommentsSerializer)
+    @action(["post"], detail=True, url_path="return")
+    def send_back(self, request: Any, pk: str) -> Response:
+        workflow.send_back(self.actor, record := self.get_object(), self.valid(CommentsSerializer)["comments"])
+        return _whole(record)
+
+    @_step(SignatureSerializer)
+    @action(["post"], detail=True)
+    def check(self, request: Any, pk: str) -> Response:
+        record, signed = self.get_object(), self.valid(SignatureSerializer)
+        workflow.check(self.actor, record, signed["fingerprint"], signed["password"])
+        return _whole(record)
+
+    @extend_schema(request=SignatureSerializer, responses=CertificateSerializer)
+    @action(["post"], detail=True)
+    def approve(self, request: Any, pk: str) -> Response:
+        """Checks it too, if nobody has. Sending it again gives the same certificate."""
+        record, signed = self.get_object(), self.valid(SignatureSerializer)
+        return Response(
+            CertificateSerializer(issuing.approve(self.actor, record, signed["fingerprint"], signed["password"])).data
+        )

@@ -1,0 +1,96 @@
+import io
+from datetime import timedelta
+
+import pytest
+from openpyxl import load_workbook
+
+from calibration_lab.demo import equipment as standards
+from certificates import issuing, tracing
+from certificates.models import Recall
+from equipment import services as equipment
+from equipment.models import Instrument
+from records import workflow
+from records.standards import choice_of
+from tests.cast import PASSWORD
+from tests.tools import refused
+
+
+def on(lab, days_ago, standard=None, instrument=None):
+    chosen = {"use.voltage_source": choice_of(standard, "直流电压")} if standard else {}
+    return lab.draft(heading={"calibrated_on": str(lab.today - timedelta(days_ago)), **chosen}, instrument=instrument)
+
+
+def in_house(lab, number, days_ago, against=None):
+    instrument = equipment.save_instrument(
+        lab.manager, Instrument(customer=lab.customer, name="源", management_number=number)
+    )
+    certificate = lab.issue(on(lab, days_ago, against, instrument))
+    standard = standards.register(lab.manager, number, ("工作源", "W", "直流电压", [("20 V", "±0.02%")]), None)
+    tracing.link_in_house(lab.manager, standard, certificate.number)
+    return standard, certificate
+
+
+@pytest.fixture
+def two_steps(lab):
+    upper, _ = in_house(lab, "W-1", 50)
+    return upper, in_house(lab, "W-2", 30, upper)[0]
+
+
+def test_the_chain_runs_up_to_the_institute(lab, two_steps):
+    link, numbers = tracing.chain(two_steps[1], lab.today), []
+    while link.above:
+        numbers.append(link.standard.number)
+        (link,) = link.above
+    assert (numbers, link.standard, link.certificate.issuer) == (["W-2", "W-1"], lab.standard(), standards.ISSUER)
+
+
+def test_a_recall_lists_what_relied_on_it_also_through_in_house_standards(lab, two_steps, signed_in):
+    upper, lower = two_steps
+    first_day, last_day, far = (
+        lab.issue(on(lab, 60)),
+        lab.submitted(on(lab, 40)),
+        lab.issue(on(lab, 1, lower, lab.other_instrument)),
+    )
+    lab.issue(on(lab, 61))
+    lab.issue(on(lab, 39))
+    workflow.void(lab.technician, on(lab, 45), "r")
+    recall = tracing.open_recall(
+        lab.manager,
+        Recall(
+            standard=lab.standard(), since=lab.today - timedelta(60), until=lab.today - timedelta(40), finding="超差"
+        ),
+    )
+    found = tracing.affected(recall)
+    assert [((lab.today - one.record.calibrated_on).days, one.through) for one in found] == [
+        (60, []),
+        (50, []),
+        (40, []),
+        (30, [upper]),
+        (1, [upper, lower]),
+    ]
+    assert (found[0].certificate, found[2].record, found[2].certificate) == (first_day, last_day, None)
+
+    with refused("role of Manager or Reviewer"):
+        tracing.decide(lab.technician, recall, [far.record_id], "informed", "已电话通知")
+    client = signed_in(lab.signatory)
+    client.post(recall.get_absolute_url(), {"chosen": [far.record_id], "decision": "informed", "note": "已电话通知"})
+    rows = list(load_workbook(io.BytesIO(client.get(recall.get_absolute_url() + "?export").content)).active.values)
+    assert [row[7] for row in rows[1:]] == ["Undecided"] * 4 + ["Customer informed"]
+    assert (rows[-1][2], rows[-1][4]) == (far.number, lab.other_customer.name)
+
+
+def test_a_standard_chosen_for_an_item_left_out_is_not_relied_on(lab):
+    record = lab.submitted(lab.draft(heading={"use.ohmmeter": lab.choice("ohmmeter")}))
+    assert [use.standard for use in record.standard_uses.all()] == [lab.standard()]
+
+
+def test_a_link_must_be_to_that_standards_own_certificate(lab):
+    with refused("Neither the serial", "number"):
+        tracing.link_in_house(lab.manager, lab.standard(), lab.issue().number)
+
+
+def test_withdrawing_its_certificate_takes_an_in_house_standard_out_of_use(lab):
+    standard, certificate = in_house(lab, "W-1", 50)
+    issuing.withdraw(lab.signatory, certificate, "r", PASSWORD)
+    with refused("no valid certificate"):
+        workflow.submit(lab.technician, on(lab, 1, standard))

@@ -1,0 +1,52 @@
+"""Helpers that need no database."""
+
+import io
+import os
+import re
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from pypdf import PdfReader
+
+from common.errors import Refusal, path
+
+ROOT = Path(__file__).parent.parent
+
+
+def lacking(reason):
+    """CI skips nothing, so there a missing tool is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def program(*names):
+    return next(filter(None, map(shutil.which, names)), None) or lacking(f"{names[0]} is not installed")
+
+
+def reference(name):
+    """Material that belongs to others, and so lies beside the project and not in it."""
+    found = Path(os.environ.get("REFERENCE_MATERIAL") or ROOT.parent / "shared") / name
+    if not found.exists():
+        pytest.skip(f"the reference material {name} is not beside this checkout")
+    return found
+
+
+@contextmanager
+def refused(words, at=None):
+    """The block is refused with these English words, and has Chinese ones too."""
+    with pytest.raises(Refusal) as caught:
+        yield caught
+    each = caught.value.each()
+    fitting = [one for one in each if re.search(words, one.message.en) and at in (None, path(one.place))]
+    assert fitting, [(path(one.place), one.message.en) for one in each]
+    assert re.search(r"[\u4e00-\u9fff]", fitting[0].message.zh)
+
+
+def pages(content):
+    """Each page's text with no white space, which line breaking puts anywhere in Chinese."""
+    return [re.sub(r"\s", "", page.extract_text()) for page in PdfReader(io.BytesIO(content)).pages]
+
+
+def text_of(content):
+    return "".join(pages(content))
