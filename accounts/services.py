@@ -18,7 +18,7 @@ from common.transactions import writing
 
 @cache
 def time_zones() -> list[str]:
-    return sorted(available_timezones())
+    return sorted(zone for zone in available_timezones() if "/" in zone or zone == "UTC")
 
 
 def save_lab(actor: User, lab: Lab) -> Lab:

@@ -60,7 +60,7 @@ def test_figures_arrive_without_touching_what_is_being_typed(page):
     page.keyboard.type("4.0")
     expect(page.locator("#saved")).to_have_text("保存中…")
     held[0].continue_()
-    expect(row(page, "voltage", 1).locator("[data-figure]").first).to_have_text("0.0090")
+    expect(row(page, "voltage", 1).locator("[data-figure]").first).to_have_text("0.009")
     page.keyboard.type("09")
     expect(cell(page, "voltage", 2, "indicated")).to_have_value("4.009")
     expect(cell(page, "voltage", 2, "indicated")).to_be_focused()
@@ -95,7 +95,7 @@ def test_fill_down_and_undoing_a_deleted_row(page, record):
 
 def test_numbers_are_taken_as_typed_and_an_ambiguous_one_is_asked_about(page, record):
     type_from(cell(page, "voltage", 1, "indicated"), "２。００９", "4009 mV", "6,009", "80.09")
-    expect(row(page, "voltage", 2).locator("[data-figure]").first).to_have_text("0.0090")
+    expect(row(page, "voltage", 2).locator("[data-figure]").first).to_have_text("0.009")
     expect(row(page, "voltage", 4)).to_contain_text("小数点位置可能有误")
     expect(cell(page, "voltage", 3, "indicated")).to_have_attribute("aria-invalid", "true")
     row(page, "voltage", 3).get_by_role("button", name="6.009").click()

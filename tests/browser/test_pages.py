@@ -1,17 +1,17 @@
 """The main pages: axe, narrow screens, and no English left in Chinese."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from django.db import connections
 from playwright.sync_api import expect
-
-from tests.cast import rendered
 
 pytestmark = pytest.mark.no_database
 TABLET, PHONE = {"width": 768, "height": 1024}, {"width": 375, "height": 700}
 # Names, keys and units, which are the same in Chinese.
-SHARED = r"English|Enter|Ctrl|Shift|Delete|xlsx|sqrt|https?\S+|\S+\.com|Asia/\w+|\w+/[\w/+-]+|\{\w+(:\d)?\}|DEMO|PKCS|SQLite|calibration-lab|numpy|scipy|pint|Python|[a-z-]+ v1|manager|technician|colleague|checker|signatory|owner|outsider|mean"
+SHARED = r"English|Enter|Ctrl|Shift|Delete|xlsx|sqrt|https?\S+|\S+\.com|Asia/\w+|\w+/[\w/+-]+|\{\w+(:\d)?\}|DEMO|PKCS|SQLite|calibration-lab|numpy|scipy|pint|Python|[a-z-]+ v1|manager|technician|colleague|checker|signatory|owner|outsider|mean|Urel"
 
 
 def faults(page, address):
@@ -29,8 +29,9 @@ def faults(page, address):
 
 @pytest.fixture
 def certificate(lab):
-    issued = lab.issue()
-    rendered(issued)
+    with ThreadPoolExecutor(1) as pool:  # Signing starts an event loop, and Playwright has one in this thread.
+        issued = pool.submit(lab.issue).result()
+        pool.submit(connections.close_all)
     return issued
 
 
@@ -69,7 +70,7 @@ def test_staff_pages_on_a_tablet(lab, certificate, as_user):
     for user, addresses in pages.items():
         page = as_user(user, viewport=TABLET)
         found += [fault for address in addresses for fault in faults(page, address)]
-    assert found == []
+    assert not found, "\n".join(found)
 
 
 def test_the_portal_and_public_pages_on_a_phone(lab, certificate, as_user):

@@ -81,7 +81,7 @@ function inTable(sheet, event, input) {
 export function onKey(sheet, event) {
   const input = event.target;
   if (event.isComposing || ["Shift", "Control", "Meta", "Alt"].includes(event.key)) return;
-  if (event.key === "Escape") sheet.revert(input);
+  if (event.key === "Escape") sheet.revert(rows.rowOf(input));
   if (!input.closest("table")) {
     if (event.key === "Enter" && input.tagName !== "TEXTAREA") {
       event.preventDefault();

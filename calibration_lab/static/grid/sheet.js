@@ -21,9 +21,12 @@ export class Sheet {
       row.classList.remove("spare");
       for (const [other, given] of rows.inherited(row)) {
         other.placeholder = "";
-        if (other !== input && given && !other.value) this.set(other, given);
+        if (other === input || !given || other.value) continue;
+        rows.write(other, given);
+        this.set(other, given, { typing });
       }
     }
+    if (!typing) for (const edit of this.typingIn(row)) this.outbox.put({ ...edit, typing: false });
     if (row.closest("table") && (wasSpare || "setting" in input.dataset)) rows.keepSpare(row.closest("table"));
     if (!typing) this.draw(row);
   }
@@ -38,9 +41,19 @@ export class Sheet {
     this.changed();
   }
 
-  revert(input) {
-    const edit = this.outbox.get(rows.rowOf(input).dataset.row, input.dataset.cell);
-    if (edit?.typing) this.set(input, edit.was.at(-1));
+  // The cell being typed, and in a new row the settings that came with its first key.
+  typingIn(row) {
+    return this.outbox.all().filter((edit) => edit.typing && edit.row === row.dataset.row);
+  }
+
+  revert(row) {
+    for (const edit of this.typingIn(row)) this.set(rows.inputFor(row, edit.cell), edit.was.at(-1));
+    const untouched = !this.states.has(row.dataset.row) && rows.inputsOf(row).every((input) => !input.value);
+    if (untouched && row.nextElementSibling?.classList.contains("spare")) {
+      row.nextElementSibling.remove();
+      row.classList.add("spare");
+      rows.keepSpare(row.closest("table"));
+    }
   }
 
   setDeleted(row, deleted) {
