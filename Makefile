@@ -1,4 +1,5 @@
 PYTHON ?= python3
+HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
@@ -11,10 +12,10 @@ demo: export REDIS_URL :=
 demo: export EMAIL_URL :=
 demo: .venv/.installed
 	@$(BIN)/calibration-lab demo
-	@$(BIN)/calibration-lab serve --port $(PORT)
+	@$(BIN)/calibration-lab serve --host $(HOST) --port $(PORT)
 
 run: .venv/.installed
-	@$(BIN)/calibration-lab serve --port $(PORT)
+	@$(BIN)/calibration-lab serve --host $(HOST) --port $(PORT)
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
