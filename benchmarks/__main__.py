@@ -1,0 +1,26 @@
+"""python -m benchmarks [NAME …]. TEST_DATABASE_URL puts them on PostgreSQL."""
+
+import os
+import sys
+from importlib import import_module
+
+import django
+from django.db import connection, transaction
+
+NAMES = ("pdf", "uncertainty", "records", "logs", "lists", "load", "memory")
+
+os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+django.setup()
+original = connection.creation.create_test_db(verbosity=0, serialize=False)
+missed = False
+try:
+    for name in sys.argv[1:] or NAMES:
+        print(f"{name} ({connection.display_name})", flush=True)
+        with transaction.atomic():
+            for figure in import_module(f"benchmarks.{name}").run():
+                print(f"  {figure}", flush=True)
+                missed |= not figure.holds
+            transaction.set_rollback(True)
+finally:
+    connection.creation.destroy_test_db(original, verbosity=0)
+sys.exit(missed)
