@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import statistics
 import time
 from collections.abc import Callable
@@ -37,11 +38,13 @@ class Figure:
         )
 
 
-def timings(*jobs: Callable[[], object], rounds: int) -> list[list[float]]:
+def timings(*jobs: Callable[[], object], rounds: int, tidy: bool = False) -> list[list[float]]:
     """Seconds for each job, after one warm-up. They take turns, so that a busy spell slows all alike."""
     found: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds + 1):
         for job, seconds in zip(jobs, found, strict=True):
+            if tidy:
+                gc.collect()
             start = time.perf_counter()
             job()
             seconds.append(time.perf_counter() - start)
@@ -49,7 +52,8 @@ def timings(*jobs: Callable[[], object], rounds: int) -> list[list[float]]:
 
 
 def medians(*jobs: Callable[[], object], rounds: int) -> list[float]:
-    return [statistics.median(seconds) for seconds in timings(*jobs, rounds=rounds)]
+    """Of a few long runs, each is spared the garbage of the one before."""
+    return [statistics.median(seconds) for seconds in timings(*jobs, rounds=rounds, tidy=rounds < 20)]
 
 
 def p95(seconds: list[float]) -> float:

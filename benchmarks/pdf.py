@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator
 from unittest import mock
 
@@ -35,13 +36,18 @@ def run() -> Iterator[Figure]:
             own_page, own_options = laid_out(whole)
             own_page.write_pdf(**own_options)
 
+    def layout_alone() -> None:
+        with pdf.turn_to_render():
+            page.render(**options)
+
+    logging.getLogger("weasyprint").setLevel(logging.ERROR)  # It warns that fontTools is slow.
     unsigned = documents.unsigned_pdf(snapshot, Kind.CERTIFICATE)
     ours, layout, sign, slow = medians(
         lambda: documents.unsigned_pdf(snapshot, Kind.CERTIFICATE),
-        lambda: page.render(**options),
+        layout_alone,
         lambda: signing.sign(unsigned, "lab"),
         stock,
-        rounds=5,
+        rounds=7,
     )
     yield Figure("stock WeasyPrint / ours", slow / ours, f"{slow:.2f} s / {ours:.2f} s", at_least=10)
     yield Figure("ours / layout alone", ours / layout, f"{ours:.2f} s / {layout:.2f} s", at_most=2)

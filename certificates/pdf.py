@@ -6,10 +6,12 @@ document's own characters, and WeasyPrint embeds what is left whole.
 
 from __future__ import annotations
 
+import gc
 import html
 import re
 import threading
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,6 +28,17 @@ STYLES = Path(__file__).parent / "styles"
 _GENERATED = "0123456789 -‐"
 # Pango and Fontconfig are not safe to share between threads.
 _rendering = threading.Lock()
+
+
+@contextmanager
+def turn_to_render() -> Iterator[None]:
+    """The collector waits too: layout makes so many boxes that it would walk the whole heap again and again."""
+    with _rendering:
+        gc.disable()
+        try:
+            yield
+        finally:
+            gc.enable()
 
 
 def engine() -> Any:
@@ -114,7 +127,7 @@ def render(
     text = html.unescape(re.sub(r"<[^>]*>", "", source))
     if why := fonts.unprintable(text):
         raise Refusal(why)
-    with _rendering:
+    with turn_to_render():
         sheet, in_margins = style_sheet(style)
         font_data = font_files(text + in_margins)
         configuration, assets = weasyprint.text.fonts.FontConfiguration(), fetcher(font_data, images)

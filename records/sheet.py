@@ -25,6 +25,12 @@ class Table(Section):
     rows: list[list[Value]]
 
     @property
+    def is_even(self) -> bool:
+        """Whether columns of one width hold every cell, as about 90 digits fit across a page. Words can wrap."""
+        most, figures = 90 // len(self.headers) - 1, (v for row in self.rows for v in row if isinstance(v, str))
+        return len(self.headers) <= 9 and all(len(figure.encode("gb18030")) <= most for figure in figures)
+
+    @property
     def stages(self) -> list[tuple[Text | None, int]]:
         """Runs of columns under one stage, for a second line of headings."""
         runs: list[tuple[Text | None, int]] = []
