@@ -67,7 +67,14 @@ def run() -> Iterator[Figure]:
     for who in ("technician", "signatory", "owner"):
         clients[who] = Client()
         clients[who].force_login(getattr(lab, who))
-    lists = ["/", "/records/", "/records/?show=submitted", "/certificates/", "/instruments/"]
+    lists = [
+        "/",
+        "/records/",
+        "/records/?show=submitted",
+        "/certificates/",
+        "/certificates/?show=valid",
+        "/instruments/",
+    ]
     searches = [f"/search/?q={words}" for words in ("S000500", "N-000777", "0007号", "试验机", "nothing")]
     pages = [*(("technician", page) for page in lists + searches), ("signatory", "/")]
     pages += [("owner", page) for page in ("/", "/certificates/", "/portal/instruments/", searches[1])]
@@ -91,7 +98,9 @@ def run() -> Iterator[Figure]:
     grow(lab, model, 0, 1000)
     small = measure()
     grow(lab, model, 1000, 100_000)
-    for (who, page), (before, few), (after, many) in zip(pages, small, measure(), strict=True):
+    large = measure()
+    yield Figure("pages that make more queries", sum(b[1] > a[1] for a, b in zip(small, large, strict=True)), at_most=0)
+    for (who, page), (before, few), (after, many) in zip(pages, small, large, strict=True):
         yield Figure(
             f"{who} {page}, p95 at 100,000 / 1,000",
             after / before,

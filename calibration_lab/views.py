@@ -21,7 +21,7 @@ from certificates import integrity, signing
 from certificates import listing as certificates
 from certificates.models import Document, Numbering, Verification
 from common.background import after_commit
-from common.listing import Column, Table, search_words, table
+from common.listing import Column, Table, containing, search_words, table
 from common.search import rare_matches
 from common.text import Text, say
 from equipment import columns, search
@@ -164,7 +164,9 @@ def _found(request: Request, words: str) -> Iterator[Panel]:
     if user.is_staff:
         named = rare_matches(Customer, words)
         customers = (
-            Customer.objects.filter(name__icontains=words) if named is None else Customer.objects.filter(pk__in=named)
+            Customer.objects.filter(containing("name")(words))
+            if named is None
+            else Customer.objects.filter(pk__in=named)
         )
         yield _panel(
             Text("客户", "Customers"), customers.order_by("-pk"), columns.CUSTOMERS, reverse("customers") + query

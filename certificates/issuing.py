@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import datetime
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -27,7 +27,11 @@ from records.assessment import Assessment
 from records.models import Record, State
 from records.sheet import Sheet
 
-VALID = Q(withdrawal=None, replacement=None)
+# Not as outer joins that come out null, which PostgreSQL takes to be rare.
+VALID = Q(
+    ~Exists(Withdrawal.objects.filter(certificate=OuterRef("pk"))),
+    ~Exists(Certificate.objects.filter(replaces=OuterRef("pk"))),
+)
 
 
 def certificates_for(user: User) -> QuerySet[Certificate]:

@@ -8,7 +8,7 @@ from django.urls import reverse
 from accounts.models import User
 from certificates.issuing import VALID, certificates_for
 from certificates.models import STATUSES, Certificate
-from common.listing import Column, address
+from common.listing import Column, address, containing
 from common.search import rare_matches
 from common.text import Text
 from equipment import search
@@ -45,6 +45,6 @@ def certificates(user: User) -> QuerySet[Certificate]:
 
 def matching(words: str) -> Q:
     numbered = rare_matches(Certificate, words)
-    return (Q(number__icontains=words) if numbered is None else Q(pk__in=numbered)) | search.instruments(
+    return (containing("number")(words) if numbered is None else Q(pk__in=numbered)) | search.instruments(
         words, "instrument__"
     )

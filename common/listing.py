@@ -10,7 +10,9 @@ from functools import reduce
 from operator import attrgetter, or_
 from typing import Any, Literal
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Value
+from django.db.models.functions import Lower, StrIndex
+from django.db.models.lookups import GreaterThan
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -104,7 +106,8 @@ def search_words(request: HttpRequest) -> str:
 
 
 def containing(*fields: str) -> Callable[[str], Q]:
-    return lambda words: reduce(or_, (Q(**{f"{field}__icontains": words}) for field in fields))
+    """Not LIKE, which PostgreSQL expects to match next to nothing, and so answers by joining whole tables."""
+    return lambda words: reduce(or_, (Q(GreaterThan(StrIndex(Lower(f), Lower(Value(words))), 0)) for f in fields))
 
 
 def page_of(request: HttpRequest, things: QuerySet[Any]) -> tuple[list[Any], dict[str, int | None]]:

@@ -30,7 +30,8 @@ def rare_matches(model: Any, words: str) -> list[int] | None:
     """The ids that match, or None for a common term."""
     start = words.lower()[:_TAIL].encode()
     tails = Fragment.objects.filter(kind=model._meta.model_name, tail__gte=start, tail__lt=start + b"\xff")
-    owners = list(tails.values_list("owner", flat=True)[: RARE + 1])
+    # The order holds PostgreSQL to the index.
+    owners = list(tails.order_by("tail").values_list("owner", flat=True)[: RARE + 1])
     if len(owners) > RARE:
         return None
     if len(words) > _TAIL:
