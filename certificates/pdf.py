@@ -54,18 +54,13 @@ def engine() -> Any:
     return weasyprint
 
 
-@cache
-def _prepared(path: Path) -> uharfbuzz.Face:
-    return uharfbuzz.subset_preprocess(fonts.face(path))
-
-
 def _cut(path: Path, characters: Collection[str]) -> bytes:
     plan = uharfbuzz.SubsetInput()
     plan.unicode_set.update(map(ord, characters))
     plan.flags = uharfbuzz.SubsetFlags.NO_HINTING | uharfbuzz.SubsetFlags.DESUBROUTINIZE
     plan.layout_feature_tag_set.clear()  # No ligatures, so the text that is extracted is the text that was set.
-    plan.pin_all_axes_to_default(_prepared(path))
-    return uharfbuzz.subset(_prepared(path), plan).blob.data
+    plan.pin_all_axes_to_default(fonts.face(path))
+    return uharfbuzz.subset(fonts.face(path), plan).blob.data
 
 
 def font_files(text: str) -> dict[str, bytes]:
@@ -85,6 +80,18 @@ def font_styles(families: Collection[str]) -> str:
     faces = "".join(f"@font-face {{ font-family: Lab{family}; src: url(font:{family}) }}" for family in families)
     stacks = {"html": "LabSerif", "h1, h2, h3, strong, .sans": "LabSans", "i": "LabItalic, LabSerif"}
     return faces + "".join(f"{selector} {{ font-family: {first}{fallbacks} }}" for selector, first in stacks.items())
+
+
+@contextmanager
+def _font_configuration() -> Iterator[Any]:
+    """Pango 1.50 never frees the Fontconfig set-up that it is given: 0.2 MB a document, unless it is taken back."""
+    text = engine().text
+    configuration = text.fonts.FontConfiguration()
+    try:
+        yield configuration
+    finally:
+        font_map = text.ffi.ffi.cast("PangoFcFontMap *", configuration.font_map)
+        text.ffi.pangoft2.pango_fc_font_map_set_config(font_map, text.ffi.ffi.NULL)
 
 
 def fetcher(font_data: Mapping[str, bytes], images: Collection[str]) -> Any:
@@ -127,10 +134,10 @@ def render(
     text = html.unescape(re.sub(r"<[^>]*>", "", source))
     if why := fonts.unprintable(text):
         raise Refusal(why)
-    with turn_to_render():
+    with turn_to_render(), _font_configuration() as configuration:
         sheet, in_margins = style_sheet(style)
         font_data = font_files(text + in_margins)
-        configuration, assets = weasyprint.text.fonts.FontConfiguration(), fetcher(font_data, images)
+        assets = fetcher(font_data, images)
         faces = weasyprint.CSS(string=font_styles(font_data), font_config=configuration, url_fetcher=assets)
         return weasyprint.HTML(string=source, url_fetcher=assets).write_pdf(
             stylesheets=[faces, sheet],
