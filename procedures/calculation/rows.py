@@ -42,6 +42,7 @@ class RowCalculator:
             with problems.catching(*figures.place, "standards", role):
                 known(role, item.roles)
         if not self.needed <= figures.readings.keys() | figures.texts.keys():
+            self._note_what_else_is_missing(row, own_series)
             return figures
         with problems.catching(*figures.place):
             figures.values |= exact_steps(item, figures.values)
@@ -54,6 +55,14 @@ class RowCalculator:
             if self.document.conformity:
                 claims.judge(self.key, item, figures, self.document.conformity, problems)
         return figures
+
+    def _note_what_else_is_missing(self, row: Row, own: list[Repeatability] | None) -> None:
+        """So that a list of problems is whole before the readings are in."""
+        for term in self.item.budget:
+            if term.has_series and not term.when:
+                self._series_for(term, own)
+            elif term.kind == "standard" and not term.when:
+                self._chosen(term, row)
 
     def _inputs(self, row: Row, figures: RowFigures, own_series: list[Repeatability] | None) -> list[Input] | None:
         """None where any term is missing: an incomplete budget is never a smaller one."""
@@ -87,13 +96,11 @@ class RowCalculator:
         series = self._largest_series(term, figures, own)
         return repeatability.scatter(self.item, term, series, figures) if series else ()
 
-    def _largest_series(self, term: Term, figures: RowFigures, own: list[Repeatability] | None) -> Repeatability | None:
+    def _series_for(self, term: Term, own: list[Repeatability] | None) -> list[Repeatability]:
         name = term.of[0]
         pool = own if own is None or any(series.of == name for series in own) else self.series
-        if pool is None:
-            return None
-        fitting = [repeatability.for_row(self.item, term, s, figures, self.problems) for s in pool if s.of == name]
-        if not fitting:
+        fitting = [series for series in pool or () if series.of == name]
+        if pool is not None and not fitting:
             message = say(
                 "缺少{title}的重复性数据，不确定度不完整。", "There is no repeatability series of {title}, so the budget is incomplete.",
                 title=self.item.quantities[name].title,
@@ -101,20 +108,29 @@ class RowCalculator:
             self.problems.add(
                 "error", (*self.place, "repeatability"), message, f"series.{self.key}.{name}", unfilled=True
             )
-            return None
+        return fitting
+
+    def _largest_series(self, term: Term, figures: RowFigures, own: list[Repeatability] | None) -> Repeatability | None:
+        fitting = [
+            repeatability.for_row(self.item, term, s, figures, self.problems) for s in self._series_for(term, own)
+        ]
         figures.series += fitting
-        return max(fitting, key=lambda series: series.s)
+        return max(fitting, key=lambda series: series.s, default=None)
+
+    def _chosen(self, term: Term, row: Row) -> Standard | None:
+        if (standard := self.standard(row, term.role)) is None:
+            title = self.procedure.standards[term.role].title
+            message = say("请选择标准器：{role}。", "No standard is chosen as the {role}.", role=title)
+            self.problems.add("error", ("standards", term.role), message, f"standard.{term.role}", unfilled=True)
+        return standard
 
     def _standard(self, term: Term, row: Row, figures: RowFigures) -> tuple[Component, ...]:
-        role, standard = self.procedure.standards[term.role], self.standard(row, term.role)
+        role, standard = self.procedure.standards[term.role], self._chosen(term, row)
         source = (*(figures.place if term.role in row.standards else ()), "standards", term.role)
-        if standard is None:
-            message = say("请选择标准器：{role}。", "No standard is chosen as the {role}.", role=role.title)
-            self.problems.add("error", source, message, f"standard.{term.role}", unfilled=True)
-        elif standard.accuracy or standard.ranges:
+        if standard and (standard.accuracy or standard.ranges):
             with self.problems.catching(*figures.place):
                 return (standard_term(self.item, term, figures, role, standard, source, self.problems),)
-        else:
+        elif standard:
             message = say(
                 "{role}没有适用的准确度指标。", "The {role} has no accuracy statement that applies.", role=role.title
             )

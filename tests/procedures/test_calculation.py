@@ -42,6 +42,15 @@ def test_the_largest_series_serves_every_row_but_one_with_its_own():
     assert first(calculation, row=1).budget.uc == pytest.approx(math.hypot(S, 0.001 / math.sqrt(3)))
 
 
+def test_a_missing_series_and_standard_are_listed_before_the_readings_are_in():
+    calculation = run("voltage", [ROW | {"indicated": ""}], series=[], standards={})
+    assert said(calculation, "error").keys() == {
+        "items.voltage.rows[0].indicated",
+        "items.voltage.repeatability",
+        "standards.voltage_source",
+    }
+
+
 def test_only_the_larger_of_repeatability_and_resolution_counts():
     budget = first(run("voltage", [ROW | {"resolution": "0.01"}])).budget
     assert [(line.component.title.en, line.component.counted) for line in budget.lines[:2]] == [
