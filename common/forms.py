@@ -22,7 +22,8 @@ SAVE = Text("保存", "Save")
 
 class DateField(forms.DateField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(widget=forms.DateInput({"placeholder": "2026-03-04", "class": "short"}, "%Y-%m-%d"), **options)
+        look = {"placeholder": Text("年-月-日", "year-month-day"), "class": "short"}
+        super().__init__(widget=forms.DateInput(look, "%Y-%m-%d"), **options)
 
     def to_python(self, value: Any) -> date | None:
         if isinstance(value, date) or not value or not value.strip():

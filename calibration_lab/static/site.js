@@ -1,4 +1,4 @@
-// What every page has: upload progress, "tick all", and a reminder of cells that were never sent.
+// What every page has: upload progress, a question before removing something, "tick all", and a reminder of cells that were never sent.
 import { button, element, t } from "./dom.js";
 import { Outbox } from "./grid/outbox.js";
 
@@ -52,7 +52,11 @@ function remindOfUnsent() {
   }
 }
 
-document.addEventListener("submit", showProgress);
+document.addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+  else showProgress(event);
+});
 document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-tick-all]")) {
     target.closest("table").querySelectorAll("[name=chosen]").forEach((box) => (box.checked = target.checked));

@@ -95,7 +95,10 @@ def worksheet_context(worksheet: Worksheet) -> dict[str, Any]:
         "evaluated": evaluated,
         "shown": shown,
         "model": notation.typeset(formula(document.model).root, notation.GREEK),
-        "values": [(name, brief(value, 12), document.inputs[name]) for name, value in evaluated.values.items()],
+        "values": [
+            (name, document.inputs[name].value or brief(value, 12), document.inputs[name])
+            for name, value in evaluated.values.items()
+        ],
         "relative": 100 * evaluated.U / abs(float(evaluated.value)) if evaluated.value else None,
     }
 
@@ -115,7 +118,7 @@ def worksheet(request: Request, pk: int | None = None) -> HttpResponse:
                 if (document := worksheets.translate(cells).document()).monte_carlo:
                     tasks.ask_for(tasks.budget_request(document))
             messages.success(request, str(SAVED))
-            return redirect(found)
+            return redirect(found.get_absolute_url() + "#result")
     context: dict[str, Any] = {"worksheet": found}
     if found.pk and not errors:
         try:
