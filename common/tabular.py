@@ -63,11 +63,13 @@ def decode(content: bytes) -> str:
 def _separator(text: str) -> str:
     """The comma comes last, since it is also a decimal mark."""
     lines = [re.sub(r'"[^"]*"', "q", line) for line in text[:300_000].splitlines() if line.strip()]
+    spaced = sum(bool(re.search(r"[0-9] +[-+.]?[0-9]", line)) for line in lines)
+    if spaced * 2 > len(lines):  # Between spaces, a word such as 250,5 is one number.
+        lines = [re.sub(r"(?<!\S)[-+]?[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?(?!\S)", "0", line) for line in lines]
     counts = {mark: sum(mark in line.strip(" \t" if mark != "\t" else " ") for line in lines) for mark in _SEPARATORS}
     most = max(counts.values())
     if most * 2 >= len(lines) and most:
         return next(mark for mark, count in counts.items() if count >= 0.8 * most)
-    spaced = sum(bool(re.search(r"[0-9] +[-+.]?[0-9]", line)) for line in lines)
     return " " if spaced * 2 > len(lines) else max(counts, key=lambda mark: counts[mark]) if most else ","
 
 

@@ -13,7 +13,8 @@ NUMBER, STAMP, TEXT, EMPTY = "N", "S", "T", "."
 
 PLAIN = re.compile(r" *[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})? *")
 WRITTEN = re.compile(
-    r"(?P<digits>[+-]? ?[.,]?[0-9][0-9.,]*)(?P<exponent>[eE][+-]?[0-9]{1,3})?\s*(?P<unit>[^0-9\s:.,/-][^0-9:]*)?"
+    r"(?P<digits>[+-]? ?(?:[0-9]{1,3}(?: [0-9]{3})+[.,][0-9]+|[.,]?[0-9][0-9.,]*))"
+    r"(?P<exponent>[eE][+-]?[0-9]{1,3})?\s*(?P<unit>[^0-9\s:.,/-][^0-9:]*)?"
 )
 _OVERLOAD = re.compile(
     r"[+-]? ?(?:[o0]\.?l\.?|ovld?|ovrflw|ovf|over(?:[ _-]?(?:load|flow|range))?|under(?:[ _-]?range)?|out of range|open(?: ?t/?c)?"

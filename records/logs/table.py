@@ -105,7 +105,7 @@ class _Finder:
         elif table.rows:
             self.tables.append(Table(header=cells, preamble=[*table.preamble, *table.rows[:100]]))
         elif table.header and all(
-            unit_named(c) for c, kind in zip(cells, self.model, strict=False) if c and kind == NUMBER
+            unit_named(c) for c, kind in zip(cells, self.model, strict=False) if c.strip("-—/()[]") and kind == NUMBER
         ):
             table.units = cells
         else:

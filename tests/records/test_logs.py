@@ -13,6 +13,7 @@ from records.logs.reader import read_log
 from tests.common.test_files import saved
 from tests.tools import reference, refused
 
+pytestmark = pytest.mark.no_database
 VALUES = ["1.250", "-7.125", "3.500", "0.375"]
 CLEAN = {"count": 4, "overloads": 0, "peak": -7.125, "min": -7.125, "max": 3.5, "mean": -0.5}
 
@@ -84,7 +85,10 @@ LOOK_ALIKES = {
     ),
     "blank rows and a repeated header": ("n,U\n1,1.250\n\n2,-7.125\n\nn,U\n3,3.500\n4,0.375", 2, ""),
     "a row of units": ("Time,Force\ns,kN\n" + lines("{n},{v}"), 2, "kN"),
+    "a row of units with a dash for none": ("n,Force\n-,kN\n" + lines("{n},{v}"), 2, "kN"),
+    "thousands set off by spaces": ("n;U (V)\n1;1 250,0 mV\n2;-7\u00a0125,0 mV\n3;3,5\n4;0,375\n", 2, "V"),
     "spaces": ("t (s)   U (V)\n" + lines("  {n}.0    {v}"), 2, "V"),
+    "spaces and decimal commas": ("1 1,250\n2 -7,125\n3 3,5\n4 0,375\n", 2, ""),
     "quoted decimal commas": ('n,U\n1,"1,250"\n2,"-7,125"\n3,"3,5"\n4,"0,375"\n', 2, ""),
     "auto-ranging": ("n,U\n1,1.250 V\n2,−7.125 V\n3,3.5 V\n4,375.0 mV\n", 2, "V"),
     "xlsx": (as_workbook(), 3, "V"),
