@@ -9,6 +9,8 @@ from tests.cast import PASSWORD
 from tests.procedures.test_authoring import GAUGE
 from tests.tools import text_of
 
+pytestmark = pytest.mark.no_database
+
 
 def pdf_behind(page, link):
     return text_of(page.request.get(page.get_by_role("link", name=link).get_attribute("href")).body())

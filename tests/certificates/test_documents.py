@@ -18,6 +18,8 @@ from tests.cast import PASSWORD, SERIES, SHORT, rendered, seen, voltage_rows
 from tests.common.test_files import image
 from tests.tools import pages, refused, text_of
 
+pytestmark = pytest.mark.no_database
+
 
 def images_on(content, page=0):
     return len(PdfReader(io.BytesIO(content)).pages[page].images)

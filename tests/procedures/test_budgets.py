@@ -10,6 +10,7 @@ from common.documents import read_model
 from procedures import budgets
 from tests.tools import reference, refused
 
+pytestmark = pytest.mark.no_database
 TRIALS = {"trials": 1_000_000, "seed": 1}
 
 

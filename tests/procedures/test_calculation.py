@@ -13,6 +13,7 @@ from procedures.calculation.document import RecordDocument
 from procedures.calculation.record import calculate
 from tests.cast import SERIES, SHORT, voltage_rows
 
+pytestmark = pytest.mark.no_database
 S = statistics.stdev(map(float, SERIES))
 ROW = voltage_rows()[-1]
 SOURCE = {"voltage_source": {"accuracy": "±0.01%"}}

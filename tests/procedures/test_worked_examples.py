@@ -10,6 +10,7 @@ from procedures.calculation.record import calculate
 from procedures.validation import document_of, run_examples
 from tests.tools import reference
 
+pytestmark = pytest.mark.no_database
 # By procedure and example: each result's value and uc.
 FIGURES = {
     ("battery-short-circuit", 0): {"error": (0.796, 4.71958), "error_fs": (0.0398, 0.235979)},

@@ -10,6 +10,7 @@ from procedures.metrology.accuracy import Point, statement
 from procedures.metrology.readings import quantity
 from tests.tools import refused
 
+pytestmark = pytest.mark.no_database
 # 8 V on a 10 V range that shows 1 mV.
 AT = Point(quantity("8 V"), full_scale=quantity("10 V"), digit=quantity("1 mV"), class_of="range")
 

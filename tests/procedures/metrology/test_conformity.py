@@ -4,6 +4,8 @@ import pytest
 
 from procedures.metrology.conformity import decide
 
+pytestmark = pytest.mark.no_database
+
 
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(

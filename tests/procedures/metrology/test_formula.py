@@ -13,6 +13,8 @@ from procedures.metrology.budget import Component, Input, propagate
 from procedures.metrology.formula import formula
 from tests.tools import refused
 
+pytestmark = pytest.mark.no_database
+
 
 def exact(text, **values):
     return formula(text).evaluate(

@@ -10,6 +10,8 @@ from procedures.metrology.readings import Ambiguous, read
 from procedures.metrology.spans import span
 from tests.tools import refused
 
+pytestmark = pytest.mark.no_database
+
 
 @pytest.mark.parametrize(
     ("typed", "unit", "printed"),

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from procedures.metrology.rounding import Reported, report
 
+pytestmark = pytest.mark.no_database
+
 
 @pytest.mark.parametrize(
     ("value", "expanded", "digits", "mode", "printed", "printed_u"),
