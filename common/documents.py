@@ -85,7 +85,7 @@ def read_json(content: bytes) -> Any:
             line=error.lineno,
             column=error.colno,
             cause=error.msg,
-            near=quoted(text[max(error.pos - 20, 0) : error.pos + 20]),
+            near=quoted(" ".join(text[max(error.pos - 20, 0) : error.pos + 20].split())),
         ) from None
     except RecursionError:
         raise refuse("JSON 嵌套过深。", "The JSON is nested too deeply.") from None
