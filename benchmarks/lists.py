@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from datetime import timedelta
-from functools import partial
+from functools import cache, partial
+from multiprocessing import get_context
+from typing import Any
 
-from django.db import connection
+import django
+from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
+from accounts.models import User
 from benchmarks import Figure, p95, timings
 from certificates.models import Certificate
 from common import search
@@ -20,6 +25,13 @@ from records.models import Record
 from tests.cast import Cast
 
 OPEN = 60
+LISTS = ["/", "/records/", "/records/?show=submitted", "/certificates/", "/certificates/?show=valid", "/instruments/"]
+SEARCHES = [f"/search/?q={words}" for words in ("S000500", "N-000777", "0007号", "试验机", "nothing")]
+PAGES = [
+    *(("technician", page) for page in LISTS + SEARCHES),
+    ("signatory", "/"),
+    *(("owner", page) for page in ("/", "/certificates/", "/portal/instruments/", SEARCHES[1])),
+]
 
 
 def _indexed(things: list) -> list:
@@ -28,9 +40,9 @@ def _indexed(things: list) -> list:
     return things
 
 
-def grow(lab: Cast, model: Certificate, first: int, last: int) -> None:
+def grow(lab: Cast, model: Certificate, size: int) -> None:
     """Four records to an instrument, and 25 instruments to a customer; one customer has a tenth of everything."""
-    for start in range(first, last, 1000):
+    for start in range(0, size, 1000):
         numbers = range(start, start + 1000)
         customers = _indexed([Customer(name=f"虚构{n // 100:04d}号公司", address="x") for n in numbers[::100]])
         instruments = _indexed([
@@ -57,53 +69,59 @@ def grow(lab: Cast, model: Certificate, first: int, last: int) -> None:
             for n, r in zip(numbers, records, strict=True)
             if r.state == "approved"
         ])  # fmt: skip
+
+
+@cache
+def _client(username: str) -> Client:
+    client = Client()
+    client.force_login(User.objects.get(username=username))
+    return client
+
+
+def _fill(size: int) -> None:
+    connection.creation.create_test_db(verbosity=0, serialize=False)
+    lab = Cast()
+    with transaction.atomic():
+        grow(lab, lab.issue(), size)
     if connection.vendor == "postgresql":  # as autovacuum would
-        connection.cursor().execute("ANALYZE")
+        connection.cursor().execute("VACUUM ANALYZE")
+
+
+def _drop() -> None:
+    connection.creation.destroy_test_db(verbosity=0)
+
+
+def _get(who: str, page: str) -> None:
+    assert _client(who).get(page).status_code == 200
+
+
+def _queries(who: str, page: str) -> int:
+    _get(who, page)
+    with CaptureQueriesContext(connection) as queries:
+        _get(who, page)
+    return len(queries)
+
+
+@contextmanager
+def lab_of(size: int) -> Iterator[Callable[..., Any]]:
+    """A process and a database of its own, so that two sizes can take turns."""
+    with ProcessPoolExecutor(1, get_context("spawn"), django.setup) as pool:
+        try:
+            pool.submit(_fill, size).result()
+            yield lambda *job: pool.submit(*job).result()
+        finally:
+            pool.submit(_drop).result()
 
 
 def run() -> Iterator[Figure]:
-    lab = Cast()
-    model, clients = lab.issue(), {}
-    for who in ("technician", "signatory", "owner"):
-        clients[who] = Client()
-        clients[who].force_login(getattr(lab, who))
-    lists = [
-        "/",
-        "/records/",
-        "/records/?show=submitted",
-        "/certificates/",
-        "/certificates/?show=valid",
-        "/instruments/",
-    ]
-    searches = [f"/search/?q={words}" for words in ("S000500", "N-000777", "0007号", "试验机", "nothing")]
-    pages = [*(("technician", page) for page in lists + searches), ("signatory", "/")]
-    pages += [("owner", page) for page in ("/", "/certificates/", "/portal/instruments/", searches[1])]
-
-    def measure() -> list[tuple[float, int]]:
-        gc.collect()
-        gc.freeze()  # so that the collector does not charge the pages for the bulk above
-        counts = []
-        for who, page in pages:
-            with CaptureQueriesContext(connection) as queries:
-                assert clients[who].get(page).status_code == 200
-            counts.append(len(queries))
-        return list(
-            zip(
-                map(p95, timings(*(partial(clients[who].get, page) for who, page in pages), rounds=60)),
-                counts,
-                strict=True,
+    with lab_of(1000) as small, lab_of(100_000) as large:
+        more = sum(large(_queries, *page) > small(_queries, *page) for page in PAGES)
+        yield Figure("pages that make more queries", more, at_most=0)
+        for page in PAGES:
+            before, after = map(p95, timings(partial(small, _get, *page), partial(large, _get, *page), rounds=100))
+            yield Figure(
+                f"{' '.join(page)}, p95 at 100,000 / 1,000",
+                after / before,
+                f"{after * 1000:.0f} ms / {before * 1000:.0f} ms",
+                at_most=2,
             )
-        )
-
-    grow(lab, model, 0, 1000)
-    small = measure()
-    grow(lab, model, 1000, 100_000)
-    large = measure()
-    yield Figure("pages that make more queries", sum(b[1] > a[1] for a, b in zip(small, large, strict=True)), at_most=0)
-    for (who, page), (before, few), (after, many) in zip(pages, small, large, strict=True):
-        yield Figure(
-            f"{who} {page}, p95 at 100,000 / 1,000",
-            after / before,
-            f"{after * 1000:.0f} ms / {before * 1000:.0f} ms; queries {many} / {few}",
-            at_most=2,
-        )
