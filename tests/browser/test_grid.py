@@ -55,7 +55,9 @@ def test_keys_move_as_in_a_spreadsheet_and_new_rows_inherit_their_settings(page,
 
 def test_figures_arrive_without_touching_what_is_being_typed(page):
     held = []
-    page.route("**/cells/", lambda route: held.append(route) if not held else route.continue_())
+    page.route(
+        "**/cells/", lambda route: route.continue_() if held or route.request.method == "GET" else held.append(route)
+    )
     type_from(cell(page, "voltage", 1, "indicated"), "2.009")
     page.keyboard.type("4.0")
     expect(page.locator("#saved")).to_have_text("保存中…")
@@ -140,11 +142,22 @@ def test_an_expired_login_loses_nothing(page, record):
 
 
 def test_a_lost_answer_is_no_conflict_with_oneself(page, record):
-    page.route("**/cells/", lambda route: (route.fetch(), route.abort()), times=1)
+    losing = True
+
+    def answer(route):
+        if losing and route.request.method == "POST":
+            route.fetch()
+            route.abort()
+        else:
+            route.continue_()
+
+    page.route("**/cells/", answer)
     type_from(cell(page, "voltage", 1, "indicated"), "2.001")
     expect(page.locator("#trouble")).to_be_visible()
+    assert stored(record, "indicated")[0] == "2.001"
     cell(page, "voltage", 1, "indicated").fill("2.002")
     page.keyboard.press("Enter")
+    losing = False
     saved(page)
     assert stored(record, "indicated")[0] == "2.002"
 
