@@ -6,6 +6,7 @@ from calibration_lab.demo.readings import discharge_log
 from records.layout import listed
 from tests.browser.driving import cell, fill, follow, paste, row, saved, sign_in, submit, type_from, upload
 from tests.cast import SERIES, voltage_rows
+from tests.running import wait_for
 
 
 @pytest.fixture
@@ -61,7 +62,7 @@ def test_figures_arrive_without_touching_what_is_being_typed(page):
     type_from(cell(page, "voltage", 1, "indicated"), "2.009")
     page.keyboard.type("4.0")
     expect(page.locator("#saved")).to_have_text("保存中…")
-    held[0].continue_()
+    wait_for(lambda: page.wait_for_timeout(10) or held)[0].continue_()  # Routes run only while Playwright is called.
     expect(row(page, "voltage", 1).locator("[data-figure]").first).to_have_text("0.009")
     page.keyboard.type("09")
     expect(cell(page, "voltage", 2, "indicated")).to_have_value("4.009")
