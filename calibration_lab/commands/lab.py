@@ -16,7 +16,10 @@ def demo(arguments: Namespace) -> Output:
     pdf.engine()
     database.migrate()
     summary = story.fill_or_recall()
-    lines: list[object] = [Text("演示实验室已就绪。登录账户：", "The demo lab is ready. Its logins:")]
+    lines: list[object] = [
+        Text("演示实验室已就绪。登录账户：", "The demo lab is ready. Its logins:"),
+        Text("  角色       用户名      密码", "  Role       Username    Password"),
+    ]
     lines += [
         f"  {user['role']:<11}{user['username']:<12}{user['password']}  {user['customer'] or ''}".rstrip()
         for user in summary["users"]
