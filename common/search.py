@@ -1,7 +1,7 @@
-"""Substring search that does not slow down as the lab grows.
+"""Substring search for a large lab.
 
 Every tail of a model's SEARCHED fields is indexed, so a rare term is found without reading the table.
-A common term is left to a plain scan, which then fills a page from its first rows.
+A common term is left to a plain scan, which fills a page from its first rows unless its matches are all old.
 """
 
 from __future__ import annotations
