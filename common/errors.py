@@ -15,6 +15,8 @@ def path(place: Place) -> str:
 
 
 class Refusal(Exception):
+    rule = ""  # its name, where a named rule refuses
+
     def __init__(self, message: Text, place: Place = ()) -> None:
         super().__init__(message, place)
         self.message = message

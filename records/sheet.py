@@ -160,6 +160,7 @@ class Conformity(Section):
     description: Text
     outcome: str
     words: Text
+    caveats: list[Text] = []
 
 
 class Line(Section):
@@ -188,6 +189,17 @@ class Analysis(Section):
     figure: Figure
 
 
+class Correction(Section):
+    """A value that was entered and then changed."""
+
+    what: Text
+    old: Value
+    new: Value
+    by: str
+    at: str  # the lab's local time, to the minute
+    reason: str
+
+
 class Sheet(Section):
     document: Literal["certificate", "process_analysis"]
     record_number: str
@@ -214,6 +226,11 @@ class Sheet(Section):
     verdict: str = ""
     suggestion: str = ""
     analyses: list[Analysis] = []
+    not_calibrated: list[Text] = []
+    # Conditions that the specification limits and nobody wrote down.
+    not_recorded: list[Fact] = []
+    entered_by: list[str] = []
+    corrections: list[Correction] = []
 
     @property
     def text_fields(self) -> list[Fact]:

@@ -58,7 +58,8 @@ class Chosen:
             }
             for part in self.ranges
         ]
-        return document.Standard.model_validate({"name": self.standard.number, "ranges": ranges})
+        about = {"name": self.standard.number, "title": self.standard.name, "function": self.function}
+        return document.Standard.model_validate({**about, "ranges": ranges})
 
     def fault(self) -> Text | None:
         about = {"name": str(self.standard), "day": self.day}

@@ -29,6 +29,9 @@ class Standard(StandardRange):
     """One range, or several of which the narrowest that covers the value applies."""
 
     name: str = ""
+    # What the register calls the standard, and the function of it that was chosen.
+    title: str = ""
+    function: str = ""
     ranges: list[StandardRange] = []
 
 

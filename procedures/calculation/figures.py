@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Literal
 
 from common.errors import Place, Refusal
+from common.rules import Rule
 from common.text import Text
 from procedures.metrology.budget import Budget, Model
 from procedures.metrology.conformity import Outcome
@@ -33,10 +34,20 @@ class Problem:
     unfilled: bool = False
     # Of one topic's problems, the gravest is the one reported.
     gravity: float = 0
+    # The named rule that found it, if any.
+    rule: str = ""
 
     @property
     def blocks(self) -> bool:
         return self.severity in ("error", "blank")
+
+
+_SEVERITIES: dict[str, Severity] = {"stop": "error", "deviation": "deviation", "notice": "notice"}
+
+
+def breach(rule: Rule, place: Place, message: Text, topic: str = "", gravity: float = 0) -> Problem:
+    """What a named rule found."""
+    return Problem(_SEVERITIES[rule.effect], place, message, topic, gravity=gravity, rule=rule.name)
 
 
 class Problems(list[Problem]):
@@ -49,7 +60,8 @@ class Problems(list[Problem]):
             yield
         except Refusal as refusal:
             choices = refusal.choices if isinstance(refusal, Ambiguous) else ()
-            self.append(Problem("error", (*place, *refusal.place), refusal.message, topic, choices))
+            at = (*place, *refusal.place)
+            self.append(Problem("error", at, refusal.message, topic, choices, rule=refusal.rule))
 
     def distinct(self) -> Problems:
         kept: dict[object, Problem] = {}
@@ -134,6 +146,9 @@ class Calculation:
     items: dict[str, ItemFigures]
     problems: Problems
     verdict: Outcome | None = None
+    # The statement of conformity over every point's last state, and what must be said beside it.
+    overall: Outcome | None = None
+    caveats: list[Text] = field(default_factory=list)
 
     @property
     def errors(self) -> list[Problem]:

@@ -89,6 +89,7 @@ def problem_json(problem: Problem) -> Json:
         "place": path(problem.place),
         "message": str(problem.message),
         "topic": problem.topic or None,
+        "rule": problem.rule or None,
     }
 
 
@@ -96,6 +97,7 @@ def as_json(calculation: Calculation) -> Json:
     return {
         "items": {key: _item(figures) for key, figures in calculation.items.items()},
         "verdict": calculation.verdict,
+        "overall": calculation.overall,
         "errors": [problem_json(problem) for problem in calculation.errors],
         "warnings": [problem_json(problem) for problem in calculation.problems if problem.severity != "error"],
     }

@@ -6,9 +6,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from common.errors import Place, located, refuse
-from common.text import Text, quoted, say
+from common.text import Text, quoted
+from procedures.calculation import fitness
 from procedures.calculation.document import Standard, StandardRange
-from procedures.calculation.figures import Problem, Problems, RowFigures
+from procedures.calculation.figures import Problems, RowFigures
 from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.budget import DIVISORS, Component, Distribution
 from procedures.metrology.readings import quantity as typed_quantity
@@ -108,18 +109,6 @@ class _Use:
         class_of = chosen.class_of or (None if extent else "reading")
         return Point(self.point.value, self.point.covered, self.point.thermocouple, full_scale, digit, class_of)
 
-    def check_fitness(self, size: Fraction, point: Point, extent: Span | None, problems: Problems) -> None:
-        role, row, own = self.role, self.row, unit(self.item.unit_of(self.measured[0]))
-        topic = f"{row.place[1]}.{self.term.role}"
-        required = statement(role.required) if role.required else None
-        if required and (extent or not required.needs("range")) and size > required.size(point):
-            message = say(
-                "{item}：{role}的误差限 ±{size} {unit} 不满足规范要求的 {required}。",
-                "{item}: the limit of the {role}, ±{size} {unit}, is coarser than the required {required}.",
-                item=self.item.title, role=role.title, size=brief(size / own.factor, 2), unit=own.symbol, required=role.required,
-            )  # fmt: skip
-            problems.append(Problem("deviation", row.place, message, f"coarse.{topic}", gravity=float(size)))
-
     def carry_to_target(self, size: Fraction) -> Fraction:
         if not self.term.relative_to:
             return size
@@ -139,7 +128,7 @@ def standard_term(
         index, chosen, extent = use.choose_range()
         stated, point = statement(chosen.accuracy), use.on_range(chosen, extent)
         size = stated.size(point)
-        use.check_fitness(size, point, extent, problems)
+        fitness.check(fitness.Service(item, term, row, role, standard, stated, point, extent, size), problems)
     if stated.needs("class") and not chosen.class_of:
         message = Text(
             "{typed} 未说明按读数还是按量程；因未给出量程，按读数计。",
