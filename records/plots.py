@@ -8,8 +8,7 @@ from fractions import Fraction
 
 from common.charts import Chart, Mark, chart
 from common.text import Text, say
-from procedures.metrology.spans import span
-from procedures.metrology.units import unit
+from procedures.metrology.limits import limit
 from records.sheet import Item, Point, Sheet
 
 
@@ -20,13 +19,14 @@ def _title(item: Item) -> Text:
 
 def _levels(item: Item) -> list[float]:
     result = item.results[item.ranked]
-    limit = next(
-        (p.figures[item.ranked].limit for p in item.points if p.figures[item.ranked].limit), result.reference_limit
-    )
-    if not limit:
+    figures = [point.figures[item.ranked] for point in item.points]
+    typed = next((figure.limit for figure in figures if figure.limit), result.reference_limit)
+    if not typed:
         return []
-    extent, factor = span(limit, result.unit), unit(result.unit).factor
-    return [float(end / factor) for end in ((extent.high,) if limit[0] in "≤<" else (extent.low, extent.high))]
+    allowed = limit(typed, result.unit)
+    # The lower end of a bound on the magnitude matters only where a result is negative.
+    only_upper = allowed.of_magnitude and all(Fraction(figure.value) >= 0 for figure in figures)
+    return [float(end) for end in (allowed.ends[-1:] if only_upper else allowed.ends)]
 
 
 def _mark(item: Item, point: Point, x: float, label: str, *, earlier: bool = False) -> Mark:
@@ -96,9 +96,10 @@ def beyond_limits(sheet: Sheet) -> Iterator[Text]:
     """For the reviewer's eye. It is no judgement, and prints nowhere."""
     for item in sheet.items:
         for name, result in item.results.items():
-            extent = span(result.reference_limit, result.unit) if result.reference_limit else None
-            values = [Fraction(point.figures[name].value) * unit(result.unit).factor for point in item.points]
-            if extent and (count := sum(value not in extent for value in values)):
+            if not result.reference_limit:
+                continue
+            allowed = limit(result.reference_limit, result.unit)
+            if count := sum(Fraction(point.figures[name].value) not in allowed for point in item.points):
                 message = Text(
                     "{item}：{n} 个点的{result}超出参考指标。",
                     "{item}: {result} is beyond the reference limit at {n} points.",

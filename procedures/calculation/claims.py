@@ -13,7 +13,8 @@ from procedures.calculation.model import disturbed
 from procedures.calculation.standards import quantity
 from procedures.metrology.accuracy import Point, statement
 from procedures.metrology.budget import Input, propagate
-from procedures.metrology.conformity import decide
+from procedures.metrology.conformity import outcome_of
+from procedures.metrology.limits import limit
 from procedures.metrology.spans import Span, span
 from procedures.metrology.units import Quantity, unit
 from procedures.schema import Item
@@ -57,13 +58,10 @@ def judge(key: str, item: Item, row: RowFigures, conformity: Conformity, problem
     """Against the U that prints, so that a reader can repeat the decision."""
     for name, figure in row.results.items():
         result = item.results[name]
-        limit = conformity.limits.get(f"{key}.{name}") or result.reference_limit
-        if not limit or (result.uncertainty and figure.reported.U is None):
+        typed = conformity.limits.get(f"{key}.{name}") or result.reference_limit
+        if not typed or (result.uncertainty and figure.reported.U is None):
             continue
         with problems.catching("conformity", "limits", f"{key}.{name}"):
-            extent, factor = read_span(limit, result.unit), unit(result.unit).factor
-            centre, half_width = (extent.high + extent.low) / 2 / factor, (extent.high - extent.low) / 2 / factor
-            figure.outcome = decide(
-                conformity.rule, figure.value - centre, Fraction(figure.reported.U or 0), half_width
-            )
-            figure.limit = limit
+            expanded = Fraction(figure.reported.U or 0)
+            figure.outcome = outcome_of(conformity.rule, figure.value, expanded, limit(typed, result.unit))
+            figure.limit = typed

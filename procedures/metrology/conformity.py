@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from fractions import Fraction
 from typing import Literal
 
 from common.text import Text
+from procedures.metrology.limits import Limit
 
 Rule = Literal["simple", "guard_band", "jjf"]
 Outcome = Literal["pass", "conditional_pass", "conditional_fail", "undecided", "fail"]
@@ -17,18 +19,21 @@ RULE_NAMES: dict[Rule, Text] = {
 }
 RULES: dict[Rule, Text] = {
     "simple": Text(
-        "误差的绝对值不超过限值为合格，不计测量不确定度。",
-        "A result passes when its magnitude is within the limit; uncertainty is not taken into account.",
+        "结果在限值之内为合格，不计测量不确定度。",
+        "A result passes when it is within its limits; uncertainty is not taken into account.",
     ),
     "guard_band": Text(
-        "保护带 w = U。不超过“限值 − U”为合格，不超过限值为条件合格，不超过“限值 + U”为条件不合格，其余为不合格。",
-        "Guard band w = U. Pass up to limit − U, conditional pass up to the limit, conditional fail up to "
-        "limit + U, fail beyond.",
+        "保护带 w = U。结果在限值之内且距限值不小于 U 为合格，在限值之内但距限值小于 U 为条件合格，"
+        "超出限值不多于 U 为条件不合格，其余为不合格。",
+        "Guard band w = U. Pass when inside the limits by U or more, conditional pass when inside by less, "
+        "conditional fail when outside by up to U, and fail beyond.",
     ),
     "jjf": Text(
-        "U ≤ MPEV/3 时直接与限值比较；否则不超过 MPEV − U 为合格，达到 MPEV + U 为不合格，其间为待定。",
-        "Compared directly where U ≤ MPEV/3; otherwise pass within MPEV − U, fail from MPEV + U, and "
-        "undecided between.",
+        "U ≤ MPEV/3 时直接与限值比较；否则，结果在限值之内且距限值不小于 U 为合格，超出限值达到 U 为不合格，其间为待定。"
+        "MPEV 取允许区间的半宽，限值为“≤ a”（a > 0）时取 a；其他单侧限值没有 MPEV，总是计入 U。",
+        "Compared directly where U ≤ MPEV/3; otherwise pass when inside the limits by U or more, fail when outside "
+        "by U or more, and undecided between. MPEV is half the permitted interval, or a for a limit ≤ a above zero. "
+        "Any other one-sided limit has no MPEV, so U always counts.",
     ),
 }
 # From best to worst.
@@ -41,14 +46,24 @@ OUTCOMES: dict[Outcome, Text] = {
 }
 
 
-def decide(rule: Rule, error: Fraction, expanded: Fraction, limit: Fraction) -> Outcome:
-    size = abs(error)
-    if rule == "simple" or (rule == "jjf" and expanded <= limit / 3):
-        return "pass" if size <= limit else "fail"
-    if size <= limit - expanded:
+def outcome_of(rule: Rule, value: Fraction, expanded: Fraction, limit: Limit) -> Outcome:
+    mpev = limit.half_width
+    negligible = mpev is not None and expanded <= mpev / 3
+    if rule == "simple" or (rule == "jjf" and negligible):
+        return "pass" if value in limit else "fail"
+    if limit.holds(value, spare=expanded):
         return "pass"
     if rule == "jjf":
-        return "fail" if size >= limit + expanded else "undecided"
-    if size <= limit:
+        return "fail" if limit.margin(value) <= -expanded else "undecided"
+    if value in limit:
         return "conditional_pass"
-    return "conditional_fail" if size <= limit + expanded else "fail"
+    return "conditional_fail" if limit.holds(value, spare=-expanded) else "fail"
+
+
+def decide(rule: Rule, error: Fraction, expanded: Fraction, limit: Fraction) -> Outcome:
+    """Against a limit of ±`limit`."""
+    return outcome_of(rule, error, expanded, Limit(-limit, limit))
+
+
+def worst_of(outcomes: Collection[Outcome | None]) -> Outcome | None:
+    return next((outcome for outcome in reversed(OUTCOMES) if outcome in outcomes), None)
