@@ -57,7 +57,9 @@ def engine() -> Any:
 def _cut(path: Path, characters: Collection[str]) -> bytes:
     plan = uharfbuzz.SubsetInput()
     plan.unicode_set.update(map(ord, characters))
-    plan.flags = uharfbuzz.SubsetFlags.NO_HINTING | uharfbuzz.SubsetFlags.DESUBROUTINIZE
+    flags = uharfbuzz.SubsetFlags
+    # A PDF addresses glyphs by their new index. With the old CIDs in the charset, readers draw other glyphs or none.
+    plan.flags = flags.NO_HINTING | flags.DESUBROUTINIZE | flags.CFF_IDENTITY_CHARSET
     plan.layout_feature_tag_set.clear()  # No ligatures, so the text that is extracted is the text that was set.
     plan.pin_all_axes_to_default(fonts.face(path))
     return uharfbuzz.subset(fonts.face(path), plan).blob.data
