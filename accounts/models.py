@@ -100,7 +100,10 @@ class Lab(Labelled):
     seal = models.CharField(max_length=64, blank=True)
     accreditation_number = models.CharField(max_length=60, blank=True)
     accreditation_mark = models.CharField(max_length=64, blank=True)
+    accredited_from = models.DateField(null=True, blank=True)
+    accredited_until = models.DateField(null=True, blank=True)
     rounding = models.CharField(max_length=10, blank=True)
+    three_people = models.BooleanField(default=False)
     is_demo = models.BooleanField(default=False)
 
     LABELS = {
@@ -115,7 +118,10 @@ class Lab(Labelled):
         "seal": Text("校准专用章", "Seal"),
         "accreditation_number": Text("认可编号", "Accreditation number"),
         "accreditation_mark": Text("认可标识", "Accreditation mark"),
+        "accredited_from": Text("认可生效日期", "Accredited from"),
+        "accredited_until": Text("认可有效期至", "Accredited until"),
         "rounding": Text("U 的修约", "Rounding of U"),
+        "three_people": Text("校准、核验、批准须由三人分别完成", "Three different people calibrate, check and approve"),
     }
     ROUNDINGS = {
         "": Text("按各程序的规定", "As each procedure says"),
@@ -137,6 +143,15 @@ class Lab(Labelled):
 
     def today(self) -> date:
         return self.day_of(timezone.now())
+
+
+class Accreditation(models.Model):
+    """What the lab's settings said of its accreditation from one day on. Blank for none."""
+
+    number = models.CharField(max_length=60, blank=True)
+    mark = models.CharField(max_length=64, blank=True)
+    valid_from = models.DateField()
+    valid_until = models.DateField(null=True)
 
 
 class AuditEntry(models.Model):

@@ -149,12 +149,19 @@ class Recall(Labelled):
     since = models.DateField()
     until = models.DateField()
     finding = models.TextField()
+    # Set where the fault is in this certificate of the standard, and not in the standard itself.
+    standard_certificate = models.ForeignKey(
+        StandardCertificate, models.PROTECT, null=True, blank=True, related_name="recalls"
+    )
+    opened_on = models.DateField(null=True, blank=True)
+    closed_on = models.DateField(null=True, blank=True)
 
     LABELS = {
         "standard": Text("标准器", "Standard"),
         "since": Text("起始日期", "From"),
         "until": Text("截止日期", "Until"),
         "finding": Text("超差情况", "What was found"),
+        "closed_on": Text("结束日期", "Closed"),
     }
 
     def __str__(self) -> str:

@@ -82,10 +82,11 @@ class Instrument(Labelled):
 
 
 IN_SERVICE = "in_service"
+QUARANTINED = "quarantined"
 STATUSES = {
     IN_SERVICE: Badge(Text("在用", "In service"), "good"),
     "away": Badge(Text("外送", "Away"), "warn"),
-    "quarantined": Badge(Text("隔离", "Quarantined"), "bad"),
+    QUARANTINED: Badge(Text("隔离", "Quarantined"), "bad"),
     "retired": Badge(Text("报废", "Retired")),
 }
 
@@ -113,7 +114,22 @@ class Standard(Labelled):
 
     def status_on(self, day: date) -> str:
         earlier = [change for change in self.status_changes.all() if change.since <= day]
-        return max(earlier, key=lambda change: (change.since, change.pk)).status if earlier else IN_SERVICE
+        latest = max(earlier, key=lambda change: (change.since, change.pk)).status if earlier else IN_SERVICE
+        return QUARANTINED if latest == IN_SERVICE and self.quarantines_on(day) else latest
+
+    def quarantines_on(self, day: date) -> list[StatusChange]:
+        """Those that had begun and were not yet lifted. Sending the standard away for repair lifts none."""
+        begun = [change for change in self.quarantines if change.since <= day]
+        return [one for one in begun if not any(back.since <= day for back in self.returns_after(one))]
+
+    @property
+    def quarantines(self) -> list[StatusChange]:
+        return [change for change in self.status_changes.all() if change.status == QUARANTINED]
+
+    def returns_after(self, quarantine: StatusChange) -> list[StatusChange]:
+        """Only a return that was recorded knowing of the quarantine lifts it."""
+        later = [change for change in self.status_changes.all() if change.pk > quarantine.pk]
+        return [change for change in later if change.status == IN_SERVICE and change.since >= quarantine.since]
 
     def certificate_on(self, day: date) -> StandardCertificate | None:
         valid = [one for one in self.certificates.all() if one.valid_from <= day <= one.valid_until and not one.revoked]
@@ -184,8 +200,18 @@ class StatusChange(Labelled):
     status = models.CharField(max_length=20)
     since = models.DateField()
     reason = models.CharField(max_length=300)
+    # On a return from quarantine: the decision that the work done before it stands.
+    clears_earlier_work = models.BooleanField(default=False)
+    # On a quarantine: a recall made it, and that recall says which work is in doubt.
+    for_recall = models.BooleanField(default=False)
+    recorded_at = models.DateTimeField(null=True, blank=True)
 
-    LABELS = {"status": Text("状态", "Status"), "since": Text("起始日期", "Since"), "reason": Text("原因", "Reason")}
+    LABELS = {
+        "status": Text("状态", "Status"),
+        "since": Text("起始日期", "Since"),
+        "reason": Text("原因", "Reason"),
+        "clears_earlier_work": Text("隔离之前的校准不受影响", "Work before the quarantine is unaffected"),
+    }
     WORDINGS = {"status": {status: badge.words for status, badge in STATUSES.items()}}
 
     class Meta:

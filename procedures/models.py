@@ -74,12 +74,16 @@ class Capability(Labelled):
     item = models.CharField(max_length=40)
     range = models.CharField(max_length=60)
     uncertainty = models.CharField(max_length=200)
+    valid_from = models.DateField(null=True, blank=True)
+    valid_until = models.DateField(null=True, blank=True)
 
     LABELS = {
         "key": PROCEDURE,
         "item": Text("校准项目", "Item"),
         "range": Text("测量范围", "Range"),
         "uncertainty": Text("CMC", "CMC"),
+        "valid_from": Text("生效日期", "From"),
+        "valid_until": Text("截止日期", "Until"),
     }
 
     def __str__(self) -> str:

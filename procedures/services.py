@@ -16,6 +16,9 @@ from common.text import Text, quoted
 from common.transactions import writing
 from procedures import files
 from procedures.calculation import claims, document
+from procedures.capabilities import capabilities as capabilities
+from procedures.capabilities import remove_capability as remove_capability
+from procedures.capabilities import store_capability
 from procedures.metrology.units import Quantity, unit
 from procedures.models import Capability, ProcedureDraft, ProcedureSetting, ProcedureVersion
 from procedures.schema import Procedure
@@ -135,13 +138,6 @@ def publish(actor: User, draft: ProcedureDraft) -> ProcedureVersion:
     return published
 
 
-def capabilities(key: str) -> dict[str, list[document.Capability]]:
-    found: dict[str, list[document.Capability]] = {}
-    for one in Capability.objects.filter(key=key).order_by("pk"):
-        found.setdefault(one.item, []).append(document.Capability(range=one.range, uncertainty=one.uncertainty))
-    return found
-
-
 def save_capability(actor: User, capability: Capability) -> None:
     require(actor, Role.MANAGER)
     items = current(capability.key).definition.items
@@ -154,9 +150,4 @@ def save_capability(actor: User, capability: Capability) -> None:
         stated = document.Capability(range=capability.range, uncertainty=capability.uncertainty)
         result = Quantity(Fraction(1), unit(item.unit_of(item.main_result)).dimension)
         claims.least_uncertainty(stated, item, Quantity(extent.full_scale, extent.dimension), result)
-    audit.save(actor, capability)
-
-
-def remove_capability(actor: User, capability: Capability) -> None:
-    require(actor, Role.MANAGER)
-    audit.delete(actor, capability, Text("删除", "Removed"))
+    store_capability(actor, capability)

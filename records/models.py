@@ -10,7 +10,7 @@ from accounts.models import User
 from common.listing import Badge
 from common.text import Text
 from common.validation import Labelled
-from equipment.models import Instrument, Standard
+from equipment.models import Customer, Instrument, Standard
 from procedures.models import ProcedureVersion
 
 
@@ -45,8 +45,14 @@ class Record(models.Model):
     calibrated_on = models.DateField(null=True)
     # Everyone who entered or changed its data; none of them may check or approve it.
     contributors = models.ManyToManyField(User, related_name="contributions")
+    # Everyone who changed something else that it prints, once it had been submitted. They may not sign it either.
+    amenders = models.ManyToManyField(User, related_name="amendments")
     technician = models.ForeignKey(User, models.PROTECT, related_name="+")
     submitted_at = models.DateTimeField(null=True)
+    # A digest of the facts and figures that the technician submitted, however a release words and lays them out.
+    submitted_facts = models.CharField(max_length=64, blank=True, default="")
+    # By topic: the cause that each deviation's reason was written for.
+    reason_causes = models.JSONField(default=dict)
     checker = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     checked_at = models.DateTimeField(null=True)
     checked_fingerprint = models.CharField(max_length=64, blank=True)
@@ -67,6 +73,11 @@ class Record(models.Model):
     @property
     def badge(self) -> Badge:
         return STATES[self.state]
+
+    @property
+    def customer(self) -> Customer:
+        """A replacement goes to the customer of the original, whoever owns the instrument now."""
+        return self.replaces.certificate.customer if self.replaces else self.instrument.customer
 
     @property
     def is_editable(self) -> bool:

@@ -1,0 +1,108 @@
+"""A standard's status: interim checks, quarantine, and the way back into service."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from django.utils import timezone
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import STAFF, Lab, User
+from common.errors import Forbidden, located, refuse
+from common.rules import rule
+from common.text import Text
+from common.transactions import writing
+from equipment.models import IN_SERVICE, QUARANTINED, STATUSES, InterimCheck, Standard, StatusChange
+from procedures.soundness import known
+
+LIFTING_A_QUARANTINE = rule("lifting-a-quarantine", "stop", __name__)
+
+NOT_YOURS_TO_LIFT = Text(
+    "只有核验员或管理员可以解除隔离。",
+    "Only a reviewer or a manager may lift a quarantine.",
+)
+STILL_FAILING = Text(
+    "{day} 的期间核查未通过。请先记录一次通过的核查，或登记此后的溯源证书，再解除隔离。",
+    "It failed its interim check on {day}. Record a check that it passed, or a later certificate, before lifting "
+    "the quarantine.",
+)
+LIFTED_TOO_EARLY = Text(
+    "解除隔离的日期不能早于 {day}：没有记录表明隔离的原因在此之前已经消除。",
+    "The quarantine cannot be lifted before {day}: nothing on file shows that its cause was cleared earlier.",
+)
+
+
+def last_known_good(standard: Standard, before: date) -> date:
+    """The last day before this one on which a check or a certificate found the standard in order."""
+    checked = [check.checked_on for check in standard.interim_checks.all() if check.passed]
+    certified = [certificate.valid_from for certificate in standard.certificates.all() if not certificate.revoked]
+    return max((day for day in checked + certified if day < before), default=date.min)
+
+
+def _failed_check(quarantine: StatusChange) -> InterimCheck | None:
+    return quarantine.standard.interim_checks.filter(checked_on=quarantine.since, passed=False).first()
+
+
+def _found_good_again(quarantine: StatusChange) -> date | None:
+    standard = quarantine.standard
+    checks = standard.interim_checks.filter(passed=True, checked_on__gte=quarantine.since)
+    failed = _failed_check(quarantine)
+    if failed:
+        checks = checks.exclude(checked_on=failed.checked_on, pk__lt=failed.pk)
+    certificates = standard.certificates.filter(revoked=False, valid_from__gte=quarantine.since)
+    days = [check.checked_on for check in checks] + [certificate.valid_from for certificate in certificates]
+    return min(days, default=None)
+
+
+def _require_cause_cleared(actor: User, change: StatusChange, quarantine: StatusChange) -> None:
+    if not (actor.is_reviewer or actor.is_manager):
+        refusal = Forbidden(NOT_YOURS_TO_LIFT, ("status",))
+        refusal.rule = LIFTING_A_QUARANTINE.name
+        raise refusal
+    cleared_on = _found_good_again(quarantine)
+    if cleared_on is None and _failed_check(quarantine):
+        raise LIFTING_A_QUARANTINE.refusal(STILL_FAILING.format(day=quarantine.since), at=("status",))
+    earliest = cleared_on or max(Lab.get().today(), quarantine.since)
+    if change.since < earliest:
+        raise LIFTING_A_QUARANTINE.refusal(LIFTED_TOO_EARLY.format(day=earliest), at=("since",))
+
+
+def _lifted_by(change: StatusChange) -> list[StatusChange]:
+    """The quarantines that this change would end, or end sooner than is on file."""
+    if change.status != IN_SERVICE:
+        return []
+    return Standard.objects.get(pk=change.standard.pk).quarantines_on(change.since)
+
+
+def store_status(actor: User | None, change: StatusChange) -> None:
+    change.recorded_at = timezone.now()
+    audit.save(actor, change, Text("状态变更", "Status changed"), under=change.standard)
+
+
+@writing()
+def change_status(actor: User, change: StatusChange) -> None:
+    require(actor, *STAFF)
+    with located("status"):
+        known(change.status, STATUSES)
+    lifted = _lifted_by(change)
+    for quarantine in lifted:
+        _require_cause_cleared(actor, change, quarantine)
+    if not lifted:
+        change.clears_earlier_work = False
+    store_status(actor, change)
+
+
+@writing()
+def record_interim_check(actor: User, check: InterimCheck) -> None:
+    """A standard that fails is quarantined from that day."""
+    require(actor, *STAFF)
+    if check.checked_on > Lab.get().today():
+        raise refuse("核查日期不能晚于今天。", "The date cannot be in the future.", at=("checked_on",))
+    check.by = actor
+    audit.save(actor, check, Text("期间核查", "Interim check"), under=check.standard)
+    if not check.passed:
+        reason = "期间核查未通过 / Failed an interim check"
+        store_status(
+            actor, StatusChange(standard=check.standard, status=QUARANTINED, since=check.checked_on, reason=reason)
+        )

@@ -1,0 +1,51 @@
+"""The lab's CMCs over time. A record takes those in force on its calibration date."""
+
+from __future__ import annotations
+
+from datetime import date, timedelta
+
+from django.db.models import QuerySet
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import Lab, Role, User
+from common.errors import refuse
+from common.rules import rule
+from common.text import Text
+from procedures.calculation import document
+from procedures.models import Capability
+
+CMC_OF_THE_DAY = rule("cmc-of-the-day", "safeguard", __name__)
+
+
+def in_force(day: date) -> QuerySet[Capability]:
+    return Capability.objects.exclude(valid_from__gt=day).exclude(valid_until__lt=day).order_by("pk")
+
+
+def capabilities(key: str, day: date | None = None) -> dict[str, list[document.Capability]]:
+    found: dict[str, list[document.Capability]] = {}
+    for one in in_force(day or Lab.get().today()).filter(key=key):
+        found.setdefault(one.item, []).append(document.Capability(range=one.range, uncertainty=one.uncertainty))
+    return found
+
+
+def store_capability(actor: User, capability: Capability) -> None:
+    """A new one with no date is in force from today."""
+    if capability.pk is None and capability.valid_from is None:
+        capability.valid_from = Lab.get().today()
+    if capability.valid_from and capability.valid_until and capability.valid_until < capability.valid_from:
+        raise refuse("截止日期不能早于生效日期。", "It cannot end before it starts.", at=("valid_until",))
+    audit.save(actor, capability)
+
+
+def remove_capability(actor: User, capability: Capability) -> None:
+    """One that has been in force ends, and still serves the work of its time. Removing it again deletes it."""
+    require(actor, Role.MANAGER)
+    yesterday = Lab.get().today() - timedelta(days=1)
+    has_served = (capability.valid_from or date.min) <= yesterday
+    has_ended = (capability.valid_until or date.max) <= yesterday
+    if has_served and not has_ended:
+        capability.valid_until = yesterday
+        audit.save(actor, capability, Text("终止", "Ended"))
+    else:
+        audit.delete(actor, capability, Text("删除", "Removed"))
