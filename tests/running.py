@@ -69,6 +69,8 @@ class Running:
             "DATABASE_URL": database,
             "REDIS_URL": "",
         }
+        if bin_folder == BIN:
+            self.env["PYTHONPATH"] = str(ROOT)  # This checkout, also where the environment is another's.
 
     def run(self, *command, status=0, **env):
         done = subprocess.run(
@@ -88,12 +90,11 @@ class Running:
 
     def python(self, code):
         """Runs code against this lab, and gives back the JSON that it prints."""
-        prelude = "import django, json; django.setup(); from tests.cast import *\n"
-        return json.loads(
-            self.run(
-                "python", "-c", prelude + code, DJANGO_SETTINGS_MODULE="calibration_lab.settings", PYTHONPATH=str(ROOT)
-            )
+        # The checkout comes last on the path, so that an installed copy runs its own modules.
+        prelude = (
+            f"import django, json, sys; sys.path.append({str(ROOT)!r}); django.setup(); from tests.cast import *\n"
         )
+        return json.loads(self.run("python", "-c", prelude + code, DJANGO_SETTINGS_MODULE="calibration_lab.settings"))
 
     def seed(self, submitted=0, drafts=0, rows=5):
         self.command("migrate")
