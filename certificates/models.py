@@ -108,10 +108,19 @@ class Kind(StrEnum):
     DCC = "dcc"
 
 
-FILES = {
+class CopyKind(StrEnum):
+    """Readable copies, made on request of the PDFs that some readers cannot show."""
+
+    CERTIFICATE = "copy"
+    RECORD = "recordcopy"
+
+
+FILES: dict[str, tuple[str, str]] = {
     Kind.CERTIFICATE: ("certificate.pdf", "application/pdf"),
     Kind.RECORD: ("raw-record.pdf", "application/pdf"),
     Kind.DCC: ("dcc.xml", "application/xml"),
+    CopyKind.CERTIFICATE: ("certificate-copy.pdf", "application/pdf"),
+    CopyKind.RECORD: ("raw-record-copy.pdf", "application/pdf"),
 }
 
 
@@ -129,7 +138,8 @@ class Document(models.Model):
 
     @property
     def path(self) -> Path:
-        thousand, name = f"{self.certificate_id // 1000:04d}", FILES[Kind(self.kind)][0]
+        thousand = f"{self.certificate_id // 1000:04d}"
+        name, _ = FILES[self.kind]
         return storage.folder("documents") / thousand / f"{self.certificate_id}-{name}"
 
     @property
