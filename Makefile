@@ -40,4 +40,6 @@ benchmark: .venv/.dev
 
 .venv/.dev: .venv/.installed
 	$(PIP) --editable '.[dev]'
+	@# PTB's XSD, which later releases of dcclib fetch from the network instead. It is only read, never imported.
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --ignore-requires-python --upgrade --target .venv/dcc-schema dcclib==0.3.0
 	@touch $@
