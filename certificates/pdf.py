@@ -10,13 +10,13 @@ import gc
 import html
 import re
 import threading
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import uharfbuzz
 from django.template.loader import render_to_string
 from django.utils import translation
 
@@ -25,7 +25,7 @@ from common.errors import Refusal, refuse
 
 STYLES = Path(__file__).parent / "styles"
 # What counters and line breaking print without its being in the HTML or the style sheet.
-_GENERATED = "0123456789 -‐"
+_GENERATED = "0123456789 -‐.•"
 # Pango and Fontconfig are not safe to share between threads.
 _rendering = threading.Lock()
 
@@ -54,46 +54,68 @@ def engine() -> Any:
     return weasyprint
 
 
-def _cut(path: Path, characters: Collection[str]) -> bytes:
-    plan = uharfbuzz.SubsetInput()
-    plan.unicode_set.update(map(ord, characters))
-    flags = uharfbuzz.SubsetFlags
-    # A PDF addresses glyphs by their new index. With the old CIDs in the charset, readers draw other glyphs or none.
-    plan.flags = flags.NO_HINTING | flags.DESUBROUTINIZE | flags.CFF_IDENTITY_CHARSET
-    plan.layout_feature_tag_set.clear()  # No ligatures, so the text that is extracted is the text that was set.
-    plan.pin_all_axes_to_default(fonts.face(path))
-    return uharfbuzz.subset(fonts.face(path), plan).blob.data
-
-
 def font_files(text: str) -> dict[str, bytes]:
-    """By family. The fallbacks get only what the Chinese fonts lack."""
-    needed = set(text + _GENERATED)
-    cut = {"Serif": _cut(fonts.SERIF, needed), "Sans": _cut(fonts.SANS, needed)}
-    cut["Italic"] = _cut(fonts.ITALIC, {c for c in needed if c.isalpha() and c in fonts.repertoire(fonts.ITALIC)})
-    lacking = needed - fonts.repertoire(fonts.SERIF)
-    for index, path in enumerate(fonts.fallbacks()):
-        if found := lacking & fonts.repertoire(path):
-            cut[f"Fallback{index}"], lacking = _cut(path, found), lacking - found
+    """By family. The fallbacks get only what the Chinese serif does not print."""
+    allotted, _ = fonts.allot(f"{text}\n{_GENERATED}")
+    # A font needs the selectors to keep its special shapes, and the spaces since Pango changes no font for one.
+    everywhere = {character for character in text + _GENERATED if character.isspace() or fonts.is_selector(character)}
+    chinese = allotted.pop(fonts.bundled(fonts.SERIF))
+    in_italic = set(text) & fonts.repertoire(fonts.ITALIC)
+    letters = {character for character in in_italic if unicodedata.category(character)[0] in "LM"}
+    cut = {
+        "Serif": fonts.bundled(fonts.SERIF).cut(chinese | everywhere),
+        "Sans": fonts.bundled(fonts.SANS).cut(chinese | everywhere),
+        "Italic": fonts.bundled(fonts.ITALIC).cut(letters | everywhere),
+    }
+    # The Latin font is the first, as the page margins expect: the italic has the same letters.
+    for index, font in enumerate(sorted(allotted, key=lambda font: font.path != fonts.LATIN)):
+        cut[f"Fallback{index}"] = font.cut(allotted[font] | everywhere)
     return cut
 
 
 def font_styles(families: Collection[str]) -> str:
     fallbacks = "".join(f", Lab{family}" for family in families if family.startswith("Fallback"))
     faces = "".join(f"@font-face {{ font-family: Lab{family}; src: url(font:{family}) }}" for family in families)
-    stacks = {"html": "LabSerif", "h1, h2, h3, strong, .sans": "LabSans", "i": "LabItalic, LabSerif"}
+    stacks = {"html": "LabSerif", "h1, h2, h3, strong, .sans": "LabSans, LabSerif", "i": "LabItalic, LabSerif"}
     return faces + "".join(f"{selector} {{ font-family: {first}{fallbacks} }}" for selector, first in stacks.items())
 
 
 @contextmanager
 def _font_configuration() -> Iterator[Any]:
-    """Pango 1.50 never frees the Fontconfig set-up that it is given: 0.2 MB a document, unless it is taken back."""
+    """With the machine's fonts hidden, wherever a font lacks a character Pango finds it in another of ours."""
     text = engine().text
     configuration = text.fonts.FontConfiguration()
+    installed = text.ffi.fontconfig.FcConfigGetFonts(configuration._config, text.ffi.fontconfig.FcSetSystem)
+    count = installed.nfont
+    installed.nfont = 0
     try:
         yield configuration
     finally:
+        installed.nfont = count  # So that they are freed.
+        # Pango 1.50 never frees the Fontconfig set-up that it is given: 0.2 MB a document, unless it is taken back.
         font_map = text.ffi.ffi.cast("PangoFcFontMap *", configuration.font_map)
         text.ffi.pangoft2.pango_fc_font_map_set_config(font_map, text.ffi.ffi.NULL)
+
+
+def _require_every_glyph(document: Any) -> None:
+    """Layout has the last word on what was printed, so no blank box leaves unseen."""
+    if missing := {chr(code) for font in document.fonts.values() for code in font.missing}:
+        raise Refusal(fonts.name_lacking(sorted(missing)))
+
+
+def _drop_empty_strings(pdf: Any) -> None:
+    """PDFium ignores the spacing after an empty string at the start of a run, where other readers apply it."""
+    for drawing in pdf.objects:
+        if isinstance(drawing, engine().pdf.stream.Stream):
+            drawing.stream = [
+                step.replace(b"<>", b" ") if isinstance(step, bytes) and step.endswith(b"] TJ") else step
+                for step in drawing.stream
+            ]
+
+
+def _finish(document: Any, pdf: Any) -> None:
+    _require_every_glyph(document)
+    _drop_empty_strings(pdf)
 
 
 def fetcher(font_data: Mapping[str, bytes], images: Collection[str]) -> Any:
@@ -132,8 +154,9 @@ def render(
     attachments: Sequence[Any] = (),
     style: str = "document.css",
 ) -> bytes:
-    weasyprint, source = engine(), markup(template, context)
-    text = html.unescape(re.sub(r"<[^>]*>", "", source))
+    weasyprint = engine()
+    source = fonts.as_printed(markup(template, context))
+    text = html.unescape(re.sub(r"<[^>]*>", "\n", source))
     if why := fonts.unprintable(text):
         raise Refusal(why)
     with turn_to_render(), _font_configuration() as configuration:
@@ -147,4 +170,5 @@ def render(
             full_fonts=True,
             pdf_variant="pdf/a-3b",
             attachments=attachments,
+            finisher=_finish,
         )

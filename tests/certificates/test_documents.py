@@ -188,8 +188,8 @@ def test_long_names_wrap_and_users_text_stays_text(lab):
 
 def test_a_character_with_no_glyph_is_named_before_issue(lab):
     record = lab.submitted()
-    lab.change_lab(name="虚构𡃁实验室")  # It prints in the page margin too.
-    with refused(r"𡃁 \(U\+210C1\)"):
+    lab.change_lab(name="虚构𪚥实验室")  # It prints in the page margin too.
+    with refused(r"𪚥 \(U\+2A6A5\)"):
         issuing.approve(lab.signatory, record, seen(record), PASSWORD)
     lab.change_lab(name="虚构实验室")
     assert issuing.approve(lab.signatory, record, seen(record), PASSWORD).sequence == 1
@@ -198,11 +198,11 @@ def test_a_character_with_no_glyph_is_named_before_issue(lab):
 def test_a_lab_adds_a_font_for_a_rare_character(lab):
     font = TTFont(io.BytesIO(pdf.font_files("靓" + max(fonts.repertoire(fonts.SERIF)))["Serif"]))
     table = max(font["cmap"].tables, key=lambda one: one.format)
-    table.cmap[ord("𡃁")] = table.cmap[ord("靓")]
+    table.cmap[ord("𪚥")] = table.cmap[ord("靓")]
     storage.folder("fonts").mkdir(parents=True)
     font.save(storage.folder("fonts") / "rare.otf")
-    lab.change_lab(name="虚构𡃁实验室")
-    assert all("虚构𡃁实验室" in page for page in pages(rendered(lab.issue())))
+    lab.change_lab(name="虚构𪚥实验室")
+    assert all("虚构𪚥实验室" in page for page in pages(rendered(lab.issue())))
 
 
 def test_a_preview_is_watermarked_unsealed_and_uses_no_number(lab, signed_in):

@@ -1,0 +1,76 @@
+"""Cutting a font down to a document's characters, in a form that every PDF reader draws alike."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Collection
+from typing import Any
+
+import uharfbuzz
+
+_REGULAR_WEIGHT = 400
+_NOT_EMBEDDED = ("BASE", "MATH", "VORG", "vhea", "vmtx", "COLR", "CPAL", "SVG ", "CBDT", "CBLC", "sbix", "EBDT", "EBLC")
+
+
+def _tags(*names: str) -> list[int]:
+    return [int.from_bytes(name.encode()) for name in names]
+
+
+def cut(face: uharfbuzz.Face, characters: Collection[str], *, with_layout: bool) -> bytes:
+    """A static font of these characters and the space, ready to be embedded whole."""
+    plan = uharfbuzz.SubsetInput()
+    plan.unicode_set.update(map(ord, {*characters, " "}))
+    flags = uharfbuzz.SubsetFlags
+    # A PDF addresses glyphs by their new index. With the old CIDs in the charset, readers draw other glyphs or none.
+    plan.flags = flags.CFF_IDENTITY_CHARSET | flags.DOWNGRADE_CFF2 | flags.NO_HINTING | flags.DESUBROUTINIZE
+    plan.drop_table_tag_set.update(_tags(*_NOT_EMBEDDED))
+    if not with_layout:
+        plan.layout_feature_tag_set.clear()
+    # No ligatures or kerning, so the text that is extracted is the text that was set.
+    for feature in _tags("liga", "clig", "kern"):
+        plan.layout_feature_tag_set.discard(feature)
+    plan.pin_all_axes_to_default(face)
+    plan.pin_axis_location(face, "wght", _REGULAR_WEIGHT)  # The default is often the thinnest.
+    part = uharfbuzz.subset(face, plan)
+    return part.blob.data if ord(" ") in part.unicodes else _with_space(part.blob.data)
+
+
+def _with_space(content: bytes) -> bytes:
+    """Pango sets a space in the font of the character before it, and a font of a few rare characters may have none."""
+    from fontTools.ttLib import TTFont
+    from fontTools.ttLib.tables._c_m_a_p import CmapSubtable
+    from fontTools.ttLib.tables._g_l_y_f import Glyph
+
+    font = TTFont(io.BytesIO(content), recalcTimestamp=False)
+    font.ensureDecompiled()
+    names = list(font.getGlyphOrder())
+    space = f"cid{len(names):05d}"
+    width = font["head"].unitsPerEm // 4
+    if "CFF " in font:
+        _add_blank(font["CFF "].cff.topDictIndex[0], space, width)
+    else:
+        font["glyf"][space] = Glyph()
+    font.setGlyphOrder([*names, space])
+    font["hmtx"][space] = (width, 0)
+    characters = CmapSubtable.newSubtable(12)
+    characters.platformID = 3  # Windows
+    characters.platEncID = 10  # All of Unicode
+    characters.language = 0
+    characters.cmap = {**font.getBestCmap(), ord(" "): space}
+    selectors = [table for table in font["cmap"].tables if table.format == 14]
+    font["cmap"].tables = [*selectors, characters]
+    output = io.BytesIO()
+    font.save(output)
+    return output.getvalue()
+
+
+def _add_blank(cff: Any, name: str, width: int) -> None:
+    from fontTools.misc.psCharStrings import T2CharString
+
+    outlines = cff.CharStrings
+    private = outlines[".notdef"].private
+    outlines.charStrings[name] = len(outlines.charStringsIndex)
+    outlines.charStringsIndex.append(T2CharString(program=[width - private.nominalWidthX, "endchar"], private=private))
+    cff.charset.append(name)
+    if hasattr(cff, "FDSelect"):
+        cff.FDSelect.append(cff.FDSelect[0])
