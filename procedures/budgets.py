@@ -20,7 +20,7 @@ from procedures.metrology.arithmetic import EXACT, Numbers
 from procedures.metrology.budget import DIVISORS, Budget, Component, Distribution, Input, deviation, propagate
 from procedures.metrology.formula import NAME, RESERVED, formula
 from procedures.metrology.monte_carlo import MAX_TRIALS, MIN_TRIALS, Simulation, correlation_root, simulate
-from procedures.metrology.readings import number
+from procedures.metrology.readings import bare_reading, number
 from procedures.metrology.rounding import Reported, brief, report
 from procedures.schema import Rounding
 from procedures.soundness import known
@@ -131,12 +131,12 @@ def _input(name: str, data: InputData) -> tuple[Fraction, Input]:
         if data.averaged:
             raise refuse("averaged 只用于 readings。", "averaged goes only with readings.", at=("averaged",))
         with located("value"):
-            value = number(data.value or "")
+            value = bare_reading(data.value or "")
     else:
         readings = []
         for index, typed in enumerate(data.readings):
             with located("readings", index):
-                readings.append(number(typed))
+                readings.append(bare_reading(typed))
         if (n := len(readings)) < 2:
             raise refuse("至少需要 2 个读数。", "At least 2 readings are needed.", at=("readings",))
         value, s, m = sum(readings, Fraction(0)) / n, deviation(readings), data.averaged or n

@@ -7,16 +7,16 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from common.documents import read_model
-from common.errors import refuse
+from common.errors import Refusal, refuse
 from procedures import soundness
+from procedures.metrology import released
 from procedures.schema import Procedure
 
 MAX_SIZE = 200_000
 LIBRARY = Path(__file__).parent / "library"
 
 
-@lru_cache(maxsize=256)
-def parse(source: str) -> Procedure:
+def _shape(source: str) -> Procedure:
     if len(source) > MAX_SIZE:
         raise refuse("程序文件超过 {n} 个字符。", "The procedure file is over {n} characters.", n=MAX_SIZE)
     try:
@@ -24,7 +24,33 @@ def parse(source: str) -> Procedure:
         data = tomllib.loads(source, parse_float=lambda text: text.replace("_", ""))
     except (ValueError, RecursionError) as error:
         raise refuse("不是有效的 TOML：{cause}", "Not valid TOML: {cause}", cause=error) from None
-    procedure = read_model(Procedure, data)
+    return read_model(Procedure, data)
+
+
+def _was_sound(procedure: Procedure) -> bool:
+    try:
+        with released.notation():
+            soundness.check(procedure)
+    except Refusal:
+        return False
+    return True
+
+
+@lru_cache(maxsize=256)
+def parse(source: str) -> Procedure:
+    """A file that an earlier release took still opens. What is now ambiguous in it is asked about where it is used."""
+    procedure = _shape(source)
+    try:
+        soundness.check(procedure)
+    except Refusal:
+        if not _was_sound(procedure):
+            raise
+    return procedure
+
+
+def parse_new(source: str) -> Procedure:
+    """A file that is yet to be published, which must be sound today."""
+    procedure = _shape(source)
     soundness.check(procedure)
     return procedure
 

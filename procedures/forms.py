@@ -39,11 +39,13 @@ class CapabilityForm(ModelForm):
     hints = {
         "range": Text("校准点的范围，如 0～10 V。", "Of the calibration points, such as 0～10 V."),
         "uncertainty": Text("如 U=2 mV (k=2) 或 Urel=0.05% (k=2)。", "Such as U=2 mV (k=2) or Urel=0.05% (k=2)."),
+        "valid_from": Text("留空表示从今天起。", "Blank for today."),
+        "valid_until": Text("留空表示长期有效。", "Blank for no end."),
     }
 
     class Meta(ModelForm.Meta):
         model = Capability
-        fields = ["item", "range", "uncertainty"]
+        fields = ["item", "range", "uncertainty", "valid_from", "valid_until"]
 
 
 EVERY_PROCEDURE = Text("全部程序", "Every procedure")

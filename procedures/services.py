@@ -91,7 +91,7 @@ def discard_draft(actor: User, draft: ProcedureDraft) -> None:
 
 
 def publishable(source: str) -> Procedure:
-    procedure = files.parse(source)
+    procedure = files.parse_new(source)
     faults: list[Refusal] = [fault for trial in run_examples(procedure) for fault in trial.faults]
     latest = ProcedureVersion.objects.filter(key=procedure.key).order_by("-version").first()
     if latest and latest.is_built_in:

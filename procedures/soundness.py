@@ -8,9 +8,11 @@ from contextlib import contextmanager
 
 from common.errors import Refusal, Refusals, located, refuse
 from common.text import Text, quoted
+from procedures.calculation import scales
 from procedures.metrology.accuracy import statement
 from procedures.metrology.dimensions import dimension_of, is_per_run
 from procedures.metrology.formula import RESERVED, formula
+from procedures.metrology.limits import limit
 from procedures.metrology.readings import number, quantity, read
 from procedures.metrology.spans import span
 from procedures.metrology.units import TEMPERATURE, Dimension, describe, unit
@@ -166,13 +168,15 @@ class _Review:
                         )
                 dimensions[name] = wanted
             with self.at(*place, "reference_limit"):
-                if isinstance(step, Result) and name in dimensions:
-                    _limit(step.reference_limit, step.unit)
+                if isinstance(step, Result) and name in dimensions and step.reference_limit:
+                    limit(step.reference_limit, step.unit)
 
     def rest(self, key: str, item: Item) -> None:
         with self.at("items", key, "results"):
             if not item.main_result:
                 raise refuse("至少一个结果须有不确定度。", "At least one result must have an uncertainty.")
+        with self.at("items", key):
+            scales.formulas(item)
         with self.at("items", key, "group_by"):
             if item.group_by:
                 known(item.group_by, [name for name, column in item.columns.items() if not column.is_list])
@@ -239,11 +243,11 @@ class _Review:
             if term.title is None:
                 raise Refusal(Text("缺少此项。", "This key is missing."), ("title",))
             with located("accuracy"):
-                limit = statement(term.accuracy)
-                for part in limit.terms:
+                stated = statement(term.accuracy)
+                for part in stated.terms:
                     if part.of == "fixed":
                         _agree(part.dimension, dimension)
-                if term.distribution == "normal" and limit.k is None:
+                if term.distribution == "normal" and stated.k is None:
                     raise refuse("正态分布须写作 U=… (k=…)。", "Write a normal term as U=… (k=…).")
 
     def standard(self, item: Item, term: Term, single: list[str]) -> None:

@@ -14,7 +14,7 @@ from common.storage import canonical, sha256
 from common.transactions import writing
 from procedures import budgets
 from procedures.calculation.document import RecordDocument
-from procedures.calculation.record import calculate
+from procedures.calculation.issued import calculate
 from procedures.metrology.monte_carlo import Simulation, simulate
 from procedures.models import ProcedureVersion, SimulationRun
 

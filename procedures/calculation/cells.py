@@ -8,8 +8,9 @@ from common.errors import Place, refuse
 from common.text import Text, quoted, say
 from procedures.calculation.document import MAX_READINGS, Row
 from procedures.calculation.figures import Problems, RowFigures
-from procedures.metrology.readings import Reading, narrow, quantity, read
-from procedures.metrology.units import unit
+from procedures.calculation.scales import is_difference
+from procedures.metrology.readings import Ambiguous, Reading, narrow, quantity, read
+from procedures.metrology.units import TEMPERATURE, unit
 from procedures.schema import STAGES, Column, Item
 from procedures.soundness import known
 
@@ -32,8 +33,21 @@ def _text(typed: Any) -> str:
     return str(typed).strip()
 
 
-def read_number(typed: Any, column: Column, *, difference: bool = False) -> Reading:
-    reading = read(_text(typed), column.unit or "", difference=difference)
+def _read_either(typed: str, symbol: str) -> Reading:
+    """Asks where a temperature and a difference would convert to different figures."""
+    reading = read(typed, symbol)
+    if unit(symbol).dimension == TEMPERATURE:
+        step = read(typed, symbol, difference=True)
+        if step.value != reading.value:
+            why = Text("它可能是温度，也可能是温差", "it may be a temperature or a difference of two")
+            raise Ambiguous(typed, (f"{reading.printed} {symbol}", f"{step.printed} {symbol}"), why)
+    return reading
+
+
+def read_number(typed: Any, column: Column, *, difference: bool | None = None) -> Reading:
+    text = _text(typed)
+    symbol = column.unit or ""
+    reading = _read_either(text, symbol) if difference is None else read(text, symbol, difference=difference)
     if column.positive and reading.value <= 0:
         raise refuse(
             "{title}应大于零，而不是 {typed}。",
@@ -56,7 +70,9 @@ def read_choice(typed: Any, column: Column) -> str:
     )  # fmt: skip
 
 
-def _read_runs(typed: Any, column: Column, place: Place, problems: Problems) -> tuple[Reading, ...] | None:
+def _read_runs(
+    typed: Any, column: Column, difference: bool | None, place: Place, problems: Problems
+) -> tuple[Reading, ...] | None:
     before, readings = len(problems), []
     with problems.catching(*place):
         if not isinstance(typed, list) or len(typed) > (MAX_READINGS if column.open_ended else column.runs):
@@ -67,7 +83,7 @@ def _read_runs(typed: Any, column: Column, place: Place, problems: Problems) -> 
         for index, one in enumerate(typed):
             with problems.catching(*place, index):
                 if not is_blank(one):
-                    readings.append(read_number(one, column))
+                    readings.append(read_number(one, column, difference=difference))
         if len(problems) == before and len(readings) < column.runs:
             gap = next((index for index, one in enumerate(typed) if is_blank(one)), len(typed))
             message = Text("{title}需要 {n} 个读数，现有 {has} 个。", "{title} needs {n} readings, and has {has}.")
@@ -91,14 +107,14 @@ def _read_cell(name: str, typed: Any, item: Item, figures: RowFigures, problems:
         figures.texts[name] = _text(typed)
     elif not column.is_list:
         step = any(term.has_resolution and term.resolution == name for term in item.budget)
-        reading = read_number(typed, column, difference=step)
+        reading = read_number(typed, column, difference=step or is_difference(item, name))
         if step and reading.value <= 0:
             raise refuse(
                 "分辨力应大于零，而不是 {typed}。", "A resolution must be above zero, not {typed}.", typed=quoted(typed)
             )
         figures.readings[name] = (reading,)
         figures.values[name] = reading.value * unit(column.unit).factor
-    elif runs := _read_runs(typed, column, (*figures.place, name), problems):
+    elif runs := _read_runs(typed, column, is_difference(item, name), (*figures.place, name), problems):
         figures.readings[name] = runs
         figures.values[name] = tuple(run.value * unit(column.unit).factor for run in runs)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
@@ -100,3 +100,5 @@ class RecordDocument(Section):
     rounding: Rounding | None = None
     capabilities: dict[str, list[Capability]] = {}
     conformity: Conformity | None = None
+    # 1 for a record that release 0.1.0 froze. It is never written otherwise, so that no fingerprint changes.
+    notation: Literal[1, 2] | None = Field(None, exclude_if=lambda edition: edition is None)

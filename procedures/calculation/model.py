@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from procedures.calculation import scales
 from procedures.metrology.arithmetic import EXACT, Numbers
 from procedures.metrology.budget import Input, Model
+from procedures.metrology.conversion import kind_factor
 from procedures.metrology.formula import formula
 from procedures.metrology.units import unit
 from procedures.schema import Item
@@ -27,9 +29,15 @@ def needed_columns(item: Item) -> frozenset[str]:
 
 def exact_steps(item: Item, given: Values) -> dict[str, Fraction]:
     values: dict[str, Any] = dict(given)
-    for name, step in item.steps.items():
-        values[name] = formula(step.formula).evaluate(values, EXACT)
+    for name, step in scales.formulas(item).items():
+        values[name] = step.evaluate(values, EXACT)
     return {name: values[name] for name in item.steps}
+
+
+def step_on(item: Item, name: str, symbol: str) -> Fraction:
+    """What a step of one `symbol` adds to the value of a quantity."""
+    own = unit(symbol)
+    return own.factor * (kind_factor(own, unit(item.unit_of(name))) or 1)
 
 
 def disturbed(item: Item, exact: Values, inputs: Sequence[Input]) -> Model:
@@ -42,8 +50,9 @@ def disturbed(item: Item, exact: Values, inputs: Sequence[Input]) -> Model:
     acting: dict[str, list[tuple[int, float]]] = {}
     for index, source in enumerate(inputs):
         for name in source.names:
-            acting.setdefault(name, []).append((index, float(unit(source.unit).factor)))
-    scales = {name: float(1 / unit(r.unit).factor) for name, r in item.results.items() if r.uncertainty}
+            acting.setdefault(name, []).append((index, float(step_on(item, name, source.unit))))
+    steps = scales.formulas(item)
+    to_results = {name: float(1 / unit(r.unit).factor) for name, r in item.results.items() if r.uncertainty}
 
     def model(errors: Sequence[Any], numbers: Numbers) -> Mapping[str, Any]:
         def with_errors(name: str, value: Any) -> Any:
@@ -53,8 +62,8 @@ def disturbed(item: Item, exact: Values, inputs: Sequence[Input]) -> Model:
             return value
 
         values = {name: with_errors(name, value) for name, value in given.items()}
-        for name, step in item.steps.items():
-            values[name] = with_errors(name, formula(step.formula).evaluate(values, numbers))
-        return {name: values[name] if scale == 1 else values[name] * scale for name, scale in scales.items()}
+        for name, step in steps.items():
+            values[name] = with_errors(name, step.evaluate(values, numbers))
+        return {name: values[name] if scale == 1 else values[name] * scale for name, scale in to_results.items()}
 
     return model

@@ -12,14 +12,19 @@ from common.text import Text, quoted, say
 from procedures.calculation.cells import is_blank
 from procedures.calculation.document import Series
 from procedures.calculation.figures import Problems, Repeat, Repeatability, RowFigures
-from procedures.calculation.model import exact_steps
+from procedures.calculation.model import exact_steps, step_on
+from procedures.calculation.scales import is_difference
 from procedures.metrology.accuracy import Point, statement
 from procedures.metrology.budget import Component, deviation
-from procedures.metrology.readings import number, read
+from procedures.metrology.readings import Reading, number, read
 from procedures.metrology.rounding import brief
-from procedures.metrology.units import Quantity, unit
+from procedures.metrology.units import in_unit, unit
 from procedures.schema import Item, Term
 from procedures.soundness import known
+
+
+def _reading(item: Item, name: str, typed: str) -> Reading:
+    return read(typed, item.unit_of(name), difference=bool(is_difference(item, name)))
 
 
 def _subject(item: Item, series: Series) -> str:
@@ -78,10 +83,10 @@ def _read(item: Item, series: Series, place: Place, problems: Problems) -> Repea
         for name, each in varying.items():
             with problems.catching(*place, name, index):
                 if not is_blank(each[index : index + 1]):
-                    conditions[name] = read(each[index], item.unit_of(name))
+                    conditions[name] = _reading(item, name, each[index])
         with problems.catching(*place, "readings", index):
             if not is_blank(typed):
-                repeats.append(Repeat(read(typed, item.unit_of(of)), conditions, {}))
+                repeats.append(Repeat(_reading(item, of, typed), conditions, {}))
     if len(problems) > before:
         return None
     if len(repeats) < 2:
@@ -121,7 +126,7 @@ def for_row(item: Item, term: Term, series: Repeatability, row: RowFigures, prob
     repeats, values = _at_row_conditions(item, series, row)
     mean, own, agrees = sum(values, Fraction(0)) / len(values), unit(item.unit_of(series.of)), True
     if term.agree_within:
-        allowed = statement(term.agree_within).size(Point(Quantity(mean * own.factor, own.dimension))) / own.factor
+        allowed = statement(term.agree_within).size(Point(in_unit(mean, own))) / own.factor
         for index, value in enumerate(values):
             if abs(value - mean) > allowed:
                 agrees = False
@@ -145,7 +150,7 @@ def scatter(item: Item, term: Term, series: Repeatability | None, row: RowFigure
             Component(term.title or Text("测量重复性", "Repeatability"), u, "normal", series.n - 1, "A", basis)
         )
     if term.has_resolution:
-        step = row.value(term.resolution) / unit(symbol).factor
+        step = row.value(term.resolution) / step_on(item, term.resolution, symbol)
         title = (None if series else term.title) or Text("分辨力", "Resolution")
         found.append(Component(title, float(step) / math.sqrt(12), "rectangular", basis=f"δ = {brief(step)} {symbol}"))
     larger = max(found, key=lambda component: component.u)

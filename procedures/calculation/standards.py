@@ -12,23 +12,35 @@ from procedures.calculation.document import Standard, StandardRange
 from procedures.calculation.figures import Problems, RowFigures
 from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.budget import DIVISORS, Component, Distribution
+from procedures.metrology.conversion import onto
 from procedures.metrology.readings import quantity as typed_quantity
 from procedures.metrology.readings import read
 from procedures.metrology.rounding import brief
 from procedures.metrology.spans import Span, span
-from procedures.metrology.units import NUMBER, Quantity, describe, unit
+from procedures.metrology.units import NUMBER, Quantity, Unit, describe, in_unit, unit
 from procedures.schema import Item, Role, Term
 
 
 def quantity(item: Item, row: RowFigures, name: str) -> Quantity:
-    return Quantity(row.value(name), unit(item.unit_of(name)).dimension)
+    own = unit(item.unit_of(name))
+    return Quantity(row.value(name), own.dimension, own)
+
+
+def _runs(item: Item, row: RowFigures, names: tuple[str, ...]) -> list[Fraction]:
+    """Every reading of these quantities, on the scale of the first."""
+    runs = list(row.runs(names[0]))
+    for name in names[1:]:
+        own = unit(item.unit_of(name))
+        runs += [onto(Quantity(run, own.dimension, own), unit(item.unit_of(names[0]))) for run in row.runs(name)]
+    return runs
 
 
 def _point(item: Item, row: RowFigures, names: tuple[str, ...]) -> Point:
     """One error serves all the readings, so it is sized at their mean."""
-    runs = [run for name in names for run in row.runs(name)]
+    runs = _runs(item, row, names)
     mean = runs[0] if len(runs) == 1 else sum(runs, Fraction(0)) / len(runs)
-    return Point(Quantity(mean, unit(item.unit_of(names[0])).dimension))
+    own = unit(item.unit_of(names[0]))
+    return Point(Quantity(mean, own.dimension, own))
 
 
 def _component(title: Text, stated: Statement, size: Fraction, distribution: Distribution, basis: str) -> Component:
@@ -49,6 +61,14 @@ def limit_term(
     return _component(title, stated, stated.size(point) / unit(item.unit_of(names[0])).factor, distribution, accuracy)
 
 
+def resolution_of(typed: str, measured: Unit) -> Quantity:
+    """One digit of a standard. A bare number is in the unit measured."""
+    step = typed_quantity(typed)
+    if step.dimension != NUMBER:
+        return step
+    return in_unit(read(typed, measured.symbol, difference=True).value, measured)
+
+
 class _Use:
     """One standard serving one term of one row."""
 
@@ -62,17 +82,17 @@ class _Use:
             self.point = replace(self.point, covered=covered, thermocouple=row.texts.get(term.thermocouple))
 
     def _covers(self, extent: Span) -> bool:
-        runs = [run for name in self.measured for run in self.row.runs(name)]
+        runs = _runs(self.item, self.row, self.measured)
         each = (
             [self.point]
             if len(runs) == 1
             else [replace(self.point, value=replace(self.point.value, value=r)) for r in runs]
         )
-        return all((seen := point.seen_as(extent.dimension)) is not None and seen in extent for point in each)
+        return all(point.lies_in(extent) for point in each)
 
     def choose_range(self) -> tuple[int, StandardRange, Span | None]:
         ranges: list[StandardRange] = self.standard.ranges or [self.standard]
-        extents = [span(one.range, self.range_unit) if one.range else None for one in ranges]
+        extents = [span(one.range, self.range_unit, difference=False) if one.range else None for one in ranges]
         fitting = [index for index, extent in enumerate(extents) if extent is None or self._covers(extent)]
         if fitting:
             index = min(fitting, key=lambda i: extent.high - extent.low if (extent := extents[i]) else float("inf"))
@@ -95,19 +115,17 @@ class _Use:
         )  # fmt: skip
 
     def on_range(self, chosen: StandardRange, extent: Span | None) -> Point:
-        digit = typed_quantity(chosen.resolution) if chosen.resolution else None
-        if digit and digit.dimension == NUMBER:
-            own = unit(self.item.unit_of(self.measured[0]))
-            digit = Quantity(read(chosen.resolution, own.symbol).value * own.factor, own.dimension)
+        own = unit(self.item.unit_of(self.measured[0]))
+        digit = resolution_of(chosen.resolution, own) if chosen.resolution else None
         if digit and digit.value <= 0:
             raise refuse(
                 "分辨力应大于零，而不是 {typed}。",
                 "A resolution must be above zero, not {typed}.",
                 typed=quoted(chosen.resolution),
             )
-        full_scale = Quantity(extent.full_scale, extent.dimension) if extent else None
+        full_scale = extent.quantity(extent.full_scale) if extent else None
         class_of = chosen.class_of or (None if extent else "reading")
-        return Point(self.point.value, self.point.covered, self.point.thermocouple, full_scale, digit, class_of)
+        return replace(self.point, full_scale=full_scale, digit=digit, class_of=class_of, extent=extent)
 
     def carry_to_target(self, size: Fraction) -> Fraction:
         if not self.term.relative_to:
@@ -147,7 +165,7 @@ def reaches_instrument_range(item: Item, term: Term, row: RowFigures, standard: 
     if "range" not in row.values or not all(one.range for one in ranges):
         return None
     top = quantity(item, row, "range")
-    extents = [span(one.range, item.unit_of(term.covers or term.of[0])) for one in ranges]
+    extents = [span(one.range, item.unit_of(term.covers or term.of[0]), difference=False) for one in ranges]
     alike = [extent for extent in extents if extent.dimension == top.dimension]
-    ends = [top.value, *([row.value("range_min")] if "range_min" in row.values else [])]
-    return all(any(end in extent for extent in alike) for end in ends) if alike else None
+    ends = [top, *([quantity(item, row, "range_min")] if "range_min" in row.values else [])]
+    return all(any(extent.holds(end) for extent in alike) for end in ends) if alike else None

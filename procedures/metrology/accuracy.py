@@ -12,8 +12,10 @@ import thermocouple_its90
 
 from common.errors import Refusal, refuse
 from common.text import Text, quoted
+from procedures.metrology.editions import by_edition
 from procedures.metrology.readings import narrow, number, split, unit_after
 from procedures.metrology.rounding import brief
+from procedures.metrology.spans import Span
 from procedures.metrology.units import NUMBER, TEMPERATURE, Dimension, Quantity, describe, unit
 
 Base = Literal["reading", "range"]
@@ -52,6 +54,7 @@ class Point:
     full_scale: Quantity | None = None
     digit: Quantity | None = None
     class_of: Base | None = None
+    extent: Span | None = None
 
     def is_emf(self, dimension: Dimension) -> bool:
         return self.value.dimension == TEMPERATURE and dimension == unit("V").dimension
@@ -61,7 +64,7 @@ class Point:
         if not self.thermocouple:
             raise refuse("以电动势表示的指标需要热电偶类型。", "A statement in emf needs a thermocouple type.")
         try:
-            sensor, celsius = thermocouple_its90.get(self.thermocouple), float(self.value.value)
+            sensor, celsius = thermocouple_its90.get(self.thermocouple), float(self.value.value + self.value.zero)
             return Fraction(sensor.emf(celsius)) / 1000, Fraction(sensor.seebeck(celsius)) / 1000
         except ValueError:
             raise refuse(
@@ -75,6 +78,13 @@ class Point:
         if known.dimension == dimension:
             return known.value
         return self.emf()[0] if self.thermocouple and self.is_emf(dimension) else None
+
+    def lies_in(self, extent: Span) -> bool:
+        known = self.covered or self.value
+        if known.dimension == extent.dimension:
+            return extent.holds(known)
+        seen = self.seen_as(extent.dimension)
+        return seen is not None and seen in extent
 
     def convert(self, amount: Quantity) -> Fraction:
         if amount.dimension == self.value.dimension:
@@ -177,6 +187,7 @@ def _parse(typed: str) -> Statement:
     return Statement(typed, _terms(text))
 
 
+@by_edition
 @lru_cache(maxsize=1024)
 def statement(typed: str) -> Statement:
     try:

@@ -10,8 +10,15 @@ from functools import lru_cache
 
 from common.errors import Refusal, refuse
 from common.text import quoted
-from procedures.metrology.rounding import plain, significant, to_place
-from procedures.metrology.units import SUPERSCRIPTS, TEMPERATURE, Quantity, Unit, unit
+from procedures.metrology.conversion import convert
+from procedures.metrology.editions import by_edition
+from procedures.metrology.overloads import is_overload, is_overload_figure, overloaded
+from procedures.metrology.questions import Ambiguous as Ambiguous
+from procedures.metrology.rounding import brief, plain, significant, to_place
+from procedures.metrology.spellings import TWINS
+from procedures.metrology.typed_units import CASE_DECIDES
+from procedures.metrology.typed_units import unit_after as unit_after
+from procedures.metrology.units import LEVEL, SUPERSCRIPTS, Quantity, Unit, in_unit, unit
 
 MAX_LENGTH = 60
 MAX_EXPONENT = 40
@@ -21,24 +28,20 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketran
     "。｡−–﹣\u3000\u00a0\u2009\u202f〜∼", "..---    ~~", "\u200b\ufeff"
 )
 _NUMBER = re.compile(
-    r"(?P<sign>[+-]?) ?(?P<digits>[0-9.,]*[0-9][0-9.,]*(?: [0-9]{3}[0-9.]*)*(?:(?<=[0-9]{3}) [0-9]{1,2})?)"
-    r"(?:[eE](?P<e>[+-]?[0-9]+)| ?[×xX*] ?10(?:\^(?P<power>[+-]?[0-9]+)|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+)))?"
+    r"(?P<sign>[-+—‐‑‒―]?) ?(?P<digits>[0-9.,]*[0-9][0-9.,]*(?: [0-9]{3}[0-9.]*)*(?:(?<=[0-9]{3}) [0-9]{1,2})?)"
+    r"(?:[eE](?P<e>[+-]?[0-9]+)| ?[×xX*] ?10(?:(?:\^|(?=-))(?P<power>[+-]?[0-9]+)|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+)))?"
 )
 _PLAIN = re.compile(r"[0-9]*\.?[0-9]*")
 _SPACED = re.compile(r"(?:[0-9]{1,3}(?: [0-9]{3})*|[0-9]+)(?:\.(?:(?:[0-9]{3} )*[0-9]{1,3}|[0-9]+))?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
-
-
-class Ambiguous(Refusal):
-    """A comma that may be a decimal mark or a thousands mark."""
-
-    def __init__(self, typed: str, choices: tuple[str, str]) -> None:
-        message = refuse(
-            "{typed} 有歧义：是 {a} 还是 {b}？", "{typed} is ambiguous: is it {a} or {b}?",
-            typed=quoted(typed), a=choices[0], b=choices[1],
-        ).message  # fmt: skip
-        super().__init__(message)
-        self.choices = choices
+_DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})+,[0-9]+")
+_CLOCK = re.compile(
+    r"(?:(?P<hours>[0-9]{1,3}):)?(?P<minutes>[0-9]{1,3}):(?P<seconds>[0-5][0-9](?P<fraction>\.[0-9]+)?)"
+)
+_PART = re.compile(r" ?(?P<figure>[0-9]+(?:\.[0-9]+)?) ?(?P<symbol>′′|[°′″度分秒]|min|[hs]|小时|分钟)")
+_SIXTIETHS = re.compile(rf"(?P<sign>[+-]?)(?P<parts>(?:{_PART.pattern}){{2,3}})")
+# With Caps Lock on, mV and mA become real units that are a thousand million times larger.
+_CAPITALS = ("MV", "MA")
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,8 +69,8 @@ def _digits(digits: str, typed: str) -> str:
         if digits.count(",") == 1 and "." not in digits:
             raise Ambiguous(typed, (narrow(typed).replace(",", "."), narrow(typed).replace(",", "")))
         digits = digits.replace(",", "")
-    elif re.fullmatch(r"[0-9]+,[0-9]+", digits):
-        digits = digits.replace(",", ".")
+    elif re.fullmatch(r"[0-9]+,[0-9]+", digits) or _DOTTED_THOUSANDS.fullmatch(digits):
+        digits = digits.replace(".", "").replace(",", ".")
     if not _PLAIN.fullmatch(digits):
         raise _not_a_number(typed)
     return digits
@@ -87,7 +90,8 @@ def split(typed: str) -> tuple[Decimal, str]:
         raise refuse(
             "{typed} 的数量级超出 10^±{n}。", "{typed} is beyond 10^±{n}.", typed=quoted(typed), n=MAX_EXPONENT
         )
-    return Decimal(f"{match['sign']}{digits}e{exponent}"), text[match.end() :].strip()
+    sign = "" if match["sign"] in ("", "+") else "-"
+    return Decimal(f"{sign}{digits}e{exponent}"), text[match.end() :].strip()
 
 
 def number(typed: str) -> Fraction:
@@ -97,37 +101,108 @@ def number(typed: str) -> Fraction:
     return Fraction(value)
 
 
-def unit_after(typed: str, symbol: str) -> Unit:
-    if not re.match(r"[^\W\d_]|[%‰°℃℉/]", symbol) or symbol[0] in "⁰¹²³⁴⁵⁶⁷⁸⁹":
-        raise _not_a_number(typed)
-    try:
-        return unit("1" + symbol if symbol[0] == "/" else symbol)
-    except Refusal as unknown:
-        raise refuse(
-            "{typed} 无法读取：{why}", "Cannot read {typed}. {why}", typed=quoted(typed), why=unknown.message
-        ) from None
+def bare_reading(typed: str) -> Fraction:
+    """A reading that has no unit of its own."""
+    if is_overload(narrow(typed)) or is_overload_figure(split(typed)[0]):
+        raise overloaded(typed)
+    return number(typed)
 
 
+@by_edition
 def quantity(typed: str) -> Quantity:
     value, symbol = split(typed)
-    own = unit_after(typed, symbol) if symbol else unit("")
-    return Quantity(Fraction(value) * own.factor, own.dimension)
+    return in_unit(Fraction(value), unit_after(typed, symbol) if symbol else unit(""))
 
 
+def _step(value: Decimal) -> Fraction:
+    return Fraction(10) ** int(value.as_tuple().exponent)
+
+
+def _no_conversion(typed: str, wanted: Unit) -> Refusal:
+    return refuse(
+        "{typed} 的单位不能换算为 {unit}。",
+        "The unit of {typed} does not convert to {unit}.",
+        typed=quoted(typed),
+        unit=wanted.symbol or "1",
+    )
+
+
+def _converted(exact: Fraction, step: Fraction, finest: int = MAX_EXPONENT) -> Reading:
+    """It prints to the place of its last typed digit, or in full where a few more digits make it exact."""
+    place = min(significant(step, 12).adjusted(), finest)
+    whole = next((finer for finer in range(place, place - 4, -1) if Fraction(to_place(exact, finer)) == exact), place)
+    return Reading(exact, plain(to_place(exact, whole)), step)
+
+
+def _clock_time(typed: str, text: str) -> str:
+    """A stopwatch's 1:02:03 or 2:03.45 with its units; any other text as it is."""
+    clock = _CLOCK.fullmatch(text)
+    if not clock:
+        return text
+    minutes_and_seconds = f"{clock['minutes']} min {clock['seconds']} s"
+    if clock["hours"]:
+        return f"{clock['hours']} h {minutes_and_seconds}"
+    if not clock["fraction"]:
+        raise Ambiguous(typed, (minutes_and_seconds, f"{clock['minutes']} h {clock['seconds']} min"))
+    return minutes_and_seconds
+
+
+def _sixtieths(typed: str, written: re.Match[str], wanted: Unit) -> Reading:
+    """An angle or a time in parts, such as 1°30′ or 2 min 5 s."""
+    total = Fraction(0)
+    larger = None
+    for part in _PART.finditer(written["parts"]):
+        figure = Decimal(part["figure"])
+        worth = convert(Fraction(1), unit_after(typed, part["symbol"], wanted), wanted)
+        if worth is None:
+            raise _no_conversion(typed, wanted)
+        if larger is not None and (worth >= larger or figure >= 60):
+            raise _not_a_number(typed)
+        total += Fraction(figure) * worth
+        larger = worth
+        step = _step(figure) * worth
+    return _converted(-total if written["sign"] == "-" else total, step)
+
+
+def check_capitals(typed: str, value: Decimal | Fraction, own: Unit, wanted: Unit) -> None:
+    """Asks about MV and MA, unless the column is in kilovolts or the like."""
+    if own.symbol in _CAPITALS and own.dimension == wanted.dimension and wanted.factor < 1000:
+        base = own.symbol[1]
+        choices = (f"{value} m{base}", f"{brief(Fraction(value) * 1000, 30)} k{base}")
+        raise Ambiguous(typed, choices, CASE_DECIDES)
+
+
+def _with_unit(typed: str, value: Decimal, own: Unit, wanted: Unit, difference: bool) -> Reading:
+    check_capitals(typed, value, own, wanted)
+    exact = convert(Fraction(value), own, wanted, difference=difference)
+    next_up = convert(Fraction(value) + _step(value), own, wanted, difference=difference)
+    if exact is None or next_up is None:
+        raise _no_conversion(typed, wanted)
+    if next_up == exact:
+        raise _too_fine(typed)
+    becomes_level = wanted.dimension == LEVEL and own.dimension != LEVEL
+    return _converted(exact, next_up - exact, -2 if becomes_level else MAX_EXPONENT)
+
+
+def _too_fine(typed: str) -> Refusal:
+    return refuse("{typed} 的位数太多，无法换算。", "{typed} has too many digits to convert.", typed=quoted(typed))
+
+
+@by_edition
 @lru_cache(maxsize=16384)
 def read(typed: str, column_unit: str, *, difference: bool = False) -> Reading:
-    """A reading in its column's unit. Kelvin and Celsius convert only for a difference."""
+    """A reading in its column's unit. A difference of 1 K is 1 ℃, where a temperature of 1 K is not."""
+    text = narrow(typed).translate(TWINS)
+    if is_overload(text):
+        raise overloaded(typed)
+    if ":" in text and unit(column_unit).dimension == unit("s").dimension:
+        text = _clock_time(typed, text)
+    if len(text) <= MAX_LENGTH and (in_parts := _SIXTIETHS.fullmatch(text)):
+        return _sixtieths(typed, in_parts, unit(column_unit))
     value, symbol = split(typed)
-    step = Fraction(10) ** int(value.as_tuple().exponent)
+    if is_overload_figure(value):
+        raise overloaded(typed)
     if not symbol:
-        return Reading(Fraction(value), plain(value), step)
-    own, wanted = unit_after(typed, symbol), unit(column_unit)
-    zeros_differ = own.dimension == TEMPERATURE and (own.symbol == "℃") != (wanted.symbol == "℃")
-    if own.dimension != wanted.dimension or (zeros_differ and not difference):
-        raise refuse(
-            "{typed} 的单位不能换算为 {unit}。", "The unit of {typed} does not convert to {unit}.",
-            typed=quoted(typed), unit=column_unit or "1",
-        )  # fmt: skip
-    scale = own.factor / wanted.factor
-    exact, step = Fraction(value) * scale, step * scale
-    return Reading(exact, plain(to_place(exact, significant(step, 12).adjusted())), step)
+        return Reading(Fraction(value), plain(value), _step(value))
+    wanted = unit(column_unit)
+    return _with_unit(typed, value, unit_after(typed, symbol, wanted), wanted, difference)

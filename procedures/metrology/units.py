@@ -1,37 +1,132 @@
-"""Units as exact factors to coherent SI, with their dimensions."""
+"""Units as exact factors to coherent SI, with their dimensions and what a dimension cannot say."""
 
 from __future__ import annotations
 
 import re
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
 from common.errors import Refusal, refuse
 from common.text import quoted
+from procedures.metrology import spellings
+from procedures.metrology.editions import by_edition
 
 Dimension = frozenset[tuple[str, Fraction]]
 NUMBER: Dimension = frozenset()
 TEMPERATURE: Dimension = frozenset({("[temperature]", Fraction(1))})
+LEVEL: Dimension = frozenset({("[decibel]", Fraction(1))})
+
+TURN = "turn"
+RADIAN = "radian"
+ABSOLUTE_ZERO = Fraction("-273.15")
+MAX_LENGTH = 30
 
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_FACTOR = re.compile(r"(1|[^\W\d]+|[%‰°][^\W\d]*|℃|℉)(?:\^?(-?\d))?")
-_RATIOS = {
-    "1": Fraction(1),
-    "r": Fraction(1),
-    "%": Fraction(1, 100),
-    "%FS": Fraction(1, 100),
-    "%RH": Fraction(1, 100),
-    "‰": Fraction(1, 1000),
-    "ppm": Fraction(1, 10**6),
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    symbol: str
+    factor: Fraction
+    dimension: Dimension
+    # Where its zero lies: in ℃ for a temperature, and in dB above 1 W or 1 V for a level.
+    zero: Fraction = Fraction(0)
+    # What sets it apart from others of its dimension: turns from radians, mol/mol from g/g, dB(A) from dB(C).
+    kind: str = ""
+    # For a quotient of like quantities, such as μV/V: their dimension.
+    quotient_of: Dimension | None = None
+
+    @property
+    def is_angular(self) -> bool:
+        return self.kind.startswith((TURN, RADIAN))
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.dimension == NUMBER and not self.is_angular and self.symbol not in ("", "1")
+
+    @property
+    def is_scale(self) -> bool:
+        """A scale of its own, such as HRC or pH, that converts to nothing."""
+        return self.dimension != LEVEL and any(name.strip("[]") not in _BASES for name, _ in self.dimension)
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """A value times its unit's factor, from that unit's own zero: formulas see 23.5 for 23.5 ℃, never 296.65."""
+
+    value: Fraction
+    dimension: Dimension
+    # The unit that it was stated in, where that is known.
+    unit: Unit | None = field(default=None, compare=False)
+
+    @property
+    def zero(self) -> Fraction:
+        return self.unit.zero if self.unit else Fraction(0)
+
+    @property
+    def kind(self) -> str:
+        return self.unit.kind if self.unit else ""
+
+
+_BASES = ("length", "mass", "time", "current", "temperature", "substance", "luminosity")
+_ONE = Fraction(1)
+_PERCENT = Fraction(1, 100)
+_PER_SECOND: Dimension = frozenset({("[time]", -_ONE)})
+_VOLUME: Dimension = frozenset({("[length]", Fraction(3))})
+# A level's kind is the unit of what it is a level of.
+LEVELS_OF = ("W", "V")
+
+
+def _quotient_kind(dimension: Dimension) -> str:
+    return "quotient of " + "·".join(f"{name}{power}" for name, power in sorted(dimension))
+
+
+_OWN = {
+    one.symbol: one
+    for one in (
+        Unit("1", _ONE, NUMBER),
+        Unit("%", _PERCENT, NUMBER),
+        Unit("%FS", _PERCENT, NUMBER, kind="%FS"),
+        Unit("%RH", _PERCENT, NUMBER, kind="%RH"),
+        Unit("%vol", _PERCENT, NUMBER, kind=_quotient_kind(_VOLUME), quotient_of=_VOLUME),
+        Unit("‰", Fraction(1, 1000), NUMBER),
+        Unit("ppm", Fraction(1, 10**6), NUMBER),
+        Unit("ppb", Fraction(1, 10**9), NUMBER),
+        # Formulas count turns, as a tachometer does, so that π·d·n is a speed.
+        Unit("r", _ONE, NUMBER, kind=TURN),
+        Unit("rpm", Fraction(1, 60), _PER_SECOND, kind=TURN),
+        Unit("℃", _ONE, TEMPERATURE),
+        Unit("℉", Fraction(5, 9), TEMPERATURE, zero=Fraction(-160, 9)),
+        Unit("dB", _ONE, LEVEL),
+        Unit("dBW", _ONE, LEVEL, kind="W"),
+        Unit("dBm", _ONE, LEVEL, zero=Fraction(-30), kind="W"),
+        Unit("dBV", _ONE, LEVEL, kind="V"),
+        Unit("dBmV", _ONE, LEVEL, zero=Fraction(-60), kind="V"),
+        Unit("dBμV", _ONE, LEVEL, zero=Fraction(-120), kind="V"),
+        *(Unit(name, _ONE, LEVEL, kind=name) for name in ("dB(A)", "dB(C)", "dB(Z)", "dB(SPL)", "dBc", "dBu")),
+    )
 }
-_ALIASES = {
-    "°": "degree", "℉": "degF", "°F": "degF", "Nm": "joule", "伏": "V", "毫伏": "mV", "安": "A", "毫安": "mA",
-    "欧": "Ω", "毫欧": "mΩ", "米": "m", "毫米": "mm", "秒": "s", "千牛": "kN",
-}  # fmt: skip
-_CELSIUS = re.compile(r"°\s?C|ºC|degC|摄氏度")
+_SCALE = re.compile(
+    r"(?P<scale>HV|HK|HBW?)(?P<load> ?[0-9][0-9./]*)?|HR[A-HK]W?|HR(?:15|30|45)[NT]W?|HS[CD]?|HL[CDG]?|H[AD]|IRHD"
+    r"|pH|pX|[NF]TU|FNU|%LEL|°Bx|°Z|GU|Abs|mil"
+)
+_ALIASES = spellings.CHINESE | {
+    "°": "degree",
+    "′": "arcminute",
+    "″": "arcsecond",
+    "rev": "r",
+    "Gs": "gauss",
+    "var": "VA",
+    "kvar": "kVA",
+    "mmH₂O": "millimeter_H2O",
+    "cmH₂O": "centimeter_H2O",
+    "mH₂O": "meter_H2O",
+    "inH₂O": "inch_H2O_39F",
+}
+_FACTOR = re.compile(r"(1|[^\W\d]+|[%‰°][^\W\d]*|[℃℉′″])(?:\^?(-?\d))?")
 _loading = threading.Lock()
 
 
@@ -44,25 +139,10 @@ def multiply(a: Dimension, b: Dimension, power: Fraction | int = 1) -> Dimension
 
 
 def describe(dimension: Dimension) -> str:
-    for symbol in ("1", "V", "A", "Ω", "℃", "m", "s", "kg", "N", "Pa", "W", "Hz", "m/s"):
+    for symbol in ("1", "V", "A", "Ω", "℃", "m", "s", "kg", "N", "Pa", "W", "Hz", "m/s", "dB"):
         if unit(symbol).dimension == dimension:
             return symbol
     return "·".join(name if power == 1 else f"{name}^{power}" for name, power in sorted(dimension))
-
-
-@dataclass(frozen=True, slots=True)
-class Unit:
-    symbol: str
-    factor: Fraction
-    dimension: Dimension
-
-
-@dataclass(frozen=True, slots=True)
-class Quantity:
-    """A value in coherent SI. Celsius keeps its own zero: formulas see 23.5, never 296.65."""
-
-    value: Fraction
-    dimension: Dimension
 
 
 @cache
@@ -72,47 +152,80 @@ def _registry() -> Any:
     return pint.UnitRegistry(non_int_type=Fraction)
 
 
-def _single(name: str) -> tuple[Fraction, Dimension]:
-    if name in _RATIOS or name.upper() in ("%FS", "%RH"):
-        return _RATIOS.get(name, Fraction(1, 100)), NUMBER
-    if name == "℃":
-        return Fraction(1), TEMPERATURE
-    if name == "rpm":  # Pint counts radians; a tachometer counts turns.
-        return Fraction(1, 60), unit("Hz").dimension
+def from_pint(name: str) -> Unit:
     with _loading:
         registry = _registry()
-        full_name = registry.get_name(_ALIASES.get(name, name))
+        full_name = registry.get_name(name)
         if not registry.Quantity(1, full_name)._is_multiplicative:
-            # Fahrenheit and decibels have no factor to SI, so they convert to nothing else.
-            return Fraction(1), frozenset({(f"[{full_name}]", Fraction(1))})
-        factor, _ = registry.get_base_units(full_name)
+            # With no factor to SI, it converts to nothing else.
+            return Unit(name, _ONE, frozenset({(f"[{full_name}]", _ONE)}))
+        factor, base = registry.get_base_units(full_name)
         powers = registry.get_dimensionality(full_name)
-    return Fraction(factor), frozenset((base, Fraction(power)) for base, power in powers.items())
+    dimension = frozenset((base_name, Fraction(power)) for base_name, power in powers.items())
+    zero = ABSOLUTE_ZERO if dimension == TEMPERATURE and not full_name.startswith("delta_") else Fraction(0)
+    kind = RADIAN if base._units.get("radian") == 1 else ""
+    return Unit(name, Fraction(factor), dimension, zero, kind)
 
 
-def _unknown(symbol: str) -> Refusal:
+def _single(name: str) -> Unit:
+    if name in _OWN:
+        return _OWN[name]
+    if name in _ALIASES:
+        return _single(_ALIASES[name])
+    if scale := _SCALE.fullmatch(name):
+        dimension = frozenset({(f"[{scale['scale'] or name}]", _ONE)})
+        return Unit(name, _ONE, dimension, kind=(scale["load"] or "").strip())
+    return from_pint(name)
+
+
+def unknown_unit(symbol: str) -> Refusal:
     return refuse("无法识别单位 {unit}。", "Unknown unit {unit}.", unit=quoted(symbol))
 
 
 def factors(symbol: str) -> list[tuple[str, int]]:
     """Products and quotients are split here, so that Pint's own evaluator never sees a user's text."""
+    if len(symbol) > MAX_LENGTH:
+        raise unknown_unit(symbol)
+    if symbol in _OWN or _SCALE.fullmatch(symbol):
+        return [(symbol, 1)]
     found = []
     for index, part in enumerate(symbol.translate(SUPERSCRIPTS).split("/") if symbol else ()):
         for term in re.split(r"[·⋅*]", part.strip(" ()")):
-            if len(symbol) > 30 or not (match := _FACTOR.fullmatch(term.strip())):
-                raise _unknown(symbol)
+            match = _FACTOR.fullmatch(term.strip())
+            if not match:
+                raise unknown_unit(symbol)
             found.append((match[1], int(match[2] or 1) * (-1 if index else 1)))
     return found
 
 
+def _compound(symbol: str, parts: list[tuple[Unit, int]]) -> Unit:
+    """In a product or quotient a degree is a step, so no zero is kept."""
+    factor = _ONE
+    dimension = NUMBER
+    for part, power in parts:
+        factor *= part.factor**power
+        dimension = multiply(dimension, part.dimension, power)
+    above = parts[0][0].dimension if parts else NUMBER
+    if len(parts) == 2 and dimension == NUMBER and above != NUMBER:
+        like = multiply(NUMBER, above, parts[0][1])
+        return Unit(symbol, factor, NUMBER, kind=_quotient_kind(like), quotient_of=like)
+    angles = [part.kind if power == 1 else f"{part.kind}^{power}" for part, power in parts if part.is_angular]
+    return Unit(symbol, factor, dimension, kind="·".join(angles))
+
+
+@by_edition
 @lru_cache(maxsize=1024)
 def unit(symbol: str) -> Unit:
-    symbol = _CELSIUS.sub("℃", symbol.strip()).replace("\u2126", "Ω").replace("\u00b5", "μ")
-    factor, dimension = Fraction(1), NUMBER
-    for name, power in factors(symbol):
-        try:
-            scale, base = _single(name)
-        except (AttributeError, TypeError, ValueError, KeyError):
-            raise _unknown(symbol) from None
-        factor, dimension = factor * scale**power, multiply(dimension, base, power)
-    return Unit(symbol, factor, dimension)
+    symbol = spellings.normal(symbol)
+    try:
+        parts = [(_single(name), power) for name, power in factors(symbol)]
+    except (AttributeError, TypeError, ValueError, KeyError):
+        raise unknown_unit(symbol) from None
+    if len(parts) == 1 and parts[0][1] == 1:
+        return replace(parts[0][0], symbol=symbol)
+    return _compound(symbol, parts)
+
+
+def in_unit(value: Fraction, own: Unit) -> Quantity:
+    """A figure in a unit, as a quantity."""
+    return Quantity(value * own.factor, own.dimension, own)

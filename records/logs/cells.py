@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from common.errors import Refusal
+from procedures.metrology.overloads import is_overload as is_overload
 from procedures.metrology.readings import narrow
-from procedures.metrology.units import unit
+from procedures.metrology.typed_units import meanings
 
 NUMBER, STAMP, TEXT, EMPTY = "N", "S", "T", "."
 
@@ -15,11 +15,6 @@ PLAIN = re.compile(r" *[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?
 WRITTEN = re.compile(
     r"(?P<digits>[+-]? ?(?:[0-9]{1,3}(?: [0-9]{3})+[.,][0-9]+|[.,]?[0-9][0-9.,]*))"
     r"(?P<exponent>[eE][+-]?[0-9]{1,3})?\s*(?P<unit>[^0-9\s:.,/-][^0-9:]*)?"
-)
-_OVERLOAD = re.compile(
-    r"[+-]? ?(?:[o0]\.?l\.?|ovld?|ovrflw|ovf|over(?:[ _-]?(?:load|flow|range))?|under(?:[ _-]?range)?|out of range|open(?: ?t/?c)?"
-    r"|burn ?out|inf(?:inity)?|nan|\+{3,}|-{3,}|\*{3,}|超量程|超限|过载|溢出|断偶|开路)(?:\s+\D+)?",
-    re.IGNORECASE,
 )
 _STAMP = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/.])[0-9]{1,2}\1[0-9]|[0-9]年|[0-9]-[A-Za-z]{3}-[0-9]")
 _COUPLING = re.compile(r"[\s_]*(?:AC\+DC|AC|DC|RMS|pk|pp)$", re.IGNORECASE)
@@ -42,15 +37,13 @@ _SPELLINGS = {
 def unit_named(written: str) -> str:
     """The symbol for "VDC", "Volt DC" or "(C)"; blank where it names no unit."""
     name = _COUPLING.sub("", narrow(written).strip(" ()[]"))
+    name += ")" if name.startswith("dB(") else ""
     name = _SPELLINGS.get(name.lower(), re.sub(r"(?i)ohms?$", "Ω", name))
-    try:
-        return unit(name).symbol if 0 < len(name) <= 6 and not name.isdigit() else ""
-    except Refusal:
+    if not 0 < len(name) <= 6 or name.isdigit() or name.startswith("/"):
         return ""
-
-
-def is_overload(cell: str) -> bool:
-    return bool(_OVERLOAD.fullmatch(cell))
+    found = meanings(name)
+    # One whose case leaves it in doubt stays as written, to be asked about when a figure is taken from it.
+    return name if len(found) > 1 else "".join(one.symbol for one in found)
 
 
 def kind_of(cell: str) -> str:

@@ -17,13 +17,12 @@ from numpy.typing import NDArray
 from common import tabular
 from common.errors import Refusal, refuse
 from common.text import Text, join, quoted, say
+from procedures.metrology.overloads import OVERLOAD_FROM
 from procedures.metrology.readings import narrow, read
 from procedures.metrology.rounding import plain, to_place
 from records.logs.cells import EMPTY, NUMBER, PLAIN, TEXT, WRITTEN, is_overload, kind_of, unit_named
 from records.logs.table import JOINT, Progress, Table, find_tables
 
-# SCPI instruments write ±9.9E+37 for an overload, and 9.91E+37 for no reading.
-OVERLOAD_FROM = 1e30
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+,[0-9]*"),

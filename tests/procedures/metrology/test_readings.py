@@ -73,9 +73,8 @@ def test_anything_else_is_refused_and_quoted(typed):
         read(typed, "V")
 
 
-def test_kelvin_is_no_celsius_reading_but_is_a_difference():
-    with refused("does not convert"):
-        read("300 K", "℃")
+def test_kelvin_converts_as_a_temperature_or_as_a_difference():
+    assert read("300 K", "℃").printed == "26.85"
     assert read("30 mK", "℃", difference=True).value == Fraction(3, 100)
 
 

@@ -1,0 +1,38 @@
+"""What an instrument shows or sends in place of a reading."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from common.errors import Refusal
+from common.rules import rule
+from common.text import quoted, say
+
+OVERLOAD_MARK = rule("overload-mark", "stop", __name__)
+
+# SCPI instruments write ±9.9E+37 for an overload, and 9.91E+37 for no reading.
+OVERLOAD_FROM = 1e30
+_WORDS = re.compile(
+    r"[+-]? ?(?:[o0]\.?l\.?|ovld?|ovrflw|ovf|over(?:[ _-]?(?:load|flow|range))?|under(?:[ _-]?range)?|out of range"
+    r"|open(?: ?t/?c)?|burn ?out|inf(?:inity)?|nan|\+{3,}|-{3,}|\*{3,}|超量程|超限|过载|溢出|断偶|开路)(?:\s+\D+)?",
+    re.IGNORECASE,
+)
+
+
+def is_overload(cell: str) -> bool:
+    return bool(_WORDS.fullmatch(cell))
+
+
+def is_overload_figure(value: Decimal | Fraction | float) -> bool:
+    return abs(float(value)) >= OVERLOAD_FROM
+
+
+def overloaded(typed: object) -> Refusal:
+    message = say(
+        "{typed} 是仪器的过载标志，不是读数。请换用合适的量程重新测量。",
+        "{typed} is an instrument's overload mark, not a reading. Measure again on a range that holds the value.",
+        typed=quoted(typed),
+    )
+    return OVERLOAD_MARK.refusal(message)

@@ -1,0 +1,51 @@
+"""The unit after a typed number, in whatever case it was typed."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+
+from common.errors import Refusal, refuse
+from common.text import Text, quoted
+from procedures.metrology import spellings
+from procedures.metrology.conversion import converts
+from procedures.metrology.questions import Ambiguous
+from procedures.metrology.units import Unit, unit, unknown_unit
+
+# Pint has these as years and knots, which no laboratory means.
+_UNLIKELY = re.compile(r"[pnuμmkMGh]?a|kn")
+CASE_DECIDES = Text("单位的大小写不同，含义就不同", "the case of its unit decides what it means")
+
+
+def _known(symbols: list[str]) -> list[Unit]:
+    found = []
+    for symbol in dict.fromkeys(symbols):
+        with suppress(Refusal):
+            found.append(unit(symbol))
+    return found
+
+
+def meanings(symbol: str, wanted: Unit | None = None) -> list[Unit]:
+    """The units that a typed symbol may stand for. The quantity that is wanted rules the others out."""
+    symbol = spellings.normal("1" + symbol if symbol.startswith("/") else symbol)
+    exact = _known([symbol])
+    if wanted is None and exact and not _UNLIKELY.fullmatch(symbol):
+        return exact
+    if wanted is not None and exact and converts(exact[0], wanted):
+        return exact
+    above, slash, below = symbol.partition("/")
+    recased = _known([one + slash + below for one in spellings.recased(above, shared=wanted is not None)])
+    return [one for one in recased if wanted is None or converts(one, wanted)] or exact
+
+
+def unit_after(typed: str, symbol: str, wanted: Unit | None = None) -> Unit:
+    """The unit that `symbol`, a part of `typed`, names."""
+    if not re.match(r"[^\W\d_]|[%‰°℃℉′″/]", symbol.translate(spellings.TWINS)) or symbol[0] in "⁰¹²³⁴⁵⁶⁷⁸⁹":
+        raise refuse("{typed} 不是数字。", "{typed} is not a number.", typed=quoted(typed))
+    found = meanings(symbol, wanted)
+    if not found:
+        why = unknown_unit(symbol).message
+        raise refuse("{typed} 无法读取：{why}", "Cannot read {typed}. {why}", typed=quoted(typed), why=why)
+    if len(found) > 1:
+        raise Ambiguous(typed, [typed.replace(symbol, one.symbol) for one in found], CASE_DECIDES)
+    return found[0]
