@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from datetime import datetime, time
+import io
+from datetime import date, datetime, time
 from typing import Any
 
 import segno
 from django.utils.safestring import SafeString, mark_safe
 
 from certificates import dcc, pdf, signing
-from certificates.models import FILES, Certificate, Document, Kind
+from certificates.models import FILES, Certificate, CopyKind, Document, Kind
 from certificates.snapshot import Snapshot
 from common.errors import refuse
 from common.storage import sha256
 from common.text import Text
 from records.layout import VERDICTS
 
+COPY_OF = {Kind.CERTIFICATE: CopyKind.CERTIFICATE, Kind.RECORD: CopyKind.RECORD}
+ORIGINAL_OF: dict[str, Kind] = {copy: kind for kind, copy in COPY_OF.items()}
 RAW_RECORD = Text("原始记录", "Raw Record")
 DRAFT = Text("草稿", "Draft")
 INTERVAL = Text(
@@ -65,21 +68,22 @@ def context_of(snapshot: Snapshot, kind: Kind) -> tuple[str, dict[str, Any]]:
     }
 
 
+def _attached(xml: bytes, issued_on: date) -> Any:
+    moment = datetime.combine(issued_on, time())
+    return pdf.engine().Attachment(
+        string=xml,
+        name="dcc.xml",
+        description="Digital Calibration Certificate",
+        created=moment,
+        modified=moment,
+        relationship="Alternative",
+    )
+
+
 def unsigned_pdf(snapshot: Snapshot, kind: Kind) -> bytes:
     attachments = []
     if kind == Kind.CERTIFICATE and snapshot.issued_on:
-        moment, about = datetime.combine(snapshot.issued_on, time()), "Digital Calibration Certificate"
-        xml = dcc.build(snapshot)
-        attachments.append(
-            pdf.engine().Attachment(
-                string=xml,
-                name="dcc.xml",
-                description=about,
-                created=moment,
-                modified=moment,
-                relationship="Alternative",
-            )
-        )
+        attachments.append(_attached(dcc.build(snapshot), snapshot.issued_on))
     return pdf.render(*context_of(snapshot, kind), images=snapshot.images, attachments=attachments)
 
 
@@ -87,7 +91,32 @@ def produce(snapshot: Snapshot, kind: Kind) -> bytes:
     return dcc.build(snapshot) if kind == Kind.DCC else signing.sign(unsigned_pdf(snapshot, kind), snapshot.lab.name)
 
 
-def stored(certificate: Certificate, kind: Kind) -> tuple[bytes, str, str]:
+def _embedded_dcc(content: bytes) -> bytes:
+    from pyhanko.pdf_utils.reader import PdfFileReader
+
+    associated_files = PdfFileReader(io.BytesIO(content)).root["/AF"]
+    return associated_files[0]["/EF"]["/F"].data
+
+
+def produce_copy(certificate: Certificate, kind: Kind) -> bytes:
+    """It carries the DCC that the issued file carries, not one that today's code would build."""
+    original, _, _ = stored(certificate, kind)
+    snapshot = certificate.facts
+    template, context = context_of(snapshot, kind)
+    context["copy_of"] = {"name": certificate.number + _ending(kind), "digest": sha256(original)}
+    attachments = [_attached(_embedded_dcc(original), certificate.issued_on)] if kind == Kind.CERTIFICATE else []
+    content = pdf.render(template, context, images=snapshot.images, attachments=attachments, more_styles=["copy.css"])
+    return signing.sign(content, snapshot.lab.name)
+
+
+def _ending(kind: Kind | CopyKind) -> str:
+    """Of the file's name, after the number."""
+    if kind in ORIGINAL_OF:
+        return f"{_ending(ORIGINAL_OF[kind]).removesuffix('.pdf')}-{Text('副本', 'copy')}.pdf"
+    return ".pdf" if kind == Kind.CERTIFICATE else f"-{FILES[kind][0]}"
+
+
+def stored(certificate: Certificate, kind: Kind | CopyKind) -> tuple[bytes, str, str]:
     """The issued bytes, a file name and the media type. A damaged file is never handed out."""
     document = Document.objects.get(certificate=certificate, kind=kind)
     if not document.digest:
@@ -103,6 +132,6 @@ def stored(certificate: Certificate, kind: Kind) -> tuple[bytes, str, str]:
             "The file of {number} is missing or damaged; the lab must restore it from a backup.",
             number=certificate.number,
         )
-    name, media_type = FILES[kind]
+    _, media_type = FILES[kind]
     marked = "" if certificate.status == "valid" else f"({certificate.badge})"
-    return content, f"{certificate.number}{marked}" + (".pdf" if kind == Kind.CERTIFICATE else f"-{name}"), media_type
+    return content, f"{certificate.number}{marked}{_ending(kind)}", media_type

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.db import connection
 
 from accounts import audit
-from accounts.models import AuditEntry, Lab, User
+from accounts.models import Accreditation, AuditEntry, Lab, User
 from certificates.models import Certificate, Document, Verification
 from common import storage, triggers
 from common.text import Text, say
@@ -87,6 +87,7 @@ def damage() -> Iterator[Text]:
     yield from _documents()
     lab = Lab.get()
     uploads = dict.fromkeys([lab.logo, lab.seal, lab.accreditation_mark], lab.name)
+    uploads |= dict(Accreditation.objects.values_list("mark", "number"))
     uploads |= dict(User.objects.values_list("signature", "name"))
     uploads |= dict(StandardCertificate.objects.values_list("scan", "number"))
     uploads |= dict(Attachment.objects.values_list("digest", "name"))

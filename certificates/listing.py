@@ -6,6 +6,7 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from accounts.models import User
+from certificates import copies
 from certificates.issuing import VALID, certificates_for
 from certificates.models import STATUSES, Certificate
 from common.listing import Column, address, containing
@@ -13,6 +14,16 @@ from common.search import rare_matches
 from common.text import Text
 from equipment import search
 from equipment.models import Instrument
+
+
+def _file_words(certificate: Certificate) -> Text | str:
+    return Text("PDF 可读副本", "Readable copy") if copies.is_needed(certificate) else "PDF"
+
+
+def _file_address(certificate: Certificate) -> str:
+    route = "certificate-copy" if copies.is_needed(certificate) else "certificate-file"
+    return reverse(route, args=[certificate.pk, "pdf"])
+
 
 NUMBER = Column(Text("证书编号", "Certificate"), str, address)
 STATUS = Column(Text("状态", "Status"), lambda one: one.badge)
@@ -28,7 +39,7 @@ OWN = [
 ]
 COLUMNS = [*OWN[:3], Column(Instrument.LABELS["customer"], lambda one: one.customer), *OWN[3:]]
 HISTORY = [NUMBER, CALIBRATED, Column(Text("签发日期", "Issued"), lambda one: one.issued_on), DUE, STATUS]
-DOWNLOAD = Column(Text("文件", "File"), lambda _: "PDF", lambda one: reverse("certificate-file", args=[one.pk, "pdf"]))
+DOWNLOAD = Column(Text("文件", "File"), _file_words, _file_address)
 FILTERS = {
     "valid": (STATUSES["valid"].words, VALID),
     "replaced": (STATUSES["replaced"].words, Q(replacement__isnull=False)),

@@ -153,6 +153,7 @@ def render(
     images: Collection[str] = (),
     attachments: Sequence[Any] = (),
     style: str = "document.css",
+    more_styles: Sequence[str] = (),
 ) -> bytes:
     weasyprint = engine()
     source = fonts.as_printed(markup(template, context))
@@ -160,12 +161,12 @@ def render(
     if why := fonts.unprintable(text):
         raise Refusal(why)
     with turn_to_render(), _font_configuration() as configuration:
-        sheet, in_margins = style_sheet(style)
-        font_data = font_files(text + in_margins)
+        sheets, in_margins = zip(*map(style_sheet, [style, *more_styles]), strict=True)
+        font_data = font_files("\n".join([text, *in_margins]))
         assets = fetcher(font_data, images)
         faces = weasyprint.CSS(string=font_styles(font_data), font_config=configuration, url_fetcher=assets)
         return weasyprint.HTML(string=source, url_fetcher=assets).write_pdf(
-            stylesheets=[faces, sheet],
+            stylesheets=[faces, *sheets],
             font_config=configuration,
             full_fonts=True,
             pdf_variant="pdf/a-3b",

@@ -47,10 +47,16 @@ def _store(document: Document, content: bytes) -> None:
     if pending.exists():
         storage.write(document.path, content)
         pending.update(digest=digest, error=None)
-        change = audit.Change(as_text(f"{FILES[Kind(document.kind)][0]} SHA-256"), "", digest)
+        change = audit.Change(as_text(f"{FILES[document.kind][0]} SHA-256"), "", digest)
         audit.log(None, Text("生成文件", "Rendered"), document.certificate, [change])
         if document.kind == Kind.CERTIFICATE:
             _announce(document.certificate)
+
+
+def _produce(certificate: Certificate, kind: str) -> bytes:
+    if kind in documents.ORIGINAL_OF:
+        return documents.produce_copy(certificate, documents.ORIGINAL_OF[kind])
+    return documents.produce(certificate.facts, Kind(kind))
 
 
 @shared_task(acks_late=True, reject_on_worker_lost=True)
@@ -60,7 +66,7 @@ def render_documents(pk: int) -> None:
         pending = Document.objects.filter(pk=document.pk, digest="")
         try:
             if pending.update(attempts=F("attempts") + 1):
-                _store(document, documents.produce(certificate.facts, Kind(document.kind)))
+                _store(document, _produce(certificate, document.kind))
         except Refusal as refusal:
             pending.update(error=asdict(refusal.message))
         except Exception as error:  # Any failure must reach the status page, and the sweep tries again.

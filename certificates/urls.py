@@ -12,6 +12,7 @@ urlpatterns = [
     path("certificates/labels/", reports.labels, name="labels"),
     path("certificates/<id:pk>/", issued.certificate, name="certificate"),
     re_path(r"^certificates/(?P<pk>[0-9]{1,9})/(?P<kind>pdf|record|dcc)/$", issued.download, name="certificate-file"),
+    re_path(r"^certificates/(?P<pk>[0-9]{1,9})/(?P<kind>pdf|record)/copy/$", issued.copy, name="certificate-copy"),
     path("certificates/<id:pk>/replace/", issuing.replace, name="certificate-replace"),
     path("certificates/<id:pk>/withdraw/", issuing.withdraw, name="certificate-withdraw"),
     path("portal/instruments/", issued.own_instruments, name="own-instruments"),

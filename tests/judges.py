@@ -3,17 +3,22 @@
 import os
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from importlib.metadata import distribution
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pymupdf  # AGPL: tests run it, and the product never does.
 import pypdfium2
+import uharfbuzz
 from scipy import ndimage
 
 from tests.tools import lacking, program
 
 SCALE = 2  # 144 dpi
+MOST_UNMATCHED = 5  # pixels on a page
 JAXB = [Path("/usr/share/java") / name for name in ("jaxb-api.jar", "jaxb-runtime.jar")]
 
 
@@ -38,10 +43,10 @@ def unmatched_ink(one, other):
 
 
 def pages_that_differ(content):
-    """By page number, the unmatched ink between PDFium and MuPDF. One lost digit leaves some thirty pixels."""
+    """By page number, the unmatched ink between PDFium and MuPDF."""
     pages = zip(drawn_by_pdfium(content), drawn_by_mupdf(content), strict=True)
     unmatched = {number: unmatched_ink(*pictures) for number, pictures in enumerate(pages, 1)}
-    return {number: pixels for number, pixels in unmatched.items() if pixels > 5}
+    return {number: pixels for number, pixels in unmatched.items() if pixels > MOST_UNMATCHED}
 
 
 def not_pdfa(files):
@@ -60,3 +65,11 @@ def not_pdfa(files):
     assert run.returncode == 0, run.stderr[-2000:]
     verdicts = (line.split("\t") for line in run.stdout.splitlines())
     return {name: broken for name, (compliant, broken) in zip(files, verdicts, strict=True) if compliant != "true"}
+
+
+@contextmanager
+def first_releases_font_cut():
+    """The cut fonts keep their old glyph numbers, as in every PDF of the first release."""
+    flags = SimpleNamespace(**{**uharfbuzz.SubsetFlags.__members__, "CFF_IDENTITY_CHARSET": 0})
+    with mock.patch.object(uharfbuzz, "SubsetFlags", flags):
+        yield

@@ -12,7 +12,7 @@ from rest_framework.decorators import action
 
 from accounts.models import STAFF, Role
 from calibration_lab.api.base import Readable, id_filter, search_filter
-from certificates import documents, listing
+from certificates import copies, documents, listing
 from certificates.models import STATUSES, Certificate, Kind
 from common import uploads
 
@@ -20,6 +20,9 @@ from common import uploads
 class CertificateSerializer(serializers.ModelSerializer):
     status = serializers.ChoiceField(list(STATUSES), read_only=True)
     replaced_by = serializers.IntegerField(source="replacement.pk", read_only=True, allow_null=True)
+    needs_copy = serializers.SerializerMethodField(
+        help_text="Some readers cannot show the issued PDF. pdf/copy/ gives one that all can."
+    )
 
     class Meta:
         model = Certificate
@@ -35,7 +38,11 @@ class CertificateSerializer(serializers.ModelSerializer):
             "due_on",
             "replaces",
             "replaced_by",
+            "needs_copy",
         ]
+
+    def get_needs_copy(self, certificate: Certificate) -> bool:
+        return copies.is_needed(certificate)
 
 
 class CertificateFilter(django_filters.FilterSet):
@@ -62,7 +69,10 @@ class AnyAccept(negotiation.DefaultContentNegotiation):
 class Certificates(Readable):
     """Issued certificates, replaced and withdrawn ones included. A customer's token sees their own alone."""
 
-    roles = {**dict.fromkeys(("list", "retrieve", "pdf", "dcc"), tuple(Role)), "record": STAFF}
+    roles = {
+        **dict.fromkeys(("list", "retrieve", "pdf", "dcc", "copy"), tuple(Role)),
+        **dict.fromkeys(("record", "record_copy"), STAFF),
+    }
     queryset, serializer_class, filterset_class = Certificate.objects.none(), CertificateSerializer, CertificateFilter
     content_negotiation_class = AnyAccept
 
@@ -89,3 +99,15 @@ class Certificates(Readable):
     def record(self, request: Any, pk: str) -> HttpResponse:
         """The raw record, for staff."""
         return self._file(Kind.RECORD)
+
+    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    @action(["get"], detail=True, url_path="pdf/copy")
+    def copy(self, request: Any, pk: str) -> HttpResponse:
+        """A readable copy of a certificate whose `needs_copy` is true, marked as a copy. Any other is refused."""
+        return uploads.download(*copies.fetch(self.get_object(), Kind.CERTIFICATE))
+
+    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    @action(["get"], detail=True, url_path="record/copy")
+    def record_copy(self, request: Any, pk: str) -> HttpResponse:
+        """A readable copy of a raw record that some readers cannot show, for staff. Any other is refused."""
+        return uploads.download(*copies.fetch(self.get_object(), Kind.RECORD))

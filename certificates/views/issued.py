@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import io
-import zipfile
-
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts import audit
 from accounts.access import Request, allow, public, require
 from accounts.models import STAFF, Role
-from certificates import documents, forms, issuing, listing
-from certificates.models import Certificate, Kind
+from certificates import bundles, copies, documents, forms, issuing, listing
+from certificates.models import Certificate, CopyKind, Kind
 from common import storage, uploads
 from common.errors import refuse
 from common.forms import bind, form_page
@@ -65,29 +62,34 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         "certificate": found,
         "snapshot": found.facts,
         "documents": {document.kind: document for document in found.documents.all()},
+        "needs_copy": {kind.value: copies.is_needed(found, kind) for kind in documents.COPY_OF},
         "correction": found.record.corrections.exclude(state__in=("void", "approved")).first(),
         "history": audit.history(found),
     }
     return render(request, "certificates/certificate.html", context)
 
 
-@allow(*Role)
-def download(request: Request, pk: int, kind: str) -> HttpResponse:
+def _certificate_with(request: Request, pk: int, kind: str) -> Certificate:
     found = get_object_or_404(issuing.certificates_for(request.user), pk=pk)
     if kind == Kind.RECORD:
         require(request.user, *STAFF)
-    return uploads.download(*documents.stored(found, Kind(kind)))
+    return found
+
+
+@allow(*Role)
+def download(request: Request, pk: int, kind: str) -> HttpResponse:
+    return uploads.download(*documents.stored(_certificate_with(request, pk, kind), Kind(kind)))
+
+
+@allow(*Role)
+def copy(request: Request, pk: int, kind: str) -> HttpResponse:
+    return uploads.download(*copies.fetch(_certificate_with(request, pk, kind), Kind(kind)))
 
 
 @allow(*Role)
 def bundle(request: Request) -> HttpResponse:
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w") as archive:
-        for one in chosen_certificates(request):
-            content, name, _ = documents.stored(one, Kind.CERTIFICATE)
-            name = uploads.file_name(name)
-            archive.writestr(f"{one.pk}-{name}" if name in archive.namelist() else name, content)
-    return uploads.download(output.getvalue(), f"{Text('证书', 'certificates')}.zip", "application/zip")
+    content = bundles.zip_of(chosen_certificates(request))
+    return uploads.download(content, f"{Text('证书', 'certificates')}.zip", "application/zip")
 
 
 @public
@@ -97,11 +99,13 @@ def verify(request: Request, code: str) -> HttpResponse:
 
     def compare(data: dict[str, object]) -> HttpResponse:
         digest = storage.sha256(uploads.content_of(form.cleaned_data["file"]))
-        same = found.documents.filter(kind=Kind.CERTIFICATE, digest=digest).exists()
-        return render(
-            request,
-            "certificates/verify.html",
-            {**context, "form": forms.CompareForm(), "compared": True, "same": same},
-        )
+        kinds = set(found.documents.filter(digest=digest).values_list("kind", flat=True))
+        outcome = {
+            "compared": True,
+            "same": Kind.CERTIFICATE in kinds,
+            "is_copy": CopyKind.CERTIFICATE in kinds,
+            "needs_copy": copies.is_needed(found),
+        }
+        return render(request, "certificates/verify.html", {**context, **outcome, "form": forms.CompareForm()})
 
     return form_page(request, form, compare, done=None, template="certificates/verify.html", **context)  # type: ignore[arg-type]

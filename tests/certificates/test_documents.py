@@ -12,7 +12,7 @@ from certificates.models import Certificate, Kind
 from common import fonts, storage
 from equipment import services as equipment
 from procedures import services as procedures
-from procedures.models import Capability
+from procedures.models import Capability, ProcedureSetting
 from records import workflow
 from tests.cast import PASSWORD, SERIES, SHORT, rendered, seen, voltage_rows
 from tests.common.test_files import image
@@ -232,6 +232,7 @@ def test_the_due_date_is_tracked_but_prints_only_by_agreement(lab, signed_in, ag
 
 def test_the_mark_prints_only_with_results_in_scope_and_others_are_starred(lab):
     lab.change_lab(accreditation_number="L0000", accreditation_mark=storage.keep(image()))
+    procedures.save_setting(lab.manager, ProcedureSetting(key=SHORT, designation="JJF 9999-2026"))
     outside = rendered(lab.issue())
     assert (images_on(outside), "L0000" in text_of(outside)) == (0, False)
     procedures.save_capability(
