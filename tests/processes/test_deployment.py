@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from tests.running import wait_for
-from tests.tools import ROOT
+from tests.tools import ROOT, text_of
 
 COMPOSE = ROOT / "docker-compose.yml"
 SERVICES = yaml.safe_load(COMPOSE.read_text())["services"]
@@ -22,7 +22,9 @@ def test_the_compose_file_is_valid_and_has_no_root_and_no_default_secret(site):
 
 
 @pytest.mark.postgres
-def test_the_compose_files_own_commands_issue_a_certificate_through_a_worker(site):
+def test_the_compose_files_own_commands_issue_a_certificate_through_a_worker(production):
+    site = production
+
     def local(command):
         moved = [
             part.replace("8000", str(site.port)).replace("0.0.0.0", "127.0.0.1").replace("$$", "$") for part in command
@@ -34,14 +36,21 @@ def test_the_compose_files_own_commands_issue_a_certificate_through_a_worker(sit
     (record,) = site.seed(submitted=1)["submitted"]
     certificate = site.approve(record)[1]["id"]
     assert not site.rendered(certificate)  # The web process leaves it to a worker.
-    for name in ("worker", "beat"):
-        site.start(*local(SERVICES[name]["command"]))
-    wait_for(lambda: site.rendered(certificate))
+    background = [site.start(*local(SERVICES[name]["command"])) for name in ("worker", "beat")]
+
+    def rendered():
+        for process in background:
+            assert process.poll() is None, process.log.read_text()
+        return site.rendered(certificate)
+
+    wait_for(rendered)
+    assert "10.009" in text_of(site.api("owner", f"certificates/{certificate}/pdf/")[1])
     checked = "from certificates.integrity import last_damage; print(json.dumps(bool(last_damage()[0])))"
     wait_for(lambda: site.python(checked))  # Beat has run the scheduled check.
     for name in ("web", "worker", "beat"):
         site.run(*local(SERVICES[name]["healthcheck"]["test"]))
     assert "intact" in site.command("verify")
+    assert not any("Traceback" in process.log.read_text() for process in site.processes)
 
 
 @pytest.mark.no_database
