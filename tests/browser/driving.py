@@ -72,3 +72,9 @@ def paste(start, text):
 def saved(page):
     page.evaluate("() => new Promise(requestAnimationFrame)")
     expect(page.locator("#saved")).to_have_text("已保存")
+
+
+def stored(record, name, item="voltage"):
+    return [
+        one.cells.get(name) for one in record.rows.filter(item=item, kind="point").order_by("number") if one.is_live
+    ]

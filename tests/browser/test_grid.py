@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from calibration_lab.demo.readings import discharge_log
 from records.layout import listed
-from tests.browser.driving import cell, fill, follow, paste, row, saved, sign_in, submit, type_from, upload
+from tests.browser.driving import cell, fill, follow, paste, row, saved, sign_in, stored, submit, type_from, upload
 from tests.cast import SERIES, voltage_rows
 from tests.running import wait_for
 
@@ -21,12 +21,6 @@ def page(lab, record, as_user):
     opened = as_user(lab.technician)
     opened.goto(record.get_absolute_url())
     return opened
-
-
-def stored(record, name, item="voltage"):
-    return [
-        one.cells.get(name) for one in record.rows.filter(item=item, kind="point").order_by("number") if one.is_live
-    ]
 
 
 def test_keys_move_as_in_a_spreadsheet_and_new_rows_inherit_their_settings(page, record):

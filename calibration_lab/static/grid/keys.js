@@ -72,8 +72,8 @@ function inTable(sheet, event, input) {
   else if (altKey && key === "Delete") {
     go(vertical(input, 1));
     sheet.setDeleted(row, true);
-  } else if (control && key.toLowerCase() === "z" && sheet.deletions.length && !sheet.outbox.get(row.dataset.row, input.dataset.cell)?.typing) {
-    sheet.setDeleted(sheet.deletions.at(-1), false);
+  } else if ((key === "Delete" || key === "Backspace") && selection.length > 1) {
+    for (const selected of selection) sheet.set(selected, "");
   } else return false;
   return true;
 }
@@ -81,7 +81,7 @@ function inTable(sheet, event, input) {
 export function onKey(sheet, event) {
   const input = event.target;
   if (event.isComposing || ["Shift", "Control", "Meta", "Alt"].includes(event.key)) return;
-  if (event.key === "Escape") sheet.revert(rows.rowOf(input));
+  if (event.key === "Escape") sheet.revert(input);
   if (!input.closest("table")) {
     if (event.key === "Enter" && input.tagName !== "TEXTAREA") {
       event.preventDefault();
@@ -95,7 +95,7 @@ export function onKey(sheet, event) {
   if (!event.shiftKey) select([]);
 }
 
-export function onPointer() {
+export function forgetPlace() {
   tabbedFrom = null;
   select([]);
 }

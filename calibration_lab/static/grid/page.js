@@ -1,10 +1,11 @@
 // Puts the entry page together. The server does all the arithmetic; this only moves text.
 import { csrfToken, t } from "../dom.js";
-import { fillBlanks, onKey, onPaste, onPointer } from "./keys.js";
+import { fillBlanks, forgetPlace, onKey, onPaste } from "./keys.js";
 import { Outbox } from "./outbox.js";
 import * as rows from "./rows.js";
 import { Sheet } from "./sheet.js";
 import { Sync } from "./sync.js";
+import { listenForUndo } from "./undo.js";
 
 const page = document.querySelector("[data-record]");
 const outbox = new Outbox(page.dataset.record);
@@ -27,22 +28,30 @@ async function openBudget(row, result) {
   dialog.showModal();
 }
 
+async function refresh() {
+  const [status, answer] = await sync.request();
+  if (status === 200) sheet.accept(answer);
+}
+
 async function addRows(event) {
   event.preventDefault();
   const form = event.target;
   const say = (words) => form.querySelector("[role=alert]").replaceChildren(words);
   try {
     await sync.flushed();
+    await refresh(); // So that a colleague's new rows are not taken for these.
+    const table = form.closest(".item").querySelector(`.grid[data-kind="${form.dataset.adds}"]`);
+    const before = new Set(table.tBodies);
     const headers = { Accept: "application/json", "X-CSRFToken": csrfToken() };
     const response = await fetch(form.action, { method: "POST", body: new FormData(form), headers });
     const { detail = "", place = [] } = await response.json();
     say(detail);
     if (!response.ok) return form.elements[place[0]]?.focus();
-    const table = form.closest(".item").querySelector(`.grid[data-kind="${form.dataset.adds}"]`);
-    const before = rows.liveRows(table).length - 1;
-    sheet.accept((await sync.request())[1]);
+    await refresh();
+    const added = rows.liveRows(table).filter((row) => !before.has(row) && sheet.states.has(row.dataset.row));
+    sheet.adopt(added);
     form.closest("details").open = false;
-    rows.visibleInputs(rows.liveRows(table)[before]).find((input) => !input.value)?.focus();
+    added.flatMap(rows.visibleInputs).find((input) => !input.value)?.focus();
   } catch {
     say(OFFLINE);
   }
@@ -61,10 +70,7 @@ function showPlace() {
   const row = cell !== undefined && rows.rowByKey(key);
   if (!row) return;
   const input = rows.inputFor(row, cell) ?? rows.visibleInputs(row).findLast((one) => one.value) ?? rows.visibleInputs(row)[0];
-  if (input.closest(".rare")) rows.showRare(input.closest(".item"), true);
-  input.closest("details")?.setAttribute("open", "");
-  input.scrollIntoView({ block: "center" });
-  input.focus();
+  rows.reveal(input, "center");
 }
 
 function listen() {
@@ -73,7 +79,7 @@ function listen() {
   onCell("input", (input) => sheet.set(input, input.value, { typing: !input.options }));
   onCell("focusin", (input) => (lastInput = input));
   onCell("focusout", (input) => (isTyping(input) ? sheet.set(input, input.value) : sheet.draw(rows.rowOf(input))));
-  onCell("pointerdown", onPointer);
+  onCell("pointerdown", forgetPlace);
   onCell("keydown", (input, event) => {
     onKey(sheet, event);
     if (event.key === "Enter" && !event.isComposing && input.tagName === "INPUT" && isTyping(input)) sheet.set(input, input.value);
@@ -92,6 +98,7 @@ function listen() {
   page.querySelectorAll("form[data-adds]").forEach((form) => form.addEventListener("submit", addRows));
   addEventListener("beforeunload", (event) => outbox.edits.size && !outbox.durable && event.preventDefault());
   addEventListener("hashchange", showPlace);
+  listenForUndo(sheet.history, forgetPlace);
 }
 
 page.addEventListener("change", ({ target }) => target.matches("[data-show-rare]") && rows.showRare(target.closest(".item"), target.checked));

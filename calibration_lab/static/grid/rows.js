@@ -7,7 +7,8 @@ const byKey = new Map([["heading", document.querySelector("[data-row=heading]")]
 export const rowByKey = (key) => byKey.get(key);
 export const rowOf = (input) => input.closest("tbody[data-row]") ?? byKey.get("heading");
 export const tableFor = (kind, item) => document.querySelector(`.grid[data-kind="${kind}"][data-item="${item}"]`);
-export const liveRows = (table) => [...table.tBodies].filter((row) => !row.classList.contains("deleted"));
+export const isLive = (row) => !row.matches(".deleted, .vacant");
+export const liveRows = (table) => [...table.tBodies].filter(isLive);
 
 export function inputsOf(row) {
   return [...(row.dataset.row === "heading" ? document.querySelectorAll(".field [data-cell]") : row.querySelectorAll("[data-cell]"))];
@@ -52,6 +53,13 @@ export function showRare(item, shown) {
   item.querySelector("[data-show-rare]").checked = shown;
 }
 
+export function reveal(input, block = "nearest") {
+  if (input.closest(".rare")) showRare(input.closest(".item"), true);
+  input.closest("details")?.setAttribute("open", "");
+  input.scrollIntoView({ block });
+  input.focus();
+}
+
 export function addRow(table, key) {
   const row = table.querySelector("template").content.firstElementChild.cloneNode(true);
   row.dataset.row = key ?? [...crypto.getRandomValues(new Uint8Array(8))].map((n) => n.toString(16).padStart(2, "0")).join("");
@@ -71,7 +79,7 @@ export function keepSpare(table) {
 export function inherited(row) {
   const table = row.closest("table");
   let above = row.previousElementSibling;
-  while (above?.classList.contains("deleted")) above = above.previousElementSibling;
+  while (above && !isLive(above)) above = above.previousElementSibling;
   const carries = table.dataset.kind === "point" && above?.dataset.row;
   return [...row.querySelectorAll("[data-setting]")].map((input) => [
     input,

@@ -1,6 +1,7 @@
 // The record as this page knows it: the server's last word on each row, with the unsent cells laid over it.
 import { button, element, t } from "../dom.js";
 import * as rows from "./rows.js";
+import { UndoHistory } from "./undo.js";
 
 const kindOf = ({ severity, unfilled }) => (unfilled ? "unfilled" : { notice: "notice-slip", blank: "error" }[severity] ?? severity);
 
@@ -9,6 +10,20 @@ export class Sheet {
     Object.assign(this, { outbox, changed, openBudget, states: new Map(), version: 0, deletions: [] });
     // What the server held when each input last showed it. An edit is made against this, so a conflict shows.
     this.seen = new WeakMap();
+    this.history = new UndoHistory(this);
+  }
+
+  stored(row, cell) {
+    return this.states.get(row.dataset.row)?.cells[cell] ?? "";
+  }
+
+  textOf(row, cell) {
+    return this.outbox.get(row.dataset.row, cell)?.text ?? this.stored(row, cell);
+  }
+
+  // It lags behind `textOf` while the cell has the focus and someone else changes it.
+  shownIn(input) {
+    return this.outbox.get(rows.rowOf(input).dataset.row, input.dataset.cell)?.text ?? this.seen.get(input) ?? "";
   }
 
   // `typing` keeps a half-typed cell safe in the browser without sending it yet.
@@ -19,6 +34,7 @@ export class Sheet {
     this.stage(row, input.dataset.cell, text, this.seen.get(input) ?? "", { typing, label: rows.labelOf(input) });
     if (wasSpare) {
       row.classList.remove("spare");
+      this.history.recordAddedRow(row);
       for (const [other, given] of rows.inherited(row)) {
         other.placeholder = "";
         if (other === input || !given || other.value) continue;
@@ -35,10 +51,19 @@ export class Sheet {
     const key = row.dataset.row;
     const waiting = this.outbox.get(key, cell);
     const was = waiting?.was ?? [seen];
+    this.history.record(row, cell, waiting?.text ?? seen, text, more);
     const { kind = "heading", item = "" } = row.closest("table")?.dataset ?? {};
     if (was.length === 1 && was[0] === text.trim()) this.outbox.remove({ row: key, cell });
     else this.outbox.put({ row: key, cell, text, kind, item, was, order: waiting?.order, theirs: waiting?.theirs, ...more });
     this.changed();
+  }
+
+  // Unlike `set`, it changes this cell alone, and leaves drawing to the caller.
+  restore(row, cell, text) {
+    if (cell === "deleted") return this.setDeleted(row, Boolean(text));
+    const input = rows.inputFor(row, cell);
+    rows.write(input, text);
+    this.stage(row, cell, text, this.stored(row, cell), { label: rows.labelOf(input), restored: true });
   }
 
   // The cell being typed, and in a new row the settings that came with its first key.
@@ -46,8 +71,9 @@ export class Sheet {
     return this.outbox.all().filter((edit) => edit.typing && edit.row === row.dataset.row);
   }
 
-  revert(row) {
-    for (const edit of this.typingIn(row)) this.set(rows.inputFor(row, edit.cell), edit.was.at(-1));
+  revert(input) {
+    const row = rows.rowOf(input);
+    this.history.cancelTyping(input);
     const untouched = !this.states.has(row.dataset.row) && rows.inputsOf(row).every((input) => !input.value);
     if (untouched && row.nextElementSibling?.classList.contains("spare")) {
       row.nextElementSibling.remove();
@@ -58,18 +84,44 @@ export class Sheet {
 
   setDeleted(row, deleted) {
     if (row.classList.contains("spare")) return;
-    const stored = this.states.get(row.dataset.row)?.cells.deleted ?? "";
-    this.stage(row, "deleted", deleted ? "1" : "", stored, { label: t("删除行", "Delete a row") });
+    this.stage(row, "deleted", deleted ? "1" : "", this.stored(row, "deleted"), { label: t("删除行", "Delete a row") });
     this.deletions = [...this.deletions.filter((other) => other !== row), ...(deleted ? [row] : [])];
     this.draw(row);
     rows.keepSpare(row.closest("table"));
   }
 
+  // The server keeps a row's number after its cells are gone, so the row stays here too, out of sight.
+  hideIfBlank(row) {
+    row.classList.add("vacant");
+    this.draw(row);
+    rows.keepSpare(row.closest("table"));
+  }
+
   resolve(edit, keepMine) {
-    if (keepMine) this.outbox.put({ ...edit, was: [edit.theirs], theirs: undefined });
-    else this.outbox.remove(edit);
-    this.draw(rows.rowByKey(edit.row));
+    const row = rows.rowByKey(edit.row);
+    if (keepMine) {
+      this.history.record(row, edit.cell, edit.theirs, edit.text);
+      this.outbox.put({ ...edit, was: [edit.theirs], theirs: undefined });
+    } else this.outbox.remove(edit);
+    this.draw(row);
     this.changed();
+  }
+
+  // An edit that met a conflict was never stored, so taking it back leaves the other person's value.
+  dropConflict(row, cell) {
+    const edit = this.outbox.get(row.dataset.row, cell);
+    if (edit?.theirs === undefined) return;
+    const input = rows.inputFor(row, cell);
+    if (input) rows.write(input, this.stored(row, cell));
+    this.resolve(edit, false);
+  }
+
+  // Rows that the server has just added for this person, as one edit.
+  adopt(added) {
+    for (const row of added) {
+      for (const [cell, text] of Object.entries(this.states.get(row.dataset.row).cells)) this.history.record(row, cell, "", text);
+      this.history.recordAddedRow(row);
+    }
   }
 
   accept(answer) {
@@ -89,7 +141,11 @@ export class Sheet {
   }
 
   rowFor(key, { kind, item }) {
-    const row = rows.rowByKey(key) ?? rows.addRow(rows.tableFor(kind, item), key);
+    let row = rows.rowByKey(key);
+    if (!row) {
+      row = rows.addRow(rows.tableFor(kind, item), key);
+      row.classList.add("vacant"); // until it is drawn with something in it
+    }
     if (kind === "component") row.closest("details").open = true;
     return row;
   }
@@ -108,6 +164,8 @@ export class Sheet {
       if (!edit) this.seen.set(input, stored);
     }
     const deleted = Boolean(edits.find(({ cell }) => cell === "deleted")?.text ?? state.cells.deleted);
+    const inUse = rows.inputsOf(row).some((input) => input.value) || edits.some((edit) => edit.theirs !== undefined);
+    if (inUse) row.classList.remove("vacant");
     row.classList.toggle("deleted", deleted);
     row.classList.toggle("rare", deleted && !this.deletions.includes(row));
     row.classList.toggle("stale", edits.length > 0);
@@ -139,9 +197,12 @@ export class Sheet {
   conflictNote(edit, input) {
     const named = (text) => [...(input?.options ?? [])].find(({ value }) => text && value === text)?.text || text || t("（空）", "(blank)");
     const [mine, theirs] = [named(edit.text), named(edit.theirs)];
+    const words = edit.restored
+      ? t(`此格已被别人改为“${theirs}”，撤销或重做会把它改为“${mine}”。`, `Someone else has made this "${theirs}"; your undo or redo would make it "${mine}".`)
+      : t(`此格刚被别人改为“${theirs}”，您输入的是“${mine}”。`, `Someone else just made this "${theirs}"; you typed "${mine}".`);
     return rows.note(
       "conflict",
-      t(`此格刚被别人改为“${theirs}”，您输入的是“${mine}”。`, `Someone else just made this "${theirs}"; you typed "${mine}".`),
+      words,
       button(t(`保留我的 ${mine}`, `Keep mine, ${mine}`), () => this.resolve(edit, true)),
       button(t(`采用对方的 ${theirs}`, `Take theirs, ${theirs}`), () => this.resolve(edit, false)),
     );
