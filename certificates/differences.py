@@ -2,35 +2,81 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from certificates.snapshot import Laboratory
 from common.text import Text, as_text, join, say
 from equipment.models import Instrument
+from records.columns import uncertainty_of
 from records.layout import VERDICTS
 from records.sheet import Item, Sheet, Value
 from records.tables import ABSENT, UNCERTAINTY
 
+_OLD_FACTOR = Text("包含因子", "k")
 
-def _table(item: Item) -> Iterator[tuple[Text, Value]]:
+
+def _result_of_unnamed(item: Item, column: int, taken: Collection[str]) -> str:
+    """Older sheets head every U alike, so its result is found by the unit and the figures."""
+    table = item.record
+    printed = sorted(str(row[column]) for row in table.rows if row[column] != ABSENT)
+    in_unit = [name for name, result in item.results.items() if result.unit == table.headers[column].unit]
+    for name in in_unit:
+        uncertainties = (point.figures[name].U for point in item.points)
+        if name not in taken and printed == sorted(filter(None, uncertainties)):
+            return name
+    return ""
+
+
+def _column_titles(item: Item) -> list[Text]:
+    """What each column holds, in words that are the same whichever release headed it."""
+    titles: list[Text] = []
+    results: list[str] = []
+    for column, header in enumerate(item.record.headers):
+        title = header.title
+        if header.shows == "U":
+            results.append(header.quantity)
+        elif not header.shows and title == UNCERTAINTY:
+            results.append(_result_of_unnamed(item, column, results))
+        is_uncertainty = header.shows == "U" or title == UNCERTAINTY
+        is_factor = header.shows == "k" or title == _OLD_FACTOR
+        if (is_uncertainty or is_factor) and results and results[-1]:
+            title = uncertainty_of(item.results[results[-1]].title) + (", k" if is_factor else "")
+        titles.append(_with_unit(title, header.unit))
+    return [_numbered(title, titles[:index].count(title)) for index, title in enumerate(titles)]
+
+
+def _with_unit(title: Text, symbol: str) -> Text:
+    return title + f" ({symbol})" if symbol else title
+
+
+def _numbered(title: Text, earlier: int) -> Text:
+    return title + f" #{earlier + 1}" if earlier else title
+
+
+def _newly_printed(item: Item, old: Sheet) -> list[Text]:
+    """Results that the old sheet had too, though its table showed only their U."""
+    for earlier in old.items:
+        if earlier.key == item.key:
+            shown = _column_titles(earlier)
+            results = (_with_unit(result.title, result.unit) for result in earlier.results.values())
+            return [title for title in results if title not in shown]
+    return []
+
+
+def _table(item: Item, old: Sheet) -> Iterator[tuple[Text, Value]]:
+    titles = _column_titles(item)
+    left_out = _newly_printed(item, old)
     for row in item.record.rows:
         where = item.title + say(" 第 {n} 行 ", ", row {n}, ", n=row[0])
-        seen: list[Text] = []
-        for header, value in zip(item.record.headers[1:], row[1:], strict=True):
-            title = header.title + (f" ({header.unit})" if header.unit else "")
-            seen.append(title)
-            yield (
-                where
-                + title
-                + (f" #{seen.count(title)}" if header.title == UNCERTAINTY and seen.count(title) > 1 else ""),
-                value,
-            )
+        for title, value in zip(titles[1:], row[1:], strict=True):
+            if title not in left_out:
+                yield where + title, value
     for number, series in enumerate(item.series, 1):
         yield item.title + say(" 重复性 {n} 的 s", ", s of series {n}", n=number), series.s
     yield item.title + Text(" 的说明", ", notes"), join(item.notes, "", " ")
 
 
-def _facts(lab: Laboratory, sheet: Sheet) -> dict[Text, Value]:
+def _facts(lab: Laboratory, sheet: Sheet, old: Sheet) -> dict[Text, Value]:
     facts: dict[Text, object] = {
         Text("实验室", "Laboratory"): f"{lab.name} {lab.address}",
         Text("委托单位", "Customer"): sheet.customer.name,
@@ -55,12 +101,13 @@ def _facts(lab: Laboratory, sheet: Sheet) -> dict[Text, Value]:
         stated = [one.name, one.model, *one.accuracy, *one.range, one.certificate, str(one.valid_until), one.issuer]
         facts[say("标准器 {n}", "Standard {n}", n=one.number)] = " ".join(stated)
     for item in sheet.items:
-        facts |= dict(_table(item))
+        facts |= dict(_table(item, old))
     return {title: value if isinstance(value, Text) else str(value) for title, value in facts.items() if value}
 
 
 def between(old_lab: Laboratory, old: Sheet, new_lab: Laboratory, new: Sheet) -> list[tuple[Text, Value, Value]]:
-    before, after = _facts(old_lab, old), _facts(new_lab, new)
+    before = _facts(old_lab, old, old)
+    after = _facts(new_lab, new, old)
     return [
         (what, before.get(what, ABSENT), after.get(what, ABSENT))
         for what in after | before

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
@@ -11,10 +11,16 @@ from django import template
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from common import alignment
 from common.listing import shown
 from common.text import Text, say
 
 register = template.Library()
+
+# A cell with more characters than this may wrap.
+_SHORT = 14
+# The least space beside a figure in a document, in ems.
+_GUTTER = 0.18
 
 
 @register.simple_tag(takes_context=True)
@@ -26,6 +32,47 @@ def t(context: template.Context, zh: object, en: str | None = None, **values: ob
     if words.en in ("", words.zh):
         return escape(words.zh)
     return format_html('{}<span class="en" lang="en">{}</span>', words.zh, words.en)
+
+
+def _spacing(context: template.Context, column: Sequence[object]) -> list[str]:
+    """An attribute for each cell, which puts its decimal point under the others."""
+    figures = [alignment.figure_in(cell) for cell in column]
+    if not context.get("bilingual"):  # A web page allows no inline style.
+        return [f' data-pad="{escape(filler)}"' if filler else "" for filler in alignment.fillers(figures)]
+    return [
+        f' style="padding-left:{_GUTTER + left:.2f}em;padding-right:{_GUTTER + right:.2f}em"'
+        if max(left, right) > 0.01
+        else ""
+        for left, right in alignment.margins(figures)
+    ]
+
+
+@register.simple_tag(takes_context=True)
+def lined_up_cells(context: template.Context, column: Sequence[str | Text]) -> list[SafeString]:
+    """One column's cells, with its figures lined up on the decimal point."""
+    cells = []
+    for value, spacing in zip(column, _spacing(context, column), strict=True):
+        wraps = isinstance(value, Text) or (len(value) > _SHORT and not alignment.figure_in(value))
+        kind = ' class="long"' if wraps else ""
+        cells.append(mark_safe(f"<td{kind}{spacing}>{t(context, value)}</td>"))
+    return cells
+
+
+@register.simple_tag(takes_context=True)
+def lined_up(context: template.Context, rows: Sequence[Sequence[str | Text]]) -> dict[int, SafeString]:
+    """A whole table's cells: each row's, by its index."""
+    columns = [lined_up_cells(context, column) for column in zip(*rows, strict=True)]
+    return {index: mark_safe("".join(cells)) for index, cells in enumerate(zip(*columns, strict=True))}
+
+
+@register.filter
+def with_italics(words: object, mathematics: str) -> SafeString:
+    """Words in which the letters of one stretch of mathematics, such as "U (k=2)", are italic."""
+    before, found, after = str(words).partition(mathematics) if mathematics else (str(words), "", "")
+    if not found:
+        return escape(before)
+    letters = (format_html("<i>{}</i>", one) if one.isalpha() else escape(one) for one in found)
+    return format_html('{}<span class="symbol">{}</span>{}', before, mark_safe("".join(letters)), after)
 
 
 @register.filter(expects_localtime=True)

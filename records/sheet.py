@@ -10,6 +10,7 @@ from typing import Literal
 
 from common.documents import Section
 from common.text import Text
+from records import fitting
 
 Value = str | Text
 
@@ -18,6 +19,19 @@ class Header(Section):
     title: Text
     unit: str = ""
     stage: Text | None = None
+    # The part of the title that is set as mathematics: "U (k=2)".
+    symbol: str = ""
+    # What the column shows ("value", "U", "k", "limit" or "outcome"), and of which quantity.
+    shows: str = ""
+    quantity: str = ""
+
+    @property
+    def words(self) -> Text:
+        """The title for a document, which sets the symbol once, on a line of its own."""
+        if not self.symbol:
+            return self.title
+        letter = self.symbol.split()[0]
+        return Text(self.title.zh.removesuffix(f" {self.symbol}"), self.title.en.replace(self.symbol, letter, 1))
 
 
 class Table(Section):
@@ -29,6 +43,11 @@ class Table(Section):
         """Whether columns of one width hold every cell, as about 90 digits fit across a page. Words can wrap."""
         most, figures = 90 // len(self.headers) - 1, (v for row in self.rows for v in row if isinstance(v, str))
         return len(self.headers) <= 9 and all(len(figure.encode("gb18030")) <= most for figure in figures)
+
+    @property
+    def blocks(self) -> list[fitting.Block]:
+        """As it is set on the printed page."""
+        return fitting.blocks(self)
 
     @property
     def stages(self) -> list[tuple[Text | None, int]]:
@@ -66,6 +85,7 @@ class Series(Section):
         lines = [(self.title, self.unit, self.readings), *self.beside]
         return [
             {
+                "slice": f"{start}:{start + 10}",
                 "numbers": range(start + 1, min(start + 10, self.n) + 1),
                 "lines": [(title, unit, values[start : start + 10]) for title, unit, values in lines],
             }
@@ -81,6 +101,13 @@ class Figure(Section):
     outcome: str = ""
 
 
+class Pair(Section):
+    """What one comparison found at one point."""
+
+    reference: str
+    indication: str
+
+
 class Point(Section):
     """A row as data, for plots and the DCC."""
 
@@ -90,12 +117,23 @@ class Point(Section):
     figures: dict[str, Figure]
     accredited: bool = False
     outside_scope: bool = False
+    # One for each of the item's comparisons.
+    compared: list[Pair] = []
 
 
 class Quantity(Section):
     title: Text
     unit: str
     reference_limit: str = ""
+    # Whether a temperature or a level is a difference, which decides how a limit in another unit converts.
+    is_difference: bool = True
+
+
+class Comparison(Section):
+    reference: Quantity
+    indication: Quantity
+    # The results that come of it, each with its `procedures.comparison.Meaning`.
+    results: dict[str, str]
 
 
 class Item(Section):
@@ -115,6 +153,10 @@ class Item(Section):
     ranked: str
     probability: float | None = None
     points: list[Point]
+    method: Text | None = None
+    comparisons: list[Comparison] = []
+    # The result that is a plain measured value, in an item that compares nothing.
+    measured: str = ""
 
 
 class Standard(Section):

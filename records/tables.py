@@ -6,46 +6,24 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from common.errors import Place
-from common.text import Text, as_text, join, say
+from common.text import Text, join, say
 from procedures.calculation.figures import ItemFigures, Repeatability, ResultFigure, RowFigures
 from procedures.calculation.record import group_title
-from procedures.calculation.rows import without_uncertainty
+from procedures.calculation.scales import is_difference
+from procedures.comparison import measured_result
 from procedures.metrology.conformity import OUTCOMES
 from procedures.metrology.rounding import brief, plain, round_uncertainty, significant, to_place
 from procedures.metrology.units import unit
-from procedures.schema import STAGES, Item
-from procedures.soundness import LAYOUT_ENTRY
-from records import sheet
+from procedures.schema import STAGES
+from records import columns, sheet
+from records.columns import Entry
+from records.compared import Compared
 from records.layout import listed
 from records.models import Row
+from records.printing import ABSENT, printed
 
-ABSENT = "—"
+# The heading of every U in sheets that were stored before headings named the result.
 UNCERTAINTY = Text("测量不确定度", "Uncertainty")
-Entry = tuple[str, str, int | None]  # what of it prints, the quantity's name, and which run
-
-
-def printed(item: Item, row: RowFigures, name: str) -> str:
-    """One quantity of a row. A derived one has as many places as the result, unless it is one of the readings."""
-    if name in row.results:
-        return row.results[name].reported.value
-    if name in row.readings:
-        return " ".join(reading.printed for reading in row.readings[name])
-    if name not in row.values:
-        return ABSENT
-    step, main = item.steps[name], row.results[item.main_result]
-    value = row.value(name) / unit(step.unit).factor
-    if step.decimals is None and main.budget and step.unit == item.unit_of(item.main_result):
-        alike = (
-            r
-            for column, runs in row.readings.items()
-            if item.cells[column].open_ended
-            for r in runs
-            if r.value == value
-        )
-        return next(
-            (r.printed for r in alike), plain(to_place(value, int(Decimal(main.reported.U or 0).as_tuple().exponent)))
-        )
-    return without_uncertainty(value, step)
 
 
 def coverage_factor(figure: ResultFigure) -> str | None:
@@ -86,39 +64,14 @@ class ItemTables:
         self.key, self.figures, self.item, self.stored = key, figures, figures.item, stored
         self.marks_scope = marks_scope and not all(row.accredited for row in figures.rows)
         self.judged = {name for row in figures.rows for name, figure in row.results.items() if figure.outcome}
+        self.compared = Compared(self.item)
 
-    def _entries(self, written: Sequence[str], raw: bool) -> list[Entry]:
-        item, entries = self.item, list[Entry]()
-        if not written:
-            steps = [term.resolution for term in item.budget if term.has_resolution]
-            results = [entry for n, r in item.results.items() for entry in ([n, f"U({n})"] if r.uncertainty else [n])]
-            written = [*(n for n in item.columns if n not in steps), *(item.derived if raw else ()), *results]
-        if raw:  # A raw record leaves out no reading, whatever the layout.
-            written = [*written, *(name for name in item.columns if name not in written)]
-        for match in filter(None, map(LAYOUT_ENTRY.fullmatch, written)):
-            column = item.cells.get(match[2])
-            if column and column.runs > 1 and not column.open_ended:
-                entries += [("value", match[2], run) for run in range(column.runs)]
-            elif not (column and column.optional) or any(
-                match[2] in {**r.readings, **r.texts} for r in self.figures.rows
-            ):
-                entries.append((match[1] or "value", match[2], None))
-            if match[1] == "U" and item.probability:
-                entries.append(("k", match[2], None))
-        return entries + ([] if raw else [("outcome", name, None) for name in item.results if name in self.judged])
+    def _entries(self, layout: Sequence[str], raw: bool) -> list[Entry]:
+        decisions = [Entry("outcome", name) for name in self.item.results if name in self.judged and not raw]
+        return columns.entries(self.figures, layout, raw) + decisions
 
     def _header(self, entry: Entry, stage: str = "") -> sheet.Header:
-        what, name, run = entry
-        about = self.item.cells.get(name) or self.item.steps[name]
-        title = {
-            "U": UNCERTAINTY,
-            "k": Text("包含因子", "k"),
-            "limit": about.title + Text("要求", ", reference"),
-            "outcome": (about.title + " " if len(self.judged) > 1 else as_text("")) + Text("判定", "Decision"),
-        }.get(what, about.title + ("" if run is None else f" {run + 1}"))
-        return sheet.Header(
-            title=title, unit="" if what in ("k", "outcome") else about.unit or "", stage=STAGES.get(stage)
-        )
+        return columns.header(self.item, entry, self.judged, stage)
 
     def _cell(self, entry: Entry, row: RowFigures, raw: bool) -> sheet.Value:
         what, name, run = entry
@@ -157,7 +110,8 @@ class ItemTables:
 
     def _side_by_side(self, entries: list[Entry]) -> sheet.Table:
         item = self.item
-        shared = [e for e in entries if e[1] in item.cells and (item.cells[e[1]].setting or e[1] == item.points.column)]
+        alike = {name for name, column in item.cells.items() if column.setting or name == item.points.column}
+        shared = [entry for entry in entries if entry.name in alike]
         staged = [entry for entry in entries if entry not in shared]
         lines: dict[tuple[sheet.Value, ...], list[dict[str, RowFigures]]] = {}
         for row in self._ordered():
@@ -280,8 +234,24 @@ class ItemTables:
             )
             for key, f in row.results.items()
         }
-        scope = {"accredited": row.accredited, "outside_scope": self.marks_scope and not row.accredited}
-        return sheet.Point(group=row.group(item), stage=row.stage, at=at, figures=figures, **scope)
+        return sheet.Point(
+            group=row.group(item),
+            stage=row.stage,
+            at=at,
+            figures=figures,
+            accredited=row.accredited,
+            outside_scope=self.marks_scope and not row.accredited,
+            compared=self.compared.values(row),
+        )
+
+    def _result(self, name: str) -> sheet.Quantity:
+        result = self.item.results[name]
+        return sheet.Quantity(
+            title=result.title,
+            unit=result.unit,
+            reference_limit=result.reference_limit,
+            is_difference=is_difference(self.item, name) is not False,
+        )
 
     def build(self, components: list[tuple[str, str, str]]) -> sheet.Item:
         item = self.item
@@ -298,11 +268,11 @@ class ItemTables:
             worst=worst_points(self.figures),
             point=sheet.Quantity(title=item.quantities[item.point_name].title, unit=item.unit_of(item.point_name)),
             group_title=item.columns[item.group_by].title if item.group_by else None,
-            results={
-                n: sheet.Quantity(title=r.title, unit=r.unit, reference_limit=r.reference_limit)
-                for n, r in item.results.items()
-            },
+            results={name: self._result(name) for name in item.results},
             ranked=item.ranked_result,
             probability=item.probability,
             points=[self.point(row) for row in self._ordered() if row.results],
+            method=item.method,
+            comparisons=self.compared.described,
+            measured=measured_result(item),
         )
