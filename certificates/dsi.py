@@ -1,52 +1,233 @@
-"""Units in the D-SI notation of the Digital Calibration Certificate."""
+"""Units in the D-SI notation of the Digital Calibration Certificate.
+
+A symbol is translated only if it is listed here. Spelling is no guide: pH is not a picohenry, nor Gs a gigasecond.
+"""
 
 from __future__ import annotations
 
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from common.errors import Refusal
 from procedures.metrology.units import factors, unit
 
+# What D-SI puts before a unit that it lacks.
+FOREIGN = "|"
+
 _PREFIXES = {
-    "p": "pico", "n": "nano", "μ": "micro", "u": "micro", "m": "milli", "c": "centi", "d": "deci", "h": "hecto",
-    "k": "kilo", "M": "mega", "G": "giga", "T": "tera",
-}  # fmt: skip
-_PREFIXED = {
-    "m": "metre", "g": "gram", "s": "second", "A": "ampere", "K": "kelvin", "mol": "mole", "cd": "candela",
-    "Hz": "hertz", "N": "newton", "Pa": "pascal", "J": "joule", "W": "watt", "C": "coulomb", "V": "volt",
-    "F": "farad", "Ω": "ohm", "ohm": "ohm", "S": "siemens", "Wb": "weber", "T": "tesla", "H": "henry",
-    "lm": "lumen", "lx": "lux", "rad": "radian", "L": "litre", "l": "litre",
-}  # fmt: skip
-_WHOLE = {
-    "1": "one", "%": "percent", "%FS": "percent", "%RH": "percent", "ppm": "ppm", "℃": "degreecelsius",
-    "kg": "kilogram", "min": "minute", "h": "hour", "°": "degree", "t": "tonne", "dB": "decibel",
-}  # fmt: skip
+    "f": "femto",
+    "p": "pico",
+    "n": "nano",
+    "μ": "micro",
+    "u": "micro",
+    "m": "milli",
+    "c": "centi",
+    "d": "deci",
+    "h": "hecto",
+    "k": "kilo",
+    "M": "mega",
+    "G": "giga",
+    "T": "tera",
+}
+# Each unit's name, and the prefixes with which its symbol means nothing else.
+_UNITS = {
+    "1": ("one", ""),
+    "%": ("percent", ""),
+    "%FS": ("percent", ""),
+    "%RH": ("percent", ""),
+    "ppm": ("ppm", ""),
+    "m": ("metre", "pnμumcdk"),
+    "g": ("gram", "pnμum"),
+    "kg": ("kilogram", ""),
+    "t": ("tonne", ""),
+    "s": ("second", "fpnμum"),
+    "min": ("minute", ""),
+    "h": ("hour", ""),
+    "d": ("day", ""),
+    "A": ("ampere", "fpnμumk"),
+    "K": ("kelvin", "μum"),
+    "℃": ("degreecelsius", ""),
+    "mol": ("mole", "pnμumk"),
+    "cd": ("candela", "mk"),
+    "Hz": ("hertz", "μumkMGT"),
+    "N": ("newton", "nμumckM"),
+    "Pa": ("pascal", "μumhkMG"),
+    "J": ("joule", "pnμumkMG"),
+    "eV": ("electronvolt", "mkMG"),
+    "W": ("watt", "pnμumkMG"),
+    "C": ("coulomb", "fpnμum"),
+    "V": ("volt", "pnμumkM"),
+    "F": ("farad", "fpnμum"),
+    "Ω": ("ohm", "nμumkMGT"),
+    "ohm": ("ohm", "nμumkMGT"),
+    "S": ("siemens", "pnμumd"),
+    "Wb": ("weber", "nμum"),
+    "T": ("tesla", "pnμum"),
+    "H": ("henry", "nμum"),
+    "lm": ("lumen", "mk"),
+    "lx": ("lux", "mk"),
+    "Bq": ("becquerel", "mkMGT"),
+    "Gy": ("gray", "nμumck"),
+    "Sv": ("sievert", "nμum"),
+    "L": ("litre", "nμumcd"),
+    "l": ("litre", "nμumcd"),
+    "rad": ("radian", "nμum"),
+    "sr": ("steradian", ""),
+    "°": ("degree", ""),
+    "′": ("arcminute", ""),
+    "″": ("arcsecond", ""),
+    "dB": ("decibel", ""),
+}
+_NAMES = {symbol: f"\\{name}" for symbol, (name, _) in _UNITS.items()} | {
+    prefix + symbol: f"\\{_PREFIXES[prefix]}\\{name}"
+    for symbol, (name, prefixes) in _UNITS.items()
+    for prefix in prefixes
+}
+_NEVER_RAISED = (r"\percent", r"\ppm")
+# Other spellings of units that D-SI has.
+_SPELLINGS = {
+    "Nm": "N·m",
+    "VA": "V·A",
+    "kVA": "kV·A",
+    "Ah": "A·h",
+    "mAh": "mA·h",
+    "Wh": "W·h",
+    "kWh": "kW·h",
+    "deg": "°",
+    "伏": "V",
+    "毫伏": "mV",
+    "安": "A",
+    "毫安": "mA",
+    "欧": "Ω",
+    "毫欧": "mΩ",
+    "米": "m",
+    "毫米": "mm",
+    "秒": "s",
+    "千牛": "kN",
+}
+
+_GRAVITY = Fraction("9.80665")
+_INCH = Fraction("0.0254")
+_POUND = Fraction("0.45359237")
+# The conventional millimetres of mercury and of water.
+_MERCURY = Fraction("13.5951") * _GRAVITY
+_WATER = _GRAVITY
+# Units outside D-SI that are a plain multiple of one within it. A turn is counted, so r/min is a frequency.
+_MULTIPLES = {
+    "‰": (Fraction(1, 1000), "1"),
+    "ppb": (Fraction(1, 10**9), "1"),
+    "rpm": (Fraction(1, 60), "1/s"),
+    "r/min": (Fraction(1, 60), "1/s"),
+    "r/s": (Fraction(1), "1/s"),
+    "bar": (Fraction(100_000), "Pa"),
+    "mbar": (Fraction(100), "Pa"),
+    "atm": (Fraction(101_325), "Pa"),
+    "Torr": (Fraction(101_325, 760), "Pa"),
+    "torr": (Fraction(101_325, 760), "Pa"),
+    "psi": (_POUND * _GRAVITY / _INCH**2, "Pa"),
+    "mmHg": (_MERCURY, "Pa"),
+    "inHg": (_MERCURY * 1000 * _INCH, "Pa"),
+    "mmH2O": (_WATER, "Pa"),
+    "mmH₂O": (_WATER, "Pa"),
+    "cmH2O": (10 * _WATER, "Pa"),
+    "cmH₂O": (10 * _WATER, "Pa"),
+    "gf": (_GRAVITY / 1000, "N"),
+    "kgf": (_GRAVITY, "N"),
+    "lbf": (_POUND * _GRAVITY, "N"),
+    "lb": (_POUND, "kg"),
+    "in": (_INCH, "m"),
+    "inch": (_INCH, "m"),
+    "ft": (12 * _INCH, "m"),
+    "Gs": (Fraction(1, 10_000), "T"),
+    "cP": (Fraction(1, 1000), "Pa·s"),
+    "cSt": (Fraction(1), "mm²/s"),
+}
 _BASES = {
-    "[mass]": "kilogram", "[length]": "metre", "[time]": "second", "[current]": "ampere",
-    "[temperature]": "kelvin", "[substance]": "mole", "[luminosity]": "candela",
-}  # fmt: skip
+    "[mass]": "kilogram",
+    "[length]": "metre",
+    "[time]": "second",
+    "[current]": "ampere",
+    "[temperature]": "kelvin",
+    "[substance]": "mole",
+    "[luminosity]": "candela",
+}
+
+Factors = list[tuple[str, int]]
+
+
+@dataclass(frozen=True)
+class Equivalent:
+    """One of a foreign unit is `factor` of `notation`."""
+
+    factor: Fraction
+    notation: str
 
 
 def _power(name: str, exponent: float) -> str:
-    return f"\\{name}" + ("" if exponent == 1 else f"\\tothe{{{exponent:g}}}")
+    return name if exponent == 1 else f"{name}\\tothe{{{exponent:g}}}"
 
 
-def _name(symbol: str) -> str | None:
-    if symbol in _WHOLE or symbol in _PREFIXED:
-        return (_WHOLE | _PREFIXED)[symbol]
-    return (
-        f"{_PREFIXES[symbol[0]]}\\{_PREFIXED[symbol[1:]]}"
-        if symbol[0] in _PREFIXES and symbol[1:] in _PREFIXED
-        else None
-    )
+def _raised(symbol: str, exponent: int) -> Factors:
+    return [(name, own * exponent) for name, own in factors(symbol)]
+
+
+def _factors(symbol: str) -> Factors:
+    """A symbol that cannot be taken apart is one factor."""
+    try:
+        parts = factors(unit(symbol).symbol)
+    except Refusal:
+        return [(symbol, 1)]
+    found = []
+    for name, exponent in parts:
+        found += _raised(_SPELLINGS[name], exponent) if name in _SPELLINGS else [(name, exponent)]
+    return found
+
+
+def _written(parts: Factors) -> str | None:
+    written = ""
+    for symbol, exponent in parts:
+        name = _NAMES.get(symbol)
+        if name is None or (name in _NEVER_RAISED and exponent != 1):
+            return None
+        if symbol != "1":
+            written += _power(name, exponent)
+    return written or r"\one"
 
 
 def notation(symbol: str) -> str | None:
-    """None for a unit outside the SI, such as psi."""
-    parts = [(_name(name), exponent) for name, exponent in factors(unit(symbol).symbol) if name != "1"]
-    return None if any(name is None for name, _ in parts) else "".join(_power(str(n), e) for n, e in parts) or "\\one"
+    """None for a unit that D-SI lacks, such as psi or pH."""
+    return _written(_factors(symbol))
+
+
+def foreign(symbol: str) -> str:
+    """A unit under its own symbol, which may hold no space."""
+    return FOREIGN + "".join(symbol.split())
+
+
+def equivalent(symbol: str) -> Equivalent | None:
+    """None where no factor leads to a D-SI unit, as from ℉, dBm or a scale of hardness."""
+    whole = "".join(symbol.split())
+    parts = [(whole, 1)] if whole in _MULTIPLES else _factors(symbol)
+    scales = []
+    in_si = []
+    for name, exponent in parts:
+        if name in _MULTIPLES:
+            scale, si_symbol = _MULTIPLES[name]
+            scales.append(scale**exponent)
+            in_si += _raised(si_symbol, exponent)
+        else:
+            in_si.append((name, exponent))
+    written = _written(in_si)
+    return Equivalent(Fraction(math.prod(scales)), written) if written else None
 
 
 def coherent(symbol: str) -> str | None:
     """The base units of the same quantity; None where no factor leads to them."""
+    if not equivalent(symbol):
+        return None
     powers = dict(unit(symbol).dimension)
     if powers.keys() - _BASES.keys():
         return None
-    return "".join(_power(name, float(powers[base])) for base, name in _BASES.items() if base in powers) or "\\one"
+    bases = (_power(f"\\{name}", float(powers[base])) for base, name in _BASES.items() if base in powers)
+    return "".join(bases) or r"\one"

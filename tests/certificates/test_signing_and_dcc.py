@@ -17,7 +17,8 @@ from certificates.models import Kind
 from equipment import services as equipment
 from procedures import files
 from tests.cast import SERIES, rendered, voltage_rows
-from tests.tools import program, reference, refused, text_of
+from tests.dcc_judges import dcc_schema
+from tests.tools import program, refused, text_of
 
 
 def pdfsig(content, tmp_path):
@@ -113,7 +114,7 @@ def test_the_dccs_figures_equal_the_pdfs(lab, key):
 
 
 def test_every_kind_of_dcc_is_valid_against_the_schema(lab):
-    schema = etree.XMLSchema(etree.parse(reference("dcc-schema") / "dcc" / "v3.3.0.xsd"))
+    schema = dcc_schema()
     lab.customer.name, lab.customer.agrees_to_due_date = "<&>]]> 公司", True
     equipment.save_customer(lab.manager, lab.customer)
     staged = {"voltage": {"rows": voltage_rows(stage="before") + voltage_rows(stage="after"), "repeatability": SERIES}}
