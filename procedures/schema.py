@@ -16,6 +16,9 @@ Key = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
 Words = Annotated[Text, BeforeValidator(lambda given: {"zh": given, "en": given} if isinstance(given, str) else given)]
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
 
+Function = Literal["dc", "ac", "source", "measure"]
+Functions = Annotated[tuple[Function, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
+
 RANGE_MIN = Text("测量范围下限", "Range from")
 STAGES = {"before": Text("调整前", "Before adjustment"), "after": Text("调整后", "After adjustment")}
 
@@ -47,6 +50,9 @@ class Column(Section):
     positive: bool = False
     optional: bool = False
     default: str = ""
+    non_negative: bool = False
+    # True for a value that is chosen and set, false for one that is observed. Older files do not say.
+    set_point: bool | None = None
 
     @property
     def is_list(self) -> bool:
@@ -59,6 +65,7 @@ class Derived(Section):
     unit: str
     symbol: str = ""
     decimals: int | None = Field(None, ge=0, le=15)
+    non_negative: bool = False
 
 
 class Result(Derived):
@@ -152,6 +159,15 @@ class Item(Section):
         measured = (name for name, c in self.columns.items() if c.unit is not None and not c.setting)
         return self.point or self.points.column or next(measured, self.main_result)
 
+    def is_set_point(self, name: str) -> bool:
+        """Where the file does not say, only a suggested point that no uncertainty acts on is surely no observation."""
+        column = self.cells.get(name)
+        if column is None:
+            return False
+        if column.set_point is not None:
+            return column.set_point
+        return name == self.points.column and not any(name in term.of for term in self.budget)
+
     @cached_property
     def series_terms(self) -> dict[str, Term]:
         return {term.of[0]: term for term in self.budget if term.has_series}
@@ -166,6 +182,7 @@ class Role(Section):
     required: str = ""
     covers_range: bool = False
     note: Words | None = None
+    function: Functions = Field((), max_length=4)
 
 
 class Conditions(Section):

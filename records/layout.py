@@ -12,6 +12,8 @@ from common.text import Text, join, quoted, say
 from procedures.calculation.document import MAX_READINGS
 from procedures.metrology.budget import DISTRIBUTIONS
 from procedures.metrology.conformity import OUTCOMES, RULE_NAMES
+from procedures.metrology.readings import number
+from procedures.metrology.rounding import brief
 from procedures.schema import CONDITIONS, STAGES, Column, Item, Procedure
 from procedures.soundness import known
 from records.models import Kind
@@ -80,10 +82,22 @@ def _standard(procedure: Procedure, role: str) -> Cell:
     )
 
 
+def _suggestion(item: Item, name: str) -> Text | str:
+    """Suggested points are not written into an observed column, so they are shown beside it."""
+    points = item.points
+    if name != points.column or item.columns[name].set_point is not False:
+        return ""
+    suggested: list[Text | str] = list(points.values)
+    if points.of_range:
+        shares = join(brief(number(share) * 100) for share in points.of_range)
+        suggested.append(say("量程的 {shares} %", "{shares} % of range", shares=shares))
+    return say("建议：{points}", "Suggested: {points}", points=join(suggested)) if suggested else ""
+
+
 def point_cells(procedure: Procedure, item: Item) -> list[Cell]:
     cells = []
     for name, column in item.cells.items():
-        cell = replace(_of_column(name, column), rare=name not in item.columns)
+        cell = replace(_of_column(name, column), rare=name not in item.columns, hint=_suggestion(item, name))
         cells += [cell.nth(run) for run in range(column.runs)] if column.runs > 1 and not column.open_ended else [cell]
     cells.append(Cell("stage", Text("阶段", "Stage"), "choice", options=STAGES, setting=True, rare=True))
     return cells + [replace(_standard(procedure, role), rare=True) for role in item.roles]

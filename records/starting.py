@@ -11,6 +11,7 @@ from django.db.models import Max, QuerySet
 from accounts import audit
 from accounts.models import Lab, User
 from common.errors import Refusal, located, refuse
+from common.rules import rule
 from common.text import Text, quoted, say
 from common.transactions import writing
 from equipment.models import Instrument
@@ -30,10 +31,21 @@ from records.models import Attachment, Kind, Record, Row, State
 
 MAX_CHANNELS = 500
 
+NO_COPIED_OBSERVATION = rule("no-copied-observation", "safeguard", __name__)
+
 
 def previous_record(instrument: Instrument, key: str) -> Record | None:
     earlier = instrument.records.filter(procedure__key=key, state=State.APPROVED)
     return earlier.order_by("-calibrated_on", "-pk").first()
+
+
+def _carries(cell: layout.Cell, item: Item | None) -> bool:
+    """Settings and set points carry to the next calibration. An observation never does."""
+    if item and cell.name in item.cells and item.cells[cell.name].set_point is False:
+        return False
+    if item and item.is_set_point(cell.name):
+        return True
+    return cell.setting and cell.name != "stage"
 
 
 def _settings_of(previous: Record, procedure: Procedure) -> Iterator[Edit]:
@@ -44,8 +56,8 @@ def _settings_of(previous: Record, procedure: Procedure) -> Iterator[Edit]:
             continue
         with suppress(Refusal):  # A newer version of the procedure may have dropped the item.
             cells = layout.cells_of(procedure, row.kind, row.item)
-            point = procedure.items[row.item].points.column if row.kind == Kind.POINT else None
-            carried = [cell.name for cell in cells if (cell.setting or cell.name == point) and cell.name != "stage"]
+            item = procedure.items[row.item] if row.kind == Kind.POINT else None
+            carried = [cell.name for cell in cells if _carries(cell, item)]
             kept = {name: row.cells[name] for name in carried if name in row.cells}
             yield from heading_edits(kept) if row.kind == Kind.HEADING else row_edits(row.kind, row.item, kept)
 
@@ -167,6 +179,8 @@ def _suggested(item: Item, settings: Mapping[str, str]) -> list[str]:
         points += [
             plain(to_place(v, min(significant(step, 12).adjusted(), 0))) if same_unit else brief(v, 12) for v in values
         ]
+    if points and item.columns[item.points.column].set_point is False:
+        points = [""] * len(points)  # The rows are laid out, and what is observed is left to be read.
     return points + [""] * (item.points.at_least - len(points))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from common.errors import Place, Refusal
 from common.rules import Rule
@@ -16,6 +16,9 @@ from procedures.metrology.conformity import Outcome
 from procedures.metrology.readings import Ambiguous, Reading
 from procedures.metrology.rounding import Reported
 from procedures.schema import Item
+
+if TYPE_CHECKING:
+    from procedures.calculation.fitness import Service
 
 # An error stops a figure, and a blank stops only submission. A deviation needs a written reason.
 # A notice is a likely slip, which is allowed.
@@ -78,6 +81,7 @@ class Repeat:
     conditions: dict[str, Reading]
     # Every step of the model for this repeat alone, in coherent SI; only where conditions vary.
     steps: dict[str, Fraction]
+    agrees: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,6 +122,7 @@ class RowFigures:
     # By role: which of the standard's ranges served.
     ranges_used: dict[str, int] = field(default_factory=dict)
     accredited: bool = False
+    services: list[Service] = field(default_factory=list, repr=False, compare=False)
 
     def runs(self, name: str) -> tuple[Fraction, ...]:
         value = self.values[name]

@@ -1,18 +1,22 @@
-"""Whether the standard chosen for a role is fit for it."""
+"""Whether the standard chosen for a role is as accurate as the procedure requires."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from common.text import say
+from common.rules import rule
+from common.text import Text, join, say
 from procedures.calculation.document import Standard
-from procedures.calculation.figures import Problem, Problems, RowFigures
+from procedures.calculation.figures import Problems, RowFigures, breach
 from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.rounding import brief
 from procedures.metrology.spans import Span
-from procedures.metrology.units import unit
+from procedures.metrology.units import Quantity, unit
 from procedures.schema import Item, Role, Term
+
+COARSE_STANDARD = rule("coarse-standard", "deviation", __name__)
 
 
 @dataclass(frozen=True)
@@ -29,20 +33,103 @@ class Service:
     extent: Span | None
     size: Fraction  # of its statement at the point, in coherent SI
 
+    @property
+    def symbol(self) -> str:
+        return self.item.unit_of(self.term.relative_to or self.term.of[0])
+
+
+@dataclass(frozen=True)
+class _Shortfall:
+    service: Service
+    allowed: Fraction
+
+    @property
+    def ratio(self) -> float:
+        return float(self.service.size / self.allowed) if self.allowed else float("inf")
+
+    def in_words(self) -> Text:
+        service = self.service
+        factor = unit(service.symbol).factor
+        digits = 2
+        while digits < 12 and brief(service.size / factor, digits) == brief(self.allowed / factor, digits):
+            digits += 1
+        return say(
+            "{name}为 ±{size} {unit}，允许 ±{allowed} {unit}",
+            "{name}gives ±{size} {unit} where ±{allowed} {unit} is allowed",
+            name=f"{service.standard.name} " if service.standard.name else Text("实际", "it "),
+            size=brief(service.size / factor, digits),
+            allowed=brief(self.allowed / factor, digits),
+            unit=service.symbol,
+        )
+
 
 def check(service: Service, problems: Problems) -> None:
-    role, row, size = service.role, service.row, service.size
-    own = unit(service.item.unit_of(service.term.relative_to or service.term.of[0]))
-    topic = f"{row.place[1]}.{service.term.role}"
-    required = statement(role.required) if role.required else None
-    if required and (service.extent or not required.needs("range")) and size > required.size(service.point):
+    """Keeps the service for `check_accuracy`, which needs all the item's rows."""
+    service.row.services.append(service)
+
+
+def _instrument_scale(service: Service) -> Fraction | None:
+    """The instrument's full scale, as the quantity that the standard measures."""
+    item = service.item
+    row = service.row
+    if "range" not in row.values:
+        return None
+    top = max(abs(row.value(name)) for name in ("range", "range_min") if name in row.values)
+    dimension = unit(item.unit_of("range")).dimension
+    if dimension == service.point.value.dimension:
+        return top
+    at = row.value(item.point_name)
+    if at and dimension == unit(item.unit_of(item.point_name)).dimension:
+        return abs(service.point.value.value * top / at)
+    return None
+
+
+def _allowed(service: Service, largest: Fraction) -> Fraction:
+    """A required %FS is of the instrument's range, or else of the largest value measured.
+
+    The standard's own range counts only where that is stricter, so a wide range buys no allowance.
+    """
+    required = statement(service.role.required)
+    sizes = []
+    if service.extent or not required.needs("range"):
+        sizes.append(required.size(service.point))
+    if scale := _instrument_scale(service) or largest:
+        point = replace(service.point, full_scale=Quantity(scale, service.point.value.dimension))
+        sizes.append(required.size(point))
+    return min(sizes, default=service.size)
+
+
+def _shortfalls(services: Sequence[Service], problems: Problems) -> list[_Shortfall]:
+    """Each standard's worst."""
+    largest = max(abs(service.point.value.value) for service in services)
+    worst: dict[str, _Shortfall] = {}
+    for service in services:
+        with problems.catching(*service.row.place, "standards", service.term.role):
+            found = _Shortfall(service, _allowed(service, largest))
+            known = worst.get(service.standard.name)
+            if service.size > found.allowed and (known is None or found.ratio >= known.ratio):
+                worst[service.standard.name] = found
+    return [worst[name] for name in sorted(worst)]
+
+
+def check_accuracy(key: str, rows: Sequence[RowFigures], problems: Problems) -> None:
+    by_term: dict[int, list[Service]] = {}
+    for row in rows:
+        for service in row.services:
+            if service.role.required:
+                by_term.setdefault(id(service.term), []).append(service)
+    for services in by_term.values():
+        if not (shortfalls := _shortfalls(services, problems)):
+            continue
+        worst = max(shortfalls, key=lambda one: one.ratio)
+        service = worst.service
         message = say(
-            "{item}：{role}的误差限 ±{size} {unit} 不满足规范要求的 {required}。",
-            "{item}: the limit of the {role}, ±{size} {unit}, is coarser than the required {required}.",
+            "{item}：{role}的误差限不满足规范要求的 {required}（{found}）。",
+            "{item}: the {role} is coarser than the required {required} ({found}).",
             item=service.item.title,
-            role=role.title,
-            size=brief(size / own.factor, 2),
-            unit=own.symbol,
-            required=role.required,
+            role=service.role.title,
+            required=service.role.required,
+            found=join((one.in_words() for one in shortfalls), "；", "; "),
         )
-        problems.append(Problem("deviation", row.place, message, f"coarse.{topic}", gravity=float(size)))
+        topic = f"coarse.{key}.{service.term.role}"
+        problems.append(breach(COARSE_STANDARD, service.row.place, message, topic, worst.ratio))

@@ -4,68 +4,73 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from common.errors import Refusal
-from common.text import Text, as_text, join, say
-from procedures.calculation import slips
+from common.errors import Place, Refusal
+from common.text import Text
+from procedures.calculation import bounds, digits, fitness, functions, levels, neighbours, points, slips, verdicts
 from procedures.calculation.cells import is_blank, read_choice, read_number, unfilled
-from procedures.calculation.document import RecordDocument
+from procedures.calculation.document import ItemData, RecordDocument
 from procedures.calculation.figures import Calculation, ItemFigures, Problems, RowFigures
+from procedures.calculation.places import Entry, condition_entries, group_title, row_entries, series_entries
 from procedures.calculation.rows import RowCalculator
-from procedures.calculation.standards import reaches_instrument_range
 from procedures.metrology.conformity import Outcome
-from procedures.metrology.readings import read
 from procedures.metrology.units import unit
-from procedures.schema import STAGES, Item, Procedure
+from procedures.schema import Item, Procedure
 from procedures.soundness import known
+
+__all__ = ["Groups", "calculate", "group_title"]
 
 Groups = dict[tuple[str, str], list[int]]
 
 
-def group_title(item: Item, group: str, stage: str) -> Text:
-    named = [item.columns[item.group_by].title + f" {group}"] if group else []
-    return join([*named, *([STAGES[stage]] if stage else [])], "，")
+def _check_value(item: Item, name: str, entry: Entry, problems: Problems) -> None:
+    """A temperature that a standard measures, or that places the point, is no difference."""
+    measured = name == item.point_name or any(name in term.of for term in item.budget if term.kind == "standard")
+    bounds.check(item.quantities[name], entry, problems, may_be_difference=not measured)
 
 
-def _check_points(key: str, item: Item, rows: list[RowFigures], groups: Groups, problems: Problems) -> None:
-    short = []
-    for (group, stage), indexes in groups.items():
-        points = {rows[i].value(item.point_name) if item.point_name in rows[i].values else (i,) for i in indexes}
-        if len(points) < item.points.at_least:
-            title = group_title(item, group, stage)
-            short.append((title + Text("：", ": ") if title.zh else as_text("")) + say("{n} 个", "{n}", n=len(points)))
-    if short:
-        message = say(
-            "{item}：校准点少于规范建议的 {n} 个（{found}）。", "{item}: fewer points than the suggested {n} ({found}).",
-            item=item.title, n=item.points.at_least, found=join(short, "；", "; "),
-        )  # fmt: skip
-        problems.add("deviation", ("items", key), message, f"points.{key}")
-    column = item.points.column
-    taken = {row.readings[column][0].value for row in rows if column in row.readings}
-    if taken and (absent := [v for v in item.points.values if read(v, item.unit_of(column)).value not in taken]):
-        message = Text(
-            "未包含建议的校准点 {points} {unit}。", "The suggested points {points} {unit} are not among the rows."
-        )
-        problems.add("notice", ("items", key), message.format(points=join(absent), unit=item.unit_of(column)))
+def _check_series(figures: ItemFigures, data: ItemData, problems: Problems) -> None:
+    for series in figures.series:
+        entries = series_entries(series, data)
+        for entry in entries:
+            _check_value(figures.item, series.of, entry, problems)
+        for name, entry in condition_entries(series, data):
+            _check_value(figures.item, name, entry, problems)
+        slips.check_repeats(entries, problems)
+        slips.check_agreement(figures.item, series, entries, problems)
 
 
-def _check_reach(calculator: RowCalculator, rows: list[RowFigures]) -> None:
-    """Labs change standards between points, so it is enough that one of them spans the range."""
-    item = calculator.item
-    for term in item.budget:
-        role = calculator.procedure.standards.get(term.role)
-        if not role or not role.covers_range:
-            continue
-        served = [
-            (row, data) for row, data in zip(rows, calculator.data.rows, strict=True) if term.role in row.ranges_used
-        ]
-        used = {id(s): s for _, data in served if (s := calculator.standard(data, term.role))}.values()
-        for row in {(row.values.get("range"), row.values.get("range_min")): row for row, _ in served}.values():
-            if all(reaches_instrument_range(item, term, row, standard) is False for standard in used):
-                message = say(
-                    "{item}：{role}的测量范围未覆盖被校设备的测量范围。", "{item}: the {role} does not cover the instrument's range.",
-                    item=item.title, role=role.title,
-                )  # fmt: skip
-                calculator.problems.add("deviation", row.place, message, f"reach.{calculator.key}.{term.role}")
+def _flagged(problems: Problems) -> set[Place]:
+    """The rows that hold a slip or an impossible value."""
+    rules = (slips.MISPLACED_POINT, slips.STRAY_REPEAT, neighbours.STRAY_ERROR, bounds.IMPOSSIBLE_VALUE)
+    names = {rule.name for rule in rules}
+    return {problem.place[:4] for problem in problems if problem.rule in names}
+
+
+def _check_readings(figures: ItemFigures, data: ItemData, problems: Problems) -> None:
+    item = figures.item
+    rows = figures.rows
+    entries = [row_entries(item, row, typed) for row, typed in zip(rows, data.rows, strict=True)]
+    for row, columns in zip(rows, entries, strict=True):
+        for name, runs in columns.items():
+            for entry in runs:
+                _check_value(item, name, entry, problems)
+            s = max((series.s for series in row.series if series.of == name), default=0)
+            slips.check_repeats(runs, problems, s)
+    # One slip draws one notice: a row already flagged is left out of the checks across rows.
+    neighbours.check(item, rows, entries, _flagged(problems), problems)
+    flagged = _flagged(problems)
+    levels.check(item, rows, flagged, problems)
+    for row in rows:
+        if row.place not in flagged:
+            points.check_within_range(item, row, problems)
+    digits.check(item, rows, entries, flagged, problems)
+
+
+def _check_stages(rows: list[RowFigures], problems: Problems) -> None:
+    unstaged = [row for row in rows if not row.stage]
+    if 0 < len(unstaged) < len(rows):
+        message = Text("已有调整前后的数据时，每一行都须注明阶段。", "Once one row has a stage, every row needs one.")
+        problems.add("blank", (*unstaged[0].place, "stage"), message)
 
 
 def _item(procedure: Procedure, document: RecordDocument, key: str, problems: Problems) -> ItemFigures:
@@ -83,14 +88,17 @@ def _item(procedure: Procedure, document: RecordDocument, key: str, problems: Pr
     series = {one.place: one for one in calculator.series or ()} | {
         one.place: one for row in rows[::-1] for one in row.series
     }
-    for one in series.values():
-        slips.check_series(one, problems)
-    _check_points(key, item, rows, groups, problems)
-    _check_reach(calculator, rows)
-    if {""} < {row.stage for row in rows}:
-        message = Text("已有调整前后的数据时，每一行都须注明阶段。", "Once one row has a stage, every row needs one.")
-        problems.add("blank", (*next(row.place for row in rows if not row.stage), "stage"), message)
-    return ItemFigures(item, rows, list(series.values()), worst)
+    figures = ItemFigures(item, rows, list(series.values()), worst)
+    _check_readings(figures, calculator.data, problems)
+    _check_series(figures, calculator.data, problems)
+    fitness.check_accuracy(key, rows, problems)
+    grouped = {group: [rows[index] for index in indexes] for group, indexes in groups.items()}
+    points.check_count(key, item, grouped, problems)
+    points.check_suggested(key, item, rows, problems)
+    points.check_spread(key, item, grouped, problems)
+    points.check_reach(key, item, rows, problems)
+    _check_stages(rows, problems)
+    return figures
 
 
 def _check_fields(procedure: Procedure, document: RecordDocument, problems: Problems) -> None:
@@ -105,7 +113,7 @@ def _check_fields(procedure: Procedure, document: RecordDocument, problems: Prob
             elif column.choices:
                 read_choice(typed, column)
             elif column.unit is not None:
-                read_number(typed, column)
+                bounds.check(column, Entry(read_number(typed, column), ("fields", name)), problems)
 
 
 def _verdict(procedure: Procedure, document: RecordDocument, items: dict[str, ItemFigures]) -> Outcome | None:
@@ -139,4 +147,7 @@ def calculate(procedure: Procedure, document: RecordDocument) -> Calculation:
                 known(name, names)
     _check_fields(procedure, document, problems)
     items = {key: _item(procedure, document, key, problems) for key in procedure.items if key in document.items}
-    return Calculation(items, problems.distinct(), _verdict(procedure, document, items))
+    functions.check(procedure, document, problems)
+    calculation = Calculation(items, problems.distinct(), _verdict(procedure, document, items))
+    verdicts.conclude(calculation)
+    return calculation

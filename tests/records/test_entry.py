@@ -1,4 +1,5 @@
 import io
+import re
 
 import pytest
 from django.db import connection
@@ -6,8 +7,12 @@ from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
 from calibration_lab.demo.readings import discharge_log
+from calibration_lab.demo.readings import items as demo_items
 from common import storage
-from records import attachments, editing, layout, starting, workbook, workflow
+from procedures import files
+from procedures import services as publishing
+from procedures.models import ProcedureDraft
+from records import attachments, editing, layout, plots, starting, workbook, workflow
 from records.assessment import Assessment
 from tests.cast import PASSWORD, SERIES, SHORT, seen, sheet, voltage_rows
 from tests.common.test_files import image, saved
@@ -203,3 +208,37 @@ def test_a_table_has_a_limit(lab, monkeypatch):
     monkeypatch.setattr(editing, "MAX_ROWS", 5)
     with refused("at most 5 rows"):
         editing.edit_cells(lab.technician, record, editing.row_edits("point", "voltage", {"channel": "9"}))
+
+
+def test_same_as_last_time_takes_set_points_and_never_what_was_read_off_the_ruler(lab):
+    lab.issue(lab.full_draft("battery-crush"))
+    record = starting.open_record(lab.technician, lab.instrument, "battery-crush", like_last_time=True)
+    assert cells(record, "displacement") == [{"range": "1000", "resolution": "0.1"}] * 5
+    assert [row["standard"] for row in cells(record, "force")] == ["120", "240", "360", "480", "600"]
+    assert cells(record, "speed") == [{"set": "1"}, {"set": "2"}, {"set": "5"}]
+
+
+def test_a_file_that_does_not_say_carries_only_what_is_surely_set(lab):
+    source = re.sub(r"set_point = \w+, ", "", files.built_in_sources()["battery-crush"])
+    publishing.publish(lab.manager, ProcedureDraft(source=source.replace('"battery-crush"', '"own"')))
+    lab.issue(lab.draft(dict(demo_items("battery-crush")), key="own"))
+    record = starting.open_record(lab.technician, lab.instrument, "own", like_last_time=True)
+    assert not any("standard" in row for row in cells(record, "displacement"))
+    assert cells(record, "speed") == [{"set": "1"}, {"set": "2"}, {"set": "5"}]
+
+
+def test_suggested_points_are_shown_beside_an_observed_column_and_not_written_in_it(lab):
+    record = lab.draft({}, key="battery-crush")
+    starting.lay_out_points(lab.technician, record, "displacement", {"range": "1000", "resolution": "0.1"})
+    assert cells(record, "displacement") == [{"range": "1000", "resolution": "0.1"}] * 5
+    ruler = layout.find(layout.cells_of(record.procedure.definition, "point", "displacement"), "point", "standard")
+    assert ruler.hint.en == "Suggested: 20, 40, 60, 80, 100 % of range"
+
+
+@pytest.mark.parametrize(
+    ("typed", "levels"), [("≥ -0.2", [-0.2]), ("不大于 0.5", [0.5]), ("+0.5/-0.1", [-0.1, 0.5]), ("", [-0.5, 0.5])]
+)
+def test_a_plot_draws_the_ends_that_a_limit_has(lab, monkeypatch, typed, levels):
+    monkeypatch.setattr(plots, "chart", lambda *_, levels: levels)
+    record = lab.draft(heading={"conformity": "jjf", "limit.voltage.error_fs": typed})
+    assert plots.errors(sheet(record).items[0], None) == levels

@@ -1,0 +1,39 @@
+"""Readings that no real quantity can have."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from common.rules import rule
+from common.text import say
+from procedures.calculation.figures import Problems, breach
+from procedures.calculation.places import Entry
+from procedures.metrology.units import TEMPERATURE, unit
+from procedures.schema import Column, Derived
+
+IMPOSSIBLE_VALUE = rule("impossible-value", "stop", __name__)
+
+_ABSOLUTE_ZERO = {"℃": Fraction("-273.15"), "K": Fraction(0), "℉": Fraction("-459.67"), "°F": Fraction("-459.67")}
+
+
+def _absolute_zero(symbol: str, may_be_difference: bool) -> Fraction | None:
+    own = unit(symbol)
+    if own.dimension == TEMPERATURE and own.symbol != "℃":
+        return None if may_be_difference else Fraction(0)
+    return _ABSOLUTE_ZERO.get(own.symbol)
+
+
+def check(about: Column | Derived, entry: Entry, problems: Problems, *, may_be_difference: bool = True) -> None:
+    value = entry.reading.value
+    coldest = _absolute_zero(about.unit or "", may_be_difference)
+    if about.non_negative and value < 0:
+        why = say("{title}不可能为负数", "{title} cannot be negative", title=about.title)
+    elif isinstance(about, Column) and about.positive and value <= 0:
+        why = say("{title}应大于零", "{title} must be above zero", title=about.title)
+    elif coldest is not None and value < coldest:
+        why = say("{title}不可能低于绝对零度", "{title} cannot be below absolute zero", title=about.title)
+    else:
+        return
+    typed = f"{entry.reading.printed} {about.unit}".strip()
+    message = say("{why}，请核对 {typed}。", "{why}. Check {typed}.", why=why, typed=typed)
+    problems.append(breach(IMPOSSIBLE_VALUE, entry.place, message))

@@ -1,0 +1,87 @@
+"""A repeatability series belongs to the range or level that it was taken at."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from functools import cache
+
+from common.errors import Place
+from common.rules import rule
+from common.text import join, say
+from procedures.calculation.figures import Problems, Repeatability, RowFigures, breach
+from procedures.calculation.places import in_unit, range_of
+from procedures.metrology.units import TEMPERATURE, unit
+from procedures.schema import Item, Term
+
+SERIES_AT_ANOTHER_LEVEL = rule("series-at-another-level", "notice", __name__)
+
+# Levels within this factor of each other are alike.
+_ALIKE = 20
+
+Ends = tuple[Fraction, Fraction]
+
+
+def _level(item: Item, series: Repeatability) -> Fraction:
+    return (series.mean or 0) * unit(item.unit_of(series.of)).factor
+
+
+def _are_alike(one: Fraction, other: Fraction) -> bool:
+    return abs(one) <= _ALIKE * abs(other) and abs(other) <= _ALIKE * abs(one)
+
+
+def _narrowest(ranges: Collection[Ends], level: Fraction) -> Fraction | None:
+    """The full scale of the narrowest range that shows this level."""
+    scales = (max(abs(low), abs(high)) for low, high in ranges)
+    return min((scale for scale in scales if abs(level) <= scale * Fraction(5, 4)), default=None)
+
+
+def _is_zero(item: Item, term: Term, row: RowFigures) -> bool:
+    """A zero point has no level of its own."""
+    step = row.value(term.resolution) if term.has_resolution else 0
+    return abs(row.value(term.of[0])) <= 5 * step or row.values.get(item.point_name) == 0
+
+
+def _is_of_range(item: Item, term: Term, row: RowFigures, series: Repeatability, scale: Fraction) -> bool:
+    """At the very bottom of a range, only its digits show that a series was taken on it."""
+    if abs(_level(item, series)) * 100 >= scale:
+        return True
+    last_digit = series.repeats[0].reading.last_digit * unit(item.unit_of(series.of)).factor
+    return term.has_resolution and last_digit <= row.value(term.resolution) < last_digit * 10
+
+
+def check(item: Item, rows: Sequence[RowFigures], flagged: Collection[Place], problems: Problems) -> None:
+    """One notice for each range, on the first row that no series belongs to."""
+    for name, term in item.series_terms.items():
+        ranges = {ends for row in rows if (ends := range_of(item, row, name))}
+        home = cache(lambda level, ranges=ranges: _narrowest(ranges, level))
+        # The zero of a temperature scale is no level.
+        has_levels = unit(item.unit_of(name)).dimension != TEMPERATURE
+        told: set[Ends | None] = set()
+        for row in rows:
+            serving = [series for series in row.series if series.of == name]
+            ends = range_of(item, row, name)
+            is_cited = any(not series.repeats for series in serving)
+            if not serving or is_cited or ends in told or row.place in flagged:
+                continue
+            if any(_are_alike(_level(item, series), row.value(name)) for series in serving):
+                continue
+            if ends:
+                scale = max(map(abs, ends))
+                at_home = (series for series in serving if home(_level(item, series)) == scale)
+                if any(_is_of_range(item, term, row, series, scale) for series in at_home):
+                    continue
+                if any(_are_alike(_level(item, series), scale) for series in serving) and _is_zero(item, term, row):
+                    continue
+            elif not has_levels or _is_zero(item, term, row):
+                continue
+            told.add(ends)
+            message = say(
+                "重复性是在 {levels} {unit} 处测得的，未必适用于 {at} {unit}。请在该量程或量级补测一组。",
+                "Repeatability was taken at {levels} {unit}, and may not hold at {at} {unit}. "
+                "Add a series for this range or level.",
+                levels=join(in_unit(item, name, _level(item, series)) for series in serving[:5]),
+                at=in_unit(item, name, row.value(name)),
+                unit=item.unit_of(name),
+            )
+            problems.append(breach(SERIES_AT_ANOTHER_LEVEL, row.place, message))

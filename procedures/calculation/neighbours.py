@@ -1,0 +1,162 @@
+"""An error far from those of the points around it, as when two digits are transposed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from common.errors import Place, Refusal
+from common.rules import rule
+from common.text import say
+from procedures.calculation.figures import Problems, RowFigures, breach
+from procedures.calculation.model import exact_steps, needed_columns
+from procedures.calculation.places import Entry, cell_of
+from procedures.calculation.slips import transpositions
+from procedures.metrology.units import unit
+from procedures.schema import Item
+
+STRAY_ERROR = rule("stray-error", "notice", __name__)
+
+_NEIGHBOURS = 6
+_MAX_RUNS = 20
+# An error is far when it is this many times its uc, and the neighbours' own scatter, from their trend.
+_TIMES_UC = 5
+_TIMES_SCATTER = 12
+# Where no transposition explains it, it must be this many times farther still.
+_UNEXPLAINED = 2
+
+Entries = Mapping[str, Sequence[Entry]]
+
+
+@dataclass(frozen=True, slots=True)
+class _Point:
+    row: RowFigures
+    entries: Entries
+    at: float
+    error: float
+    uc: float
+
+
+@dataclass(frozen=True, slots=True)
+class _Trend:
+    """The straight line through the neighbours' errors."""
+
+    count: int
+    centre: float
+    mean: float
+    slope: float
+    spread: float  # the sum of squares of their places about the centre
+    scatter: float
+
+    def distance(self, at: float, error: float, uc: float) -> float:
+        """From the line, where 1 is the least that counts as far."""
+        leverage = (at - self.centre) ** 2 / self.spread if self.spread else 0
+        far = max(_TIMES_UC * uc, _TIMES_SCATTER * self.scatter) * math.sqrt(1 + 1 / self.count + leverage)
+        return abs(error - self.mean - self.slope * (at - self.centre)) / far
+
+
+def _trend(points: Sequence[_Point]) -> _Trend:
+    count = len(points)
+    centre = sum(point.at for point in points) / count
+    mean = sum(point.error for point in points) / count
+    is_one_place = points[0].at == points[-1].at
+    spread = 0 if is_one_place else sum((point.at - centre) ** 2 for point in points)
+    slope = sum((point.at - centre) * (point.error - mean) for point in points) / spread if spread else 0
+    squares = sum((point.error - mean - slope * (point.at - centre)) ** 2 for point in points)
+    # Two points lie on a line whatever their scatter, so a share of their difference stands in for it.
+    scatter = math.sqrt(squares / (count - 2)) if count > 2 else abs(points[0].error - points[1].error) / 4
+    return _Trend(count, centre, mean, slope, spread, scatter)
+
+
+def _suspects(item: Item, row: RowFigures) -> list[str]:
+    """The columns that a slip may lie in, the instrument's own indication first."""
+    shown = {term.of[0] for term in item.budget if term.has_series or term.has_resolution}
+    needed = needed_columns(item)
+    names = [name for name in row.readings if name in needed and not item.cells[name].setting]
+    return sorted(names, key=lambda name: (name not in shown, item.is_set_point(name)))
+
+
+def _mended(item: Item, point: _Point, trend: _Trend, name: str) -> Iterator[tuple[float, Entry]]:
+    """For each transposition in a column, how far from the trend the row would then lie."""
+    runs = point.row.runs(name)
+    factor = unit(item.unit_of(name)).factor
+    for index, entry in enumerate(point.entries[name][:_MAX_RUNS]):
+        for value in transpositions(entry.reading):
+            changed = (*runs[:index], value * factor, *runs[index + 1 :])
+            mended = RowFigures((), values=point.row.values | {name: changed if len(runs) > 1 else changed[0]})
+            with suppress(Refusal):
+                mended.values |= exact_steps(item, mended.values)
+                at = float(mended.value(item.point_name))
+                yield trend.distance(at, float(mended.value(item.main_result)), point.uc), entry
+
+
+def _transposed(item: Item, point: _Point, trend: _Trend, distance: float) -> Entry | None:
+    for name in _suspects(item, point.row):
+        best = min(_mended(item, point, trend, name), key=lambda found: found[0], default=None)
+        if best and best[0] < min(distance / 4, 0.6):
+            return best[1]
+    return None
+
+
+def _check_point(item: Item, point: _Point, trend: _Trend, problems: Problems) -> None:
+    distance = trend.distance(point.at, point.error, point.uc)
+    if distance <= 1:
+        return
+    about = {
+        "title": item.results[item.main_result].title,
+        "value": f"{point.row.results[item.main_result].reported.value} {item.unit_of(item.main_result)}".strip(),
+    }
+    if entry := _transposed(item, point, trend, distance):
+        message = say(
+            "{title} {value} 明显偏离相邻各点，{typed} 可能有两位数字写反。",
+            "{title} {value} is far from its neighbours. Two digits of {typed} may be transposed.",
+            typed=entry.reading.printed,
+            **about,
+        )
+        problems.append(breach(STRAY_ERROR, entry.place, message))
+    elif distance > _UNEXPLAINED and trend.count > 2:
+        message = say(
+            "{title} {value} 明显偏离相邻各点，请核对本行读数。",
+            "{title} {value} is far from its neighbours. Check this row's readings.",
+            **about,
+        )
+        suspects = _suspects(item, point.row)
+        place = cell_of(item, point.row, suspects[0]) if suspects else point.row.place
+        problems.append(breach(STRAY_ERROR, place, message))
+
+
+def _curves(item: Item, rows: Sequence[RowFigures], entries: Sequence[Entries]) -> list[list[_Point]]:
+    """The rows that share a channel, range, stage and choices, in order along the scale."""
+    factor = float(unit(item.unit_of(item.main_result)).factor)
+    needed = needed_columns(item)
+    measured = {name for term in item.budget for name in term.of}
+    shared = [
+        name
+        for name, column in item.cells.items()
+        if (column.setting or column.choices or not (column.optional or name in needed))
+        and name not in (*measured, item.point_name)
+    ]
+    curves: dict[object, list[_Point]] = {}
+    for row, typed in zip(rows, entries, strict=True):
+        figure = row.results.get(item.main_result)
+        if figure and figure.budget and figure.budget.uc and item.point_name in row.values:
+            at = float(row.value(item.point_name))
+            point = _Point(row, typed, at, float(row.value(item.main_result)), figure.budget.uc * factor)
+            settings = tuple(row.texts.get(name, row.values.get(name)) for name in shared)
+            curves.setdefault((row.group(item), row.stage, settings), []).append(point)
+    return [sorted(curve, key=lambda point: point.at) for curve in curves.values()]
+
+
+def check(
+    item: Item, rows: Sequence[RowFigures], entries: Sequence[Entries], flagged: Collection[Place], problems: Problems
+) -> None:
+    """Rows already `flagged` are neither flagged again nor taken as evidence."""
+    for curve in _curves(item, rows, entries):
+        points = [point for point in curve if point.row.place not in flagged]
+        for index, point in enumerate(points if len(points) >= 3 else ()):
+            start = max(0, min(index - _NEIGHBOURS // 2, len(points) - _NEIGHBOURS - 1))
+            around = [other for other in points[start : start + _NEIGHBOURS + 1] if other is not point]
+            with suppress(OverflowError):
+                _check_point(item, point, _trend(around), problems)
