@@ -23,7 +23,7 @@ def _levels(item: Item) -> list[float]:
     typed = next((figure.limit for figure in figures if figure.limit), result.reference_limit)
     if not typed:
         return []
-    allowed = limit(typed, result.unit)
+    allowed = limit(typed, result.unit, difference=result.is_difference)
     # The lower end of a bound on the magnitude matters only where a result is negative.
     only_upper = allowed.of_magnitude and all(Fraction(figure.value) >= 0 for figure in figures)
     return [float(end) for end in (allowed.ends[-1:] if only_upper else allowed.ends)]
@@ -98,7 +98,7 @@ def beyond_limits(sheet: Sheet) -> Iterator[Text]:
         for name, result in item.results.items():
             if not result.reference_limit:
                 continue
-            allowed = limit(result.reference_limit, result.unit)
+            allowed = limit(result.reference_limit, result.unit, difference=result.is_difference)
             if count := sum(Fraction(point.figures[name].value) not in allowed for point in item.points):
                 message = Text(
                     "{item}：{n} 个点的{result}超出参考指标。",

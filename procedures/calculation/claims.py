@@ -10,11 +10,13 @@ from common.text import quoted
 from procedures.calculation.document import Capability, Conformity
 from procedures.calculation.figures import Problems, RowFigures
 from procedures.calculation.model import disturbed
+from procedures.calculation.scales import is_difference
 from procedures.calculation.standards import quantity
+from procedures.metrology import editions
 from procedures.metrology.accuracy import Point, statement
 from procedures.metrology.budget import Input, propagate
 from procedures.metrology.conformity import outcome_of
-from procedures.metrology.limits import limit
+from procedures.metrology.limits import Limit, limit
 from procedures.metrology.spans import Span, span
 from procedures.metrology.units import Quantity, unit
 from procedures.schema import Item
@@ -35,7 +37,7 @@ def least_uncertainty(capability: Capability, item: Item, at: Quantity, result: 
     if stated.k is None:
         raise refuse("CMC 应写作 U=… (k=2) 或 Urel=… (k=2)。", "Write a CMC as U=… (k=2) or Urel=… (k=2).")
     value = at if at.dimension == result.dimension else result
-    size = stated.size(Point(value, covered=at, full_scale=Quantity(extent.full_scale, extent.dimension)))
+    size = stated.size(Point(value, covered=at, full_scale=extent.quantity(extent.full_scale), extent=extent))
     return float(size / stated.k / unit(item.unit_of(item.main_result)).factor)
 
 
@@ -54,6 +56,12 @@ def floors(item: Item, row: RowFigures, capabilities: Sequence[Capability]) -> d
     return {name: abs(budget.sensitivities[0]) * least for name, budget in carried.items()}
 
 
+def limit_on(item: Item, name: str, typed: str) -> Limit:
+    """The first release read every limit as a difference."""
+    difference = not editions.is_current() or is_difference(item, name) is not False
+    return limit(typed, item.unit_of(name), difference=difference)
+
+
 def judge(key: str, item: Item, row: RowFigures, conformity: Conformity, problems: Problems) -> None:
     """Against the U that prints, so that a reader can repeat the decision."""
     for name, figure in row.results.items():
@@ -63,5 +71,5 @@ def judge(key: str, item: Item, row: RowFigures, conformity: Conformity, problem
             continue
         with problems.catching("conformity", "limits", f"{key}.{name}"):
             expanded = Fraction(figure.reported.U or 0)
-            figure.outcome = outcome_of(conformity.rule, figure.value, expanded, limit(typed, result.unit))
+            figure.outcome = outcome_of(conformity.rule, figure.value, expanded, limit_on(item, name, typed))
             figure.limit = typed

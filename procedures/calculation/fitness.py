@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from common.errors import Refusal
 from common.rules import rule
 from common.text import Text, join, say
 from procedures.calculation.document import Standard
@@ -13,7 +15,7 @@ from procedures.calculation.figures import Problems, RowFigures, breach
 from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.rounding import brief
 from procedures.metrology.spans import Span
-from procedures.metrology.units import Quantity, unit
+from procedures.metrology.units import unit
 from procedures.schema import Item, Role, Term
 
 COARSE_STANDARD = rule("coarse-standard", "deviation", __name__)
@@ -68,19 +70,21 @@ def check(service: Service, problems: Problems) -> None:
     service.row.services.append(service)
 
 
-def _instrument_scale(service: Service) -> Fraction | None:
-    """The instrument's full scale, as the quantity that the standard measures."""
+def _instrument_range(service: Service) -> tuple[Fraction, Fraction] | None:
+    """The ends of the instrument's range, as the quantity that the standard measures."""
     item = service.item
     row = service.row
     if "range" not in row.values:
         return None
-    top = max(abs(row.value(name)) for name in ("range", "range_min") if name in row.values)
+    low = row.value("range_min") if "range_min" in row.values else Fraction(0)
+    high = row.value("range")
     dimension = unit(item.unit_of("range")).dimension
     if dimension == service.point.value.dimension:
-        return top
-    at = row.value(item.point_name)
+        return low, high
+    at = row.value(item.point_name) if item.point_name in row.values else 0
     if at and dimension == unit(item.unit_of(item.point_name)).dimension:
-        return abs(service.point.value.value * top / at)
+        ratio = abs(service.point.value.value / at)
+        return low * ratio, high * ratio
     return None
 
 
@@ -90,13 +94,15 @@ def _allowed(service: Service, largest: Fraction) -> Fraction:
     The standard's own range counts only where that is stricter, so a wide range buys no allowance.
     """
     required = statement(service.role.required)
-    sizes = []
-    if service.extent or not required.needs("range"):
-        sizes.append(required.size(service.point))
-    if scale := _instrument_scale(service) or largest:
-        point = replace(service.point, full_scale=Quantity(scale, service.point.value.dimension))
-        sizes.append(required.size(point))
-    return min(sizes, default=service.size)
+    value = service.point.value
+    low, high = _instrument_range(service) or (Fraction(0), largest)
+    extent = Span(low, high, value.dimension, value.unit)
+    if not extent.largest:
+        return required.size(service.point) if service.extent or not required.needs("range") else service.size
+    allowed = required.size(replace(service.point, full_scale=extent.quantity(extent.largest), extent=extent))
+    with suppress(Refusal):  # The standard may state no range.
+        return min(allowed, required.size(service.point))
+    return allowed
 
 
 def _shortfalls(services: Sequence[Service], problems: Problems) -> list[_Shortfall]:

@@ -8,12 +8,12 @@ from fractions import Fraction
 
 from common.rules import rule
 from common.text import Text, join, say
+from procedures.calculation.claims import limit_on
 from procedures.calculation.figures import Calculation, ItemFigures, RowFigures, breach
 from procedures.calculation.model import needed_columns
 from procedures.calculation.places import group_title, in_unit, same_dimension
 from procedures.metrology.conformity import worst_of
 from procedures.metrology.formula import formula
-from procedures.metrology.limits import limit
 from procedures.metrology.readings import narrow
 from procedures.schema import Item
 
@@ -140,7 +140,7 @@ def _u_exceeds_limit(item: Item, row: RowFigures, name: str) -> bool:
     if figure is None or not figure.outcome:
         return False
     expanded = Fraction(figure.reported.U or 0)
-    allowed = limit(figure.limit, item.unit_of(name))
+    allowed = limit_on(item, name, figure.limit)
     if allowed.half_width is not None:
         return expanded > allowed.half_width
     # Far from a one-sided limit, a large U leaves no doubt.

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from typing import Literal
 
 from common.errors import Refusal, refuse
 from common.text import Text, quoted
-from procedures.metrology.readings import narrow, read, split
-from procedures.metrology.units import unit
+from procedures.metrology.conversion import converts
+from procedures.metrology.readings import narrow, read, split, unit_after
+from procedures.metrology.scales import has_zero
+from procedures.metrology.units import describe, unit
 
 MAX_LENGTH = 200
 
@@ -92,7 +93,22 @@ class _Reader:
     def figure(self, text: str, shared_unit: str = "", *, offset: bool = False) -> Fraction:
         value, own_unit = split(text)
         typed = text if own_unit else f"{value} {shared_unit}".strip()
-        return read(typed, self.symbol, difference=self.difference or offset).value
+        try:
+            return read(typed, self.symbol, difference=self.difference or offset).value
+        except Refusal:
+            self.check_dimension(typed, own_unit or shared_unit)
+            raise
+
+    def check_dimension(self, typed: str, symbol: str) -> None:
+        wanted = unit(self.symbol)
+        own = unit_after(typed, symbol, wanted) if symbol else wanted
+        if not converts(own, wanted):
+            raise refuse(
+                "量纲不一致：得到 {found}，需要 {wanted}。",
+                "Dimensions disagree: this is in {found}, but {wanted} is needed.",
+                found=describe(own.dimension),
+                wanted=self.symbol or "1",
+            )
 
     def is_minutes(self, text: str) -> bool:
         """Of a time, "30 min" is no minimum."""
@@ -146,7 +162,9 @@ class _Reader:
         if both := self.two_ended(rest):
             return Limit(both.low, both.high, strict, strict)
         bound = self.figure(rest)
-        if sign and bound <= 0:
+        # A temperature or a level has no magnitude: -50 ℃ is well below 40 ℃.
+        is_place = not self.difference and has_zero(unit(self.symbol))
+        if sign and (bound <= 0 or is_place):
             return Limit(None, bound, high_strict=strict)
         return Limit(-bound, bound, strict, strict, of_magnitude=sign is not None)
 
@@ -171,7 +189,6 @@ class _Reader:
         return self.joined(*parts) if len(parts) > 1 else self.bounded(text)
 
 
-@lru_cache(maxsize=1024)
 def limit(typed: str, symbol: str, *, difference: bool = True) -> Limit:
     """The limit on a result in the unit `symbol`. Unless that is a `difference`, a temperature keeps its zero."""
     try:

@@ -124,3 +124,16 @@ def test_a_verdict_whose_u_exceeds_the_limit_says_so(accuracy, expanded):
 def test_a_reference_limit_may_be_uneven():
     source = files.built_in_sources()[SHORT].replace('reference_limit = "±0.5"', 'reference_limit = "-0.5～0.05"')
     assert one_item("voltage", channel(), procedure=files.parse(source), conformity=SIMPLE).overall == "fail"
+
+
+def test_a_reference_limit_may_be_one_sided():
+    source = files.built_in_sources()[SHORT].replace('reference_limit = "≤ 5"', 'reference_limit = "不小于 5"')
+    items = {"resistance": resistance((None, "3.12"))}
+    assert calculated(items, files.parse(source), conformity=SIMPLE).overall == "fail"
+
+
+def test_a_limit_in_kelvin_on_a_temperature_error_is_a_difference():
+    row = {"channel": "1", "range": "1000", "resolution": "0.1", "standard": "200.0", "indicated": "199.0"}
+    for typed, overall in (("≤ 0.5 K", "fail"), ("≤ 1.5 K", "pass")):
+        asked = {"rule": "simple", "limits": {"temperature.error": typed}}
+        assert one_item("temperature", [row], ["199.0", "199.1"], conformity=asked).overall == overall

@@ -128,3 +128,9 @@ def test_what_is_no_limit_is_refused_by_name(typed):
 def test_every_rule_judges_every_shape_of_limit(typed, value, expanded, simple, guard_band, jjf):
     found = {rule: outcome_of(rule, Fraction(value), Fraction(expanded), limit(typed, "")) for rule in RULES}
     assert found == {"simple": simple, "guard_band": guard_band, "jjf": jjf}
+
+
+def test_a_temperature_or_level_keeps_its_zero_and_has_no_magnitude():
+    assert limit("≤ 320 K", "℃", difference=False).ends == [Fraction("46.85")]
+    assert Fraction(-30) in limit("≤ 10 dBm", "dBm", difference=False)
+    assert Fraction(-30) not in limit("≤ 10", "V", difference=False)
