@@ -24,7 +24,7 @@ from accounts.models import Lab, User
 from calibration_lab import database
 from calibration_lab.demo import equipment as demo_standards
 from calibration_lab.demo import pictures
-from calibration_lab.demo.story import SHORT, Demo
+from calibration_lab.demo.story import CONDUCTOR, CRUSH, PROCESS, SHORT, Demo
 from certificates import issuing, tracing
 from certificates.models import Certificate, Document, Recall
 from common import storage
@@ -64,6 +64,7 @@ class OldLab(Demo):
         self.people_and_settings()
         self.own_procedure()
         self.work_in_hand()
+        self.whole_procedures_in_review()
         self.doubtful_standards()
         self.renamed_customer()
         self.pending_documents()
@@ -134,9 +135,21 @@ class OldLab(Demo):
         on_site = self.voltage_draft("on site")
         attachments.attach(self.technician, on_site, "现场.png", storage.fetch(pictures.logo()), as_log=False)
 
+    def whole_procedures_in_review(self):
+        """With what the plain records lack: deviations, a CMC, a verdict and a procedure's own fields."""
+        for key, heading in (
+            (SHORT, {}),
+            (CRUSH, {"conformity": "guard_band", "field.orientation": "horizontal"}),
+            (CONDUCTOR, {f"field.{name}": text for name, text in PROCESS.items()}),
+        ):
+            for state, step in (("checked", self.check), ("submitted", self.submit)):
+                instrument = self.instrument(self.second, "试验设备", "DEMO-X", f"U-{len(self.records):03d}", "")
+                self.records[f"{state} {key}"] = step(self.enter(instrument, key, 2, heading))
+
     def doubtful_standards(self):
         self.source("ambiguous", AMBIGUOUS)
         self.issue(self.voltage_draft("issued with ambiguous", "ambiguous"))
+        self.check(self.voltage_draft("checked with ambiguous", "ambiguous"))
         self.voltage_draft("draft with ambiguous", "ambiguous")
 
         recalled = self.source("recalled")

@@ -10,6 +10,7 @@ from openpyxl import load_workbook
 
 from tests.tools import text_of
 
+WHOLE_PROCEDURES = ["battery-short-circuit", "battery-crush", "conductor-resistance"]
 # What an upgrade may rewrite. Any other stored value stays as it was.
 REWRITTEN = {
     "accounts_audithead": {"number", "digest"},  # The chain grows.
@@ -111,9 +112,10 @@ checker = Certificate.objects.get(pk={certificate}).facts.checker
 print(json.dumps([checker.name, str(checker.on)]))""")
 
 
-def test_a_checked_record_is_approved_on_the_strength_of_its_old_check(upgraded):
-    assert upgraded.sign("signer", "check", "checked")[0] == 403  # So approving cannot check it afresh.
-    status, certificate = upgraded.sign("signer", "approve", "checked")
+@pytest.mark.parametrize("name", ["checked", *(f"checked {key}" for key in WHOLE_PROCEDURES)])
+def test_a_checked_record_is_approved_on_the_strength_of_its_old_check(upgraded, name):
+    assert upgraded.sign("signer", "check", name)[0] == 403  # So approving cannot check it afresh.
+    status, certificate = upgraded.sign("signer", "approve", name)
     assert status == 200, certificate
     assert checker_of(upgraded, certificate["id"]) == ["李示例", upgraded.facts["today"]]
     assert certificate["issued_on"] > upgraded.facts["today"]
@@ -126,10 +128,11 @@ def test_a_check_that_a_later_change_voided_does_not_count(upgraded):
     assert upgraded.record("checked then renamed")["certificate"] is None
 
 
-def test_a_submitted_record_is_checked_and_approved(upgraded):
-    status, record = upgraded.sign("reviewer", "check", "submitted")
+@pytest.mark.parametrize("name", ["submitted", *(f"submitted {key}" for key in WHOLE_PROCEDURES)])
+def test_a_submitted_record_is_checked_and_approved(upgraded, name):
+    status, record = upgraded.sign("reviewer", "check", name)
     assert (status, record.get("state")) == (200, "checked"), record
-    status, certificate = upgraded.sign("signer", "approve", "submitted")
+    status, certificate = upgraded.sign("signer", "approve", name)
     assert status == 200, certificate
     assert certificate["number"] not in {one["number"] for one in upgraded.facts["certificates"]}
 

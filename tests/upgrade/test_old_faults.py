@@ -1,0 +1,35 @@
+"""What the first release let through is brought to light after the upgrade, and what it issued stays as it was."""
+
+import hashlib
+
+from tests.judges import not_pdfa, pages_that_differ
+from tests.tools import pages
+
+
+def test_an_old_pdf_has_a_copy_that_every_reader_shows(upgraded):
+    certificate = upgraded.certificate("issued")
+    address = f"/certificates/{certificate['id']}/"
+    original = upgraded.document(certificate["id"], "pdf")
+    assert pages_that_differ(original)
+    copies = {}
+    for username, kind in (("customer-a", "pdf"), ("technician", "record")):
+        assert f"{address}{kind}/copy/" in upgraded.visitor(username).get(address).links
+        copies[kind] = upgraded.visitor(username).get(f"{address}{kind}/copy/").content
+        assert pages_that_differ(copies[kind]) == {}
+        assert all("副本" in page for page in pages(copies[kind]))
+        assert "10.009" in "".join(pages(copies[kind]))
+    assert not_pdfa(copies) == {}
+    assert hashlib.sha256(original).hexdigest() in pages(copies["pdf"])[0]
+
+    verification = f"/v/{certificate['code']}/"
+    for content, words in ((original, "这正是签发的文件"), (copies["pdf"], "可读副本，未被改动")):
+        assert words in upgraded.visitor("customer-b").post(verification, file=("证书.pdf", content)).text
+    assert upgraded.document(certificate["id"], "pdf") == original
+    assert "intact" in upgraded.site.command("verify")
+
+
+def test_a_copy_is_offered_for_every_old_pdf_and_for_none_rendered_since(upgraded):
+    old_pdfs = {one["certificate"] for one in upgraded.facts["documents"]}
+    listed = upgraded.site.api("manager", "certificates/")[1]["results"]
+    assert {one["id"] for one in listed if one["needs_copy"]} == old_pdfs
+    assert pages_that_differ(upgraded.document(upgraded.certificate("pending")["id"], "pdf")) == {}
