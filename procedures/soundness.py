@@ -52,6 +52,21 @@ def _limit(typed: str, symbol: str) -> None:
         _agree(span(typed, symbol).dimension, unit(symbol).dimension)
 
 
+def _reference_limit(typed: str, symbol: str) -> None:
+    try:
+        limit(typed, symbol)
+    except Refusal:
+        _agree(_dimension_of_range(typed, symbol), unit(symbol).dimension)
+        raise
+
+
+def _dimension_of_range(typed: str, symbol: str) -> Dimension:
+    try:
+        return span(typed, symbol).dimension
+    except Refusal:
+        return unit(symbol).dimension
+
+
 class _Review:
     def __init__(self, procedure: Procedure) -> None:
         self.procedure = procedure
@@ -169,7 +184,7 @@ class _Review:
                 dimensions[name] = wanted
             with self.at(*place, "reference_limit"):
                 if isinstance(step, Result) and name in dimensions and step.reference_limit:
-                    limit(step.reference_limit, step.unit)
+                    _reference_limit(step.reference_limit, step.unit)
 
     def rest(self, key: str, item: Item) -> None:
         with self.at("items", key, "results"):

@@ -10,6 +10,7 @@ from common.text import Text, quoted
 from procedures.calculation import fitness
 from procedures.calculation.document import Standard, StandardRange
 from procedures.calculation.figures import Problems, RowFigures
+from procedures.metrology import editions
 from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.budget import DIVISORS, Component, Distribution
 from procedures.metrology.conversion import onto
@@ -45,10 +46,18 @@ def _point(item: Item, row: RowFigures, names: tuple[str, ...]) -> Point:
 
 def _component(title: Text, stated: Statement, size: Fraction, distribution: Distribution, basis: str) -> Component:
     if stated.k:
-        return Component(title, float(size / stated.k), "normal", basis=basis)
+        return Component(title, float(size / stated.k), "normal", stated.dof, basis=basis)
     if distribution == "normal":
         raise refuse("正态分布须写作 U=… (k=…)。", "Write a normal term as U=… (k=…).")
     return Component(title, float(size) / DIVISORS[distribution], distribution, basis=basis)
+
+
+def _instrument_range(item: Item, row: RowFigures) -> Span | None:
+    if "range" not in row.readings or not editions.is_current():
+        return None
+    top = quantity(item, row, "range")
+    bottom = row.value("range_min") if "range_min" in row.readings else Fraction(0)
+    return Span(bottom, top.value, top.dimension, top.unit, "ends") if bottom < top.value else None
 
 
 def limit_term(
@@ -56,7 +65,9 @@ def limit_term(
 ) -> Component:
     """Here "range" and "digits" are those of the instrument under calibration."""
     own = {name: quantity(item, row, name) for name in ("range", "resolution") if name in row.readings}
-    point = replace(_point(item, row, names), full_scale=own.get("range"), digit=own.get("resolution"))
+    extent = _instrument_range(item, row)
+    full_scale = extent.quantity(extent.full_scale) if extent else own.get("range")
+    point = replace(_point(item, row, names), full_scale=full_scale, digit=own.get("resolution"), extent=extent)
     stated = statement(accuracy)
     return _component(title, stated, stated.size(point) / unit(item.unit_of(names[0])).factor, distribution, accuracy)
 
@@ -146,7 +157,9 @@ def standard_term(
         index, chosen, extent = use.choose_range()
         stated, point = statement(chosen.accuracy), use.on_range(chosen, extent)
         size = stated.size(point)
-        fitness.check(fitness.Service(item, term, row, role, standard, stated, point, extent, size), problems)
+        # What a procedure requires is not the standard's to reword, so its full scale is never asked about.
+        settled = replace(point, extent=extent and replace(extent, form="either side", source=None))
+        fitness.check(fitness.Service(item, term, row, role, standard, stated, settled, extent, size), problems)
     if stated.needs("class") and not chosen.class_of:
         message = Text(
             "{typed} 未说明按读数还是按量程；因未给出量程，按读数计。",

@@ -105,11 +105,11 @@ class Budget:
         if dof is None:  # The fewest degrees of freedom of any term is the cautious choice.
             dof = min((c.dof for source in self.inputs for c in source.counted), default=math.inf)
         # The nudge keeps 8.999999999999998, which is 9, from truncating to 8.
-        return _student(probability, max(math.floor(dof * (1 + 1e-9)), 1) if dof < 1e12 else math.inf)
+        return student(probability, max(math.floor(dof * (1 + 1e-9)), 1) if dof < 1e12 else math.inf)
 
 
 @lru_cache(maxsize=1024)
-def _student(probability: float, dof: float) -> float:
+def student(probability: float, dof: float) -> float:
     from scipy.special import ndtri, stdtrit
 
     tail = (1 + probability) / 2

@@ -12,8 +12,8 @@ class Ambiguous(Refusal):
     """Each choice is the typed text rewritten so that it has one meaning."""
 
     def __init__(self, typed: str, choices: Sequence[str], why: Text | None = None) -> None:
+        self.typed = typed
         self.choices = tuple(dict.fromkeys(choices))
-        self.why = why or Text("", "")
         message = say(
             "{typed} 有歧义：{why}是 {choices}？",
             "{typed} is ambiguous: {why}is it {choices}?",

@@ -126,7 +126,7 @@ class _Statement(Statement):
             reading = point.convert(Quantity(abs(point.emf()[0]), unit("V").dimension))
         return share * reading + sum(map(point.convert, fixed))
 
-    def _amount(self, term: Term, point: Point) -> Quantity | Fraction:  # type: ignore[override]
+    def _amount(self, term: Term, point: Point) -> Quantity | Fraction:
         of = point.class_of if term.of == "class" else term.of
         if of == "reading":
             return term.size

@@ -1,0 +1,256 @@
+"""What each term means at a point, or the question that must be asked first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from common.errors import Refusal, refuse
+from common.text import Text, quoted, say
+from procedures.metrology.rounding import brief
+from procedures.metrology.statements.point import Point
+from procedures.metrology.statements.terms import LETTERS, Of, Term
+from procedures.metrology.typed_units import CASE_DECIDES, meanings
+from procedures.metrology.units import LEVEL, LEVELS_OF, NUMBER, TEMPERATURE, Dimension, Unit, describe, unit
+
+# For these a class is a percentage. Class 1 of a gauge block, a weight or a thermocouple is a grade in a table.
+_CLASSED_IN_PERCENT = ("V", "A", "Ω", "W", "J", "Pa", "N", "Hz", "m3/s", "kg/s")
+# A larger coefficient with no % is no share of anything.
+_LARGEST_SHARE = Fraction(1, 10)
+Terms = Sequence[Term]
+
+
+class Question(Exception):
+    """The statement could be any of these. Each is its terms, or a remark to add to its text."""
+
+    def __init__(self, why: Text, readings: Sequence[Terms | str]) -> None:
+        super().__init__(why)
+        self.why = why
+        self.readings = readings
+
+
+def _ask(terms: Terms, index: int, why: Text, *options: Term) -> Question:
+    return Question(why, [[*terms[:index], option, *terms[index + 1 :]] for option in options])
+
+
+def _measured_in(point: Point) -> Unit:
+    return point.value.unit or Unit("", Fraction(1), point.value.dimension)
+
+
+def _dimensions(point: Point) -> list[Dimension]:
+    return [one.dimension for one in (point.value, point.covered) if one]
+
+
+def _is_of(point: Point, symbols: Sequence[str]) -> bool:
+    return any(unit(symbol).dimension in _dimensions(point) for symbol in symbols)
+
+
+def _other_quantity(term: Term, point: Point) -> Refusal:
+    return refuse(
+        "{term} 指的不是被测量（{unit}）。",
+        "{term} is not of the quantity measured, which is in {unit}.",
+        term=quoted(term.letter or term.symbol),
+        unit=_measured_in(point).symbol or describe(point.value.dimension),
+    )
+
+
+def _fixed(terms: Terms, index: int, point: Point) -> Term:
+    term = terms[index]
+    measured = _measured_in(point)
+    if term.letter and term.dimension != measured.dimension and _is_of(point, LETTERS[term.letter].split()):
+        return replace(term, of="reading", size=term.coefficient, dimension=NUMBER, symbol="")
+    found = meanings(term.symbol, measured) if term.symbol else [unit("")]
+    if found[0].dimension != measured.dimension:
+        found = meanings(term.symbol)
+    if term.symbol in ("MV", "MA"):
+        kilo = term.as_amount(term.coefficient * 1000, unit("k" + term.symbol[1]))
+        raise _ask(terms, index, CASE_DECIDES, term.as_amount(term.coefficient, unit("m" + term.symbol[1])), kilo)
+    if len(found) > 1:
+        raise _ask(terms, index, CASE_DECIDES, *(term.as_amount(term.coefficient, one) for one in found))
+    own = found[0]
+    if own.quotient_of and not measured.is_ratio:
+        is_emf = point.is_emf(own.quotient_of)
+        if own.quotient_of == TEMPERATURE or not (is_emf or own.quotient_of in _dimensions(point)):
+            raise _other_quantity(term, point)
+        return term.as_share("reading")
+    return term.as_amount(term.coefficient, own)
+
+
+def _counted_in(term: Term, outer: Unit, point: Point) -> Unit:
+    """The unit of L in (0.5+5L) μm."""
+    measured = _measured_in(point)
+    if term.counted_in:
+        return unit(term.counted_in)
+    if outer.dimension == TEMPERATURE:
+        return unit("℉" if outer.symbol == "℉" else "℃")
+    is_length = outer.dimension == unit("m").dimension
+    if not is_length and outer.factor == measured.factor:
+        return outer
+    symbols = (
+        ["m", "mm", "km" if term.letter == "D" else outer.symbol] if is_length else [measured.symbol, outer.symbol]
+    )
+    why = say("没有说明 {letter} 的单位", "it does not say what unit {letter} is in", letter=term.letter)
+    raise Question(why, [f"({term.letter}: {symbol})" for symbol in symbols if symbol])
+
+
+def _check_letter(term: Term, point: Point) -> None:
+    symbols = LETTERS[term.letter].split()
+    if symbols and not any(unit(symbol).dimension == point.value.dimension for symbol in symbols):
+        raise _other_quantity(term, point)
+
+
+def _lettered(terms: Terms, term: Term, point: Point) -> Term:
+    _check_letter(term, point)
+    outer = term.unit if term.dimension != NUMBER else None
+    is_plain = not (term.symbol or "×10" in term.figure or "e" in term.figure.lower())
+    beside = [one for one in terms if one.of == "fixed" and one.dimension == unit("m").dimension]
+    if is_plain and beside and point.value.dimension == unit("m").dimension:
+        outer = beside[0].unit  # 2 μm+L/300
+    if outer is None:
+        if is_plain and term.size >= _LARGEST_SHARE:
+            raise _other_quantity(term, point)
+        return term
+    counted_in = _counted_in(term, outer, point)
+    if not outer.dimension == counted_in.dimension == point.value.dimension:
+        raise _other_quantity(term, point)
+    share = term.coefficient * outer.factor / counted_in.factor
+    figure = term.figure if share == term.coefficient else brief(share * 10**6, 12)
+    return replace(term, size=share, dimension=NUMBER, figure=figure, symbol="" if share == term.coefficient else "ppm")
+
+
+def _class(terms: Terms, index: int, point: Point) -> Term:
+    term = terms[index]
+    if point.value.dimension == LEVEL:
+        raise refuse(
+            "以分贝计的量，其等级不是百分数。请填写误差限。", "A class of a level is no percentage; give its limit."
+        )
+    bases: list[Of] = [point.class_of] if point.class_of else ["reading", "range"]
+    if term.letter:
+        why = Text("S 级的误差限在小电流时更大", "the limit of an S class is wider at small currents")
+        raise _ask(terms, index, why, term.as_share("reading"))
+    if "." not in term.figure and not _is_of(point, _CLASSED_IN_PERCENT):
+        why = Text(
+            "此类量的“级”通常不是百分数，那样请改填证书或规程给出的误差限",
+            "for this quantity a class is usually a grade, whose limit must be typed instead",
+        )
+        raise _ask(terms, index, why, *map(term.as_share, bases))
+    if point.class_of is None:
+        raise refuse(
+            "须说明等级是按读数还是按量程（class_of）。", "Say whether the class is of reading or of range (class_of)."
+        )
+    return term.as_share(point.class_of)
+
+
+def _share_of_level(terms: Terms, index: int, point: Point) -> None:
+    term = terms[index]
+    is_referenced = point.value.kind in LEVELS_OF
+    if not (term.is_bare or is_referenced):
+        return
+    decibels = [Fraction(brief(per_decade * math.log10(1 + term.size), 2)) for per_decade in (10, 20)]
+    options = [term.as_amount(figure, unit("dB")) for figure in decibels]
+    why = Text(
+        "百分数可能是功率的、幅值的，或分贝数本身的", "a share may be of the power, the amplitude or the figure in dB"
+    )
+    raise _ask(terms, index, why, *options, *([] if is_referenced else [term.as_share("reading")]))
+
+
+def _may_be_amount(term: Term, measured: Unit) -> bool:
+    """2% on a hygrometer may be 2 %RH. On a quantity in ppm it can only be a share."""
+    if measured.symbol == "%LEL":
+        return term.symbol == "%"
+    if measured.dimension != NUMBER or measured.is_angular:
+        return False
+    if not term.symbol:
+        return True
+    return measured.is_ratio and term.unit.factor <= measured.factor
+
+
+def _as_amount(term: Term, measured: Unit) -> Term:
+    is_own = measured.symbol == "%LEL" or term.unit.factor == measured.factor
+    return term.as_amount(term.coefficient, measured if is_own else term.unit)
+
+
+def _bare(terms: Terms, index: int, point: Point) -> Term:
+    term = terms[index]
+    measured = _measured_in(point)
+    others = [one for position, one in enumerate(terms) if position != index and one.of == "reading"]
+    shares = [one for one in others if not (one.is_bare and _may_be_amount(one, measured))]
+    if _may_be_amount(term, measured):
+        if shares and (measured.symbol == "%LEL" or term.unit.factor == measured.factor):
+            return _as_amount(term, measured)
+        why = Text("它可能是绝对量，也可能是读数的比例", "it may be an amount or a share of the reading")
+        raise _ask(terms, index, why, _as_amount(term, measured), term.as_share("reading"))
+    twins = [one for one in shares if one.alternative == term.alternative]
+    if not twins:
+        return term.as_share("reading")
+    why = Text(
+        "没有说明每个比例是读数的还是量程的", "it does not say which share is of the reading and which of the range"
+    )
+    first = next((one for one in twins if not one.is_bare), term)
+    split = [one.as_share("reading" if one is first else "range") if one.is_bare else one for one in terms]
+    raise Question(why, [split, [one.as_share("reading") if one.is_bare else one for one in terms]])
+
+
+def _of_range(terms: Terms, index: int, point: Point) -> Term:
+    term = terms[index]
+    extent = point.extent
+    if term.of == "range" and point.value.kind == "%FS":
+        return term.as_amount(term.size * 100, _measured_in(point))
+    if extent is None or point.full_scale is None or point.full_scale.value != extent.full_scale:
+        return term
+    if term.of == "range" and not extent.has_plain_full_scale:
+        why = Text(
+            "对这样的测量范围，满量程可能指绝对值最大的一端（上限），也可能指两端之差（跨度）",
+            "for such a range, full scale may be its largest magnitude or its whole span",
+        )
+        of_range = [one.of in ("range", "class") for one in terms]
+        bases: tuple[Of, ...] = ("upper", "span")
+        pairs = list(zip(terms, of_range, strict=True))
+        raise Question(why, [[one.as_share(of) if moves else one for one, moves in pairs] for of in bases])
+    if term.of == "span" and extent.form == "figure":
+        why = Text(
+            "测量范围只有一个数，跨度可能从零算起，也可能是它的两倍",
+            "the range is one figure, so its span may be that or twice that",
+        )
+        twice = replace(term.as_share("upper"), size=term.size * 2, figure=brief(term.coefficient * 2, 12))
+        raise _ask(terms, index, why, term.as_share("upper"), twice)
+    return term
+
+
+def _check_lost_letter(terms: Terms, index: int) -> None:
+    """In 5×10⁻⁶V+2 μV the V may be the voltage measured, set in italics where it was printed."""
+    term = terms[index]
+    amounts = [one for one in terms if one.of == "fixed" and one.alternative == term.alternative]
+    is_alike = len(amounts) > 1 and len({one.dimension for one in amounts}) == 1
+    if is_alike and term.symbol in LETTERS and ("×10⁻" in term.figure or "e-" in term.figure.lower()):
+        why = say(
+            "{letter} 可能是单位，也可能是被测量", "{letter} may be a unit or the value measured", letter=term.symbol
+        )
+        share = replace(term.as_share("reading"), size=term.coefficient, symbol="")
+        raise _ask(terms, index, why, share, replace(term, figure=brief(term.coefficient, 12)))
+
+
+def settle(stated: Terms, point: Point) -> list[Term]:
+    """Each term as an amount, a count of digits, or a share of something named."""
+    terms = list(stated)
+    for index, term in enumerate(terms):
+        if term.of == "fixed":
+            terms[index] = _fixed(terms, index, point)
+        elif term.of == "class":
+            terms[index] = _class(terms, index, point)
+        elif term.letter:
+            _check_letter(term, point)
+    for index, term in enumerate(terms):
+        if term.of == "fixed":
+            _check_lost_letter(terms, index)
+        elif term.of == "reading" and point.value.dimension == LEVEL:
+            _share_of_level(terms, index, point)
+        elif term.of == "reading" and term.letter:
+            terms[index] = _lettered(terms, term, point)
+        elif term.is_bare:
+            terms[index] = _bare(terms, index, point)
+        elif term.of in ("range", "span"):
+            terms[index] = _of_range(terms, index, point)
+    return terms
