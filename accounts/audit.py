@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import asdict, dataclass
 from typing import TypeVar
 
@@ -20,6 +21,9 @@ from common.validation import Labelled, validate
 
 FORMAT = 1
 M = TypeVar("M", bound=Labelled)
+
+# Each is entered before a thing is stored or deleted, and left afterwards, in the same transaction.
+WATCHERS: list[Callable[[User | None, models.Model], AbstractContextManager[None]]] = []
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,14 @@ def _shown(thing: Labelled | None, name: str) -> Text | str:
     return "" if value is None else wordings.get(value, str(value))
 
 
+@contextmanager
+def watching(actor: User | None, thing: models.Model) -> Iterator[None]:
+    with ExitStack() as watchers:
+        for watcher in WATCHERS:
+            watchers.enter_context(watcher(actor, thing))
+        yield
+
+
 @writing()
 def save(actor: User | None, thing: M, action: Text | None = None, *, under: models.Model | None = None) -> M:
     """Validate and store, logging each labelled field that changed. A part is logged `under` its owner."""
@@ -79,8 +91,11 @@ def save(actor: User | None, thing: M, action: Text | None = None, *, under: mod
         for name, label in thing.LABELS.items()
         if (getattr(before, name) != getattr(thing, name) if before else getattr(thing, name))
     ]
-    thing.save()
-    if changes:
+    if not changes:
+        thing.save()
+        return thing
+    with watching(actor, thing):
+        thing.save()
         if hasattr(thing, "SEARCHED"):
             search.index(thing)
         log(actor, action or (Text("修改", "Changed") if before else Text("新建", "Created")), under or thing, changes)
@@ -90,8 +105,9 @@ def save(actor: User | None, thing: M, action: Text | None = None, *, under: mod
 @writing()
 def delete(actor: User, thing: Labelled, action: Text, *, under: models.Model | None = None) -> None:
     changes = [Change(label, _shown(thing, name), "") for name, label in thing.LABELS.items() if getattr(thing, name)]
-    log(actor, action, under or thing, changes)
-    thing.delete()
+    with watching(actor, thing):
+        log(actor, action, under or thing, changes)
+        thing.delete()
 
 
 def _is_filed_rightly(entry: AuditEntry) -> bool:

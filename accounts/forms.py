@@ -53,6 +53,14 @@ class LabForm(ImageForm):
             "QR codes and mail link to it. Without it a certificate has no QR code.",
         ),
         "seal": Text("最好是透明背景的 PNG。", "Best as a PNG with a clear background."),
+        "three_people": Text(
+            "不勾选时，授权签字人可以一步完成核验和批准。", "Otherwise a signatory may check and approve in one step."
+        ),
+        "accredited_from": Text(
+            "证书印的是校准当天有效的认可编号和标识。留空则自保存之日起。",
+            "A certificate carries the number and mark in force on its calibration date. Blank for the day you save them.",
+        ),
+        "accredited_until": Text("留空表示长期有效。", "Blank for no end."),
         "accreditation_mark": Text(
             "仅当证书中有结果在认可范围内时才印出。", "Prints only where results lie within the accredited scope."
         ),
@@ -69,7 +77,10 @@ class LabForm(ImageForm):
             "time_zone",
             "site_url",
             "rounding",
+            "three_people",
             "accreditation_number",
+            "accredited_from",
+            "accredited_until",
         ]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

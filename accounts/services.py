@@ -7,13 +7,14 @@ import secrets
 from functools import cache
 from zoneinfo import available_timezones
 
-from accounts import audit, passwords
+from accounts import accreditation, audit, passwords
 from accounts.access import require
 from accounts.models import Lab, Role, User
 from common import storage
 from common.errors import Forbidden, refuse
 from common.text import Text, quoted
 from common.transactions import writing
+from common.validation import validate
 
 
 @cache
@@ -21,6 +22,7 @@ def time_zones() -> list[str]:
     return sorted(zone for zone in available_timezones() if "/" in zone or zone == "UTC")
 
 
+@writing()
 def save_lab(actor: User, lab: Lab) -> Lab:
     require(actor, Role.MANAGER)
     if lab.time_zone not in time_zones():
@@ -32,6 +34,8 @@ def save_lab(actor: User, lab: Lab) -> Lab:
         raise refuse(
             "网址应形如 https://lab.example.com。", "Write the address like https://lab.example.com.", at=("site_url",)
         )
+    validate(lab)
+    accreditation.note_change(actor, lab)
     return audit.save(actor, lab)
 
 

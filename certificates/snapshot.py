@@ -7,7 +7,7 @@ from typing import Literal
 
 from common.documents import Section
 from common.text import Text
-from records.sheet import Sheet, Value
+from records.sheet import Item, Sheet, Value
 
 
 class Laboratory(Section):
@@ -53,6 +53,24 @@ class Snapshot(Section):
         if self.sheet.document == "process_analysis":
             return Text("过程不确定度分析报告", "Process Uncertainty Analysis Report")
         return Text("校准证书", "Calibration Certificate")
+
+    @property
+    def shared_notes(self) -> list[Text]:
+        """Those that every one of several tables has, to print once."""
+        items = self.sheet.items
+        if len(items) < 2:
+            return []
+        return [note for note in items[0].notes if all(note in item.notes for item in items)]
+
+    @property
+    def items_with_own_notes(self) -> list[tuple[Item, list[Text]]]:
+        shared = self.shared_notes
+        return [(item, [note for note in item.notes if note not in shared]) for item in self.sheet.items]
+
+    @property
+    def is_supervised(self) -> bool:
+        """Whether someone besides the technician who signs entered data."""
+        return self.technician is not None and any(name != self.technician.name for name in self.sheet.entered_by)
 
     @property
     def images(self) -> set[str]:

@@ -25,19 +25,26 @@ def require_authorised(actor: User, duty: Duty, procedure: Procedure, day: date)
     require(actor, Role.TECHNICIAN if duty == "calibrate" else Role.REVIEWER)
     if duty == "sign" and not actor.is_signatory:
         raise Forbidden(Text("只有授权签字人可以批准。", "Only an authorised signatory may approve."))
-    on_file = list(Authorisation.objects.filter(user=actor))
+    lack = lack_of_authority(actor, duty, procedure, day)
+    if lack:
+        raise Forbidden(lack)
+
+
+def lack_of_authority(person: User, duty: Duty, procedure: Procedure, day: date) -> Text | None:
+    """By what is on file for that day, whatever the person's roles are now."""
+    on_file = list(Authorisation.objects.filter(user=person))
     fitting = [one for one in on_file if one.key in ("", procedure.key) and getattr(one, f"may_{duty}")]
     if not on_file or any(one.valid_from <= day <= (one.valid_until or day) for one in fitting):
-        return
+        return None
     message = say(
         "{name} 在 {day} 没有“{procedure}”的{duty}授权。", 'On {day}, {name} is not authorised for "{duty}" under {procedure}.',
-        name=actor.name, day=day, procedure=procedure.subject, duty=Authorisation.LABELS[f"may_{duty}"],
+        name=person.name, day=day, procedure=procedure.subject, duty=Authorisation.LABELS[f"may_{duty}"],
     )  # fmt: skip
     for one in fitting:
         message += say(
             "（已有授权：{a} 至 {b}）", " (On file: {a} to {b}.)", a=one.valid_from, b=one.valid_until or "—"
         )
-    raise Forbidden(message)
+    return message
 
 
 def save_authorisation(actor: User, authorisation: Authorisation) -> None:

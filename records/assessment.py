@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -17,12 +18,16 @@ from common.text import Text, join
 from procedures import services as procedures
 from procedures.calculation.document import RecordDocument
 from procedures.calculation.figures import Problem, Problems, RowFigures
-from procedures.calculation.record import calculate
+from procedures.calculation.issued import calculate
 from records import layout, standards
 from records.assembly import Assembly
+from records.checking import oversights, reasons, scope
 from records.heading import read_heading
 from records.layout import HEADING
 from records.models import Kind, Record, Row
+
+# Rules that need issued certificates and recalls, which lie above this package. They add themselves at start-up.
+MORE_RULES: list[Callable[[Assessment], Iterable[Problem]]] = []
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,9 @@ class Finding:
     def refusal(self) -> Refusal:
         needs = Text("须写明原因。", " It needs a written reason.") if self.problem.severity == "deviation" else ""
         where = self.where + Text("：", ": ") if self.where.zh else self.where
-        return Refusal(where + self.problem.message + needs, self.problem.place)
+        refusal = Refusal(where + self.problem.message + needs, self.problem.place)
+        refusal.rule = self.problem.rule
+        return refusal
 
 
 class Assessment:
@@ -55,7 +62,8 @@ class Assessment:
         self.heading = read_heading(self.procedure, self.assembly.heading, self.lab.today(), self.problems)
         self.chosen: dict[str, standards.Chosen] = {}
         if record.frozen:
-            document = RecordDocument.model_validate(self.frozen["document"])
+            notation = self.frozen.get("notation", 1)
+            document = RecordDocument.model_validate({**self.frozen["document"], "notation": notation})
         self.document = document or self._live_document()
         self.calculation = calculate(self.procedure, self.document)
 
@@ -63,18 +71,32 @@ class Assessment:
     def frozen(self) -> dict[str, Any]:
         return json.loads(self.record.frozen)
 
+    @property
+    def day(self) -> date:
+        """The calibration date, or today while there is none."""
+        return self.heading.dates.get("calibrated_on") or self.lab.today()
+
+    @cached_property
+    def designation(self) -> str:
+        return procedures.designation(self.procedure)
+
+    @cached_property
+    def mark(self) -> scope.Mark:
+        is_within_a_cmc = any(figures.accredited for _, figures in self.points.values())
+        return scope.mark_for(self.lab, self.designation, self.day) if is_within_a_cmc else scope.Mark()
+
     def _live_document(self) -> RecordDocument:
         choices = self.assembly.choices()
-        self.chosen = standards.resolve(choices.values(), self.heading.dates.get("calibrated_on") or self.lab.today())
-        faults = {choice: chosen.fault() for choice, chosen in self.chosen.items()}
+        self.chosen = standards.resolve(choices.values(), self.day)
         for place, choice in choices.items():
-            if fault := faults.get(choice):
-                self.problems.add("error", place, fault)
+            problem = self.chosen[choice].problem_at(place) if choice in self.chosen else None
+            if problem:
+                self.problems.append(problem)
         digits, _, mode = self.lab.rounding.partition(" ")
         return self.assembly.document(
             {choice: chosen.as_document() for choice, chosen in self.chosen.items()},
             rounding={"digits": digits, "mode": mode} if mode else None,
-            capabilities=procedures.capabilities(self.procedure.key),
+            capabilities=procedures.capabilities(self.procedure.key, self.day),
         )
 
     @cached_property
@@ -82,13 +104,18 @@ class Assessment:
         every = (figures for item in self.calculation.items.values() for figures in item.rows)
         return {(row := self.assembly.row_at[figures.place]).key: (row, figures) for figures in every}
 
+    def _reason_for(self, problem: Problem) -> str:
+        if problem.severity != "deviation" or not (self.record.frozen or reasons.answers(self.record, problem)):
+            return ""
+        return self.heading[reasons.CELL + problem.topic]
+
     def _finding(self, problem: Problem) -> Finding:
         row, cell = self.assembly.locate(problem.place)
         page, item = (
             reverse("record-edit", args=[self.record.pk]),
             problem.place[1] if problem.place[:1] == ("items",) else "",
         )
-        reason = self.heading[f"deviation.{problem.topic}"] if problem.severity == "deviation" else ""
+        reason = self._reason_for(problem)
         if row is None and not cell:
             where = self.procedure.items[str(item)].title if item and problem.severity != "deviation" else Text("", "")
             part = "series" if problem.place[-1:] == ("repeatability",) else "item"
@@ -125,8 +152,18 @@ class Assessment:
                     "It has series or components but no points, so it is left out.",
                 )
                 yield self._finding(Problem("notice", ("items", row.item), message))
+        yield from map(self._finding, self._oversights())
         yield from self._logs()
         yield from self._unprintable()
+        for more in MORE_RULES:
+            yield from map(self._finding, more(self))
+
+    def _oversights(self) -> Iterable[Problem]:
+        calibrated_on = self.heading.dates.get("calibrated_on")
+        if calibrated_on:
+            yield from oversights.date_long_ago(self.record, calibrated_on, self.lab)
+            yield from oversights.twice_in_a_day(self.record, calibrated_on)
+        yield from oversights.limit_without_rule(self.heading.cells)
 
     def _logs(self) -> Iterable[Finding]:
         for attachment in self.record.attachments.filter(removed=False, log__isnull=False):
@@ -148,7 +185,7 @@ class Assessment:
 
     def _unprintable(self) -> Iterable[Finding]:
         instrument = self.record.instrument
-        named = [(instrument.customer, "customer-edit"), (instrument, "instrument-edit")]
+        named = [(self.record.customer, "customer-edit"), (instrument, "instrument-edit")]
         for thing, page in [*named, *((chosen.standard, "standard-edit") for chosen in self.chosen.values())]:
             printed = (getattr(thing, name) for name in thing.LABELS if name not in ("contact", "phone", "email"))
             if why := fonts.unprintable("".join(text for text in printed if isinstance(text, str))):
@@ -163,7 +200,9 @@ class Assessment:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        return self.cell_findings + ([] if self.record.frozen else list(dict.fromkeys(self._whole_record())))
+        if self.record.frozen:  # A rule that came after its issue stops nothing now.
+            return [finding for finding in self.cell_findings if not finding.blocks]
+        return self.cell_findings + list(dict.fromkeys(self._whole_record()))
 
     @property
     def blockers(self) -> list[Finding]:
@@ -171,3 +210,14 @@ class Assessment:
 
     def of_severity(self, *severities: str) -> list[Finding]:
         return [finding for finding in self.findings if finding.problem.severity in severities]
+
+    @property
+    def deviations(self) -> list[Problem]:
+        return [finding.problem for finding in self.of_severity("deviation")]
+
+    @property
+    def idle_reasons(self) -> list[str]:
+        """The cells of reasons whose cause is gone, or has become another."""
+        in_force = {reasons.CELL + found.problem.topic for found in self.of_severity("deviation") if found.reason}
+        written = [name for name in self.heading.cells if name.startswith(reasons.CELL)]
+        return [name for name in written if name not in in_force]

@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 
 from common.dates import valid_through
 from common.errors import Refusal
+from common.rules import rule
 from common.storage import canonical, sha256
 from common.text import Text
-from procedures import services as procedures
 from procedures.calculation.cells import read_choice, read_number
-from procedures.calculation.figures import RowFigures
+from procedures.calculation.figures import Calculation, RowFigures
+from procedures.metrology import editions
 from procedures.metrology.budget import DISTRIBUTIONS
 from procedures.metrology.conformity import OUTCOMES, RULE_NAMES, RULES
 from procedures.notation import model_lines
 from procedures.schema import CONDITIONS, Column, Item
-from records import layout, sheet
+from records import history, layout, sheet
 from records.assessment import Assessment
-from records.models import Row
+from records.models import Record, Row
 from records.tables import ItemTables
 
 FORMAT = 1
+Facts = dict[Text, object]
+
+ITEMS_LEFT_OUT = rule("items-left-out-are-named", "safeguard", __name__)
+CONDITIONS_NOT_RECORDED = rule("unrecorded-conditions-say-so", "safeguard", __name__)
 
 
 def _field(name: str, column: Column, typed: str) -> sheet.Fact:
@@ -99,21 +105,43 @@ def _analysis(item: Item, row: RowFigures, point: sheet.Point) -> sheet.Analysis
 
 
 def _conformity(assessment: Assessment) -> sheet.Conformity | None:
-    outcomes = {
-        figure.outcome
-        for _, row in assessment.points.values()
-        if row.stage != "before"
-        for figure in row.results.values()
-    }
-    outcomes = (outcomes - {None}) or {
-        figure.outcome for _, row in assessment.points.values() for figure in row.results.values()
-    }
-    worst = [outcome for outcome in OUTCOMES if outcome in outcomes]
-    if not (asked := assessment.document.conformity) or not worst:
+    asked = assessment.document.conformity
+    overall = assessment.calculation.overall
+    if not asked or not overall:
         return None
     return sheet.Conformity(
-        rule=RULE_NAMES[asked.rule], description=RULES[asked.rule], outcome=worst[-1], words=OUTCOMES[worst[-1]]
+        rule=RULE_NAMES[asked.rule],
+        description=RULES[asked.rule],
+        outcome=overall,
+        words=OUTCOMES[overall],
+        caveats=assessment.calculation.caveats,
     )
+
+
+def _not_calibrated(assessment: Assessment) -> list[Text]:
+    return [item.title for key, item in assessment.procedure.items.items() if key not in assessment.calculation.items]
+
+
+def _not_recorded(assessment: Assessment) -> list[sheet.Fact]:
+    return [
+        sheet.Fact(key=name, title=column.title, value=Text("未记录", "Not recorded"))
+        for name, column in CONDITIONS.items()
+        if getattr(assessment.procedure.conditions, name) and name not in assessment.heading.conditions
+    ]
+
+
+def _customer(record: Record) -> sheet.Party:
+    return sheet.Party(name=record.customer.name, address=record.customer.address)
+
+
+def _instrument(record: Record) -> sheet.Instrument:
+    return sheet.Instrument(**{name: getattr(record.instrument, name) for name in sheet.Instrument.model_fields})
+
+
+def _due_on(assessment: Assessment) -> date | None:
+    calibrated_on = assessment.heading.dates.get("calibrated_on")
+    months = assessment.record.instrument.interval_months or assessment.procedure.interval_months
+    return valid_through(calibrated_on, months) if calibrated_on else None
 
 
 def _answer(cells: Mapping[str, layout.Cell], typed: Mapping[str, str], name: str) -> sheet.Value:
@@ -124,7 +152,6 @@ def sheet_of(assessment: Assessment) -> sheet.Sheet:
     record, procedure, heading = assessment.record, assessment.procedure, assessment.heading
     if record.frozen:
         return sheet.Sheet.model_validate(assessment.frozen["sheet"])
-    instrument, calibrated_on = record.instrument, heading.dates.get("calibrated_on")
     cells = {cell.name: cell for cell in layout.cells_of(procedure, layout.HEADING, "")}
     conditions = [
         sheet.Fact(
@@ -146,11 +173,8 @@ def sheet_of(assessment: Assessment) -> sheet.Sheet:
         deviations.append(sheet.Deviation(what=None, reason=heading["other_deviation"]))
 
     items, analyses = [], []
-    # A lab that states no accreditation has no scope to be outside of.
-    marks_scope = bool(assessment.lab.accreditation_number or assessment.lab.accreditation_mark)
-    marks_scope = marks_scope and any(figures.accredited for _, figures in assessment.points.values())
     for key, figures in assessment.calculation.items.items():
-        tables = ItemTables(key, figures, assessment.assembly.row_at, marks_scope)
+        tables = ItemTables(key, figures, assessment.assembly.row_at, assessment.mark.prints)
         items.append(
             tables.build(
                 [(added.name, added.accuracy, added.reason) for added in assessment.document.items[key].components]
@@ -158,7 +182,7 @@ def sheet_of(assessment: Assessment) -> sheet.Sheet:
         )
         if procedure.verdict:
             analyses += [_analysis(figures.item, row, tables.point(row)) for row in figures.rows if row.results]
-    months = instrument.interval_months or procedure.interval_months
+    authorship = history.authorship(record, assessment.lab)
     return sheet.Sheet(
         document=procedure.document,
         record_number=str(record),
@@ -167,14 +191,14 @@ def sheet_of(assessment: Assessment) -> sheet.Sheet:
             version=procedure.version,
             title=procedure.title,
             subject=procedure.subject,
-            designation=procedures.designation(procedure),
+            designation=assessment.designation,
         ),
-        customer=sheet.Party(name=instrument.customer.name, address=instrument.customer.address),
-        instrument=sheet.Instrument(**{name: getattr(instrument, name) for name in sheet.Instrument.model_fields}),
-        calibrated_on=calibrated_on,
+        customer=_customer(record),
+        instrument=_instrument(record),
+        calibrated_on=heading.dates.get("calibrated_on"),
         received_on=heading.dates.get("received_on"),
-        due_on=valid_through(calibrated_on, months) if calibrated_on else None,
-        prints_due_date=instrument.customer.agrees_to_due_date,
+        due_on=_due_on(assessment),
+        prints_due_date=record.customer.agrees_to_due_date,
         place=heading["place"],
         sampling=heading["sampling"],
         fields=[
@@ -195,7 +219,36 @@ def sheet_of(assessment: Assessment) -> sheet.Sheet:
         verdict=heading["verdict"] or assessment.calculation.verdict or "",
         suggestion=heading["suggestion"],
         analyses=[analysis for analysis in analyses if analysis],
+        not_calibrated=_not_calibrated(assessment),
+        not_recorded=_not_recorded(assessment),
+        entered_by=authorship.entered_by,
+        corrections=authorship.corrections,
     )
+
+
+def reported_figures(calculation: Calculation) -> list[object]:
+    rows = (row for item in calculation.items.values() for row in item.rows)
+    return [(one.reported.value, one.reported.U, one.outcome) for row in rows for one in row.results.values()]
+
+
+def facts(assessment: Assessment) -> Facts:
+    """What a record prints that can change while its cells do not, free of any release's wording and layout."""
+    record = assessment.record
+    mark = assessment.mark
+    in_scope = [figures.accredited for _, figures in assessment.points.values()]
+    return {
+        Text("委托单位", "the customer"): _customer(record).model_dump(),
+        Text("仪器信息", "the instrument"): _instrument(record).model_dump(),
+        Text("复校日期", "the due date"): record.customer.agrees_to_due_date and str(_due_on(assessment)),
+        Text("规范代号", "the designation"): assessment.designation,
+        Text("标准器", "the standards"): [one.model_dump(mode="json") for one in _standards(assessment)],
+        Text("认可标识和范围", "the accreditation"): mark.prints and [mark.number, mark.image, in_scope],
+        Text("结果或不确定度", "the results or their uncertainty"): reported_figures(assessment.calculation),
+    }
+
+
+def facts_digest(assessment: Assessment) -> str:
+    return sha256(canonical(list(facts(assessment).values())))
 
 
 def rows_digest(rows: Iterable[Row]) -> str:
@@ -208,7 +261,9 @@ def rows_digest(rows: Iterable[Row]) -> str:
 
 def frozen_text(assessment: Assessment, composed: sheet.Sheet) -> str:
     parts = {"document": assessment.document.model_dump(mode="json"), "sheet": composed.model_dump(mode="json")}
-    return canonical({"format": FORMAT, "rows": rows_digest(assessment.assembly.rows), **parts})
+    return canonical(
+        {"format": FORMAT, "notation": editions.CURRENT, "rows": rows_digest(assessment.assembly.rows), **parts}
+    )
 
 
 def fingerprint(assessment: Assessment, composed: sheet.Sheet) -> str:

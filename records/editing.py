@@ -14,12 +14,14 @@ from accounts import audit
 from accounts.models import Lab, User
 from common.dates import read_date
 from common.errors import Refusal, located, refuse
-from common.text import Text, join, quoted, say
+from common.text import Text, join, quoted
 from common.transactions import writing
 from common.validation import check_text
 from procedures.authorisations import require_authorised
 from procedures.calculation.document import MAX_ROWS
-from records import layout, standards
+from records import history, layout, standards
+from records.assessment import Assessment
+from records.checking import reasons
 from records.layout import HEADING, USE, Cell
 from records.models import Kind, Record, Row, StandardUse
 
@@ -78,7 +80,7 @@ def row_edits(kind: str, item: str, cells: Mapping[str, str], key: str = "") -> 
 
 def begin_change(actor: User, record: Record) -> None:
     """Inside `writing`: refuses unless this person may change the record as it is now."""
-    record.refresh_from_db(fields=["state", "version", "submitted_at"])
+    record.refresh_from_db(fields=["state", "version", "submitted_at", "reason_causes"])
     require_authorised(actor, "calibrate", record.procedure.definition, Lab.get().today())
     if not record.is_editable:
         raise refuse(
@@ -151,7 +153,7 @@ class _Batch:
         """Filling a blank is no correction, and neither is rewording why a deviation was made."""
         return any(
             (self.before.get(row.key, {}).get(cell.name) or cell.name == "deleted")
-            and not cell.name.startswith("deviation.")
+            and not cell.name.startswith(reasons.CELL)
             for row, cell, _, _ in self.changes
         )
 
@@ -165,7 +167,11 @@ class _Batch:
                 names.get(text, text) if cell.kind == "standard" else cell.options.get(text, text) for text in texts
             )
             found.append(
-                audit.Change(join([where, cell.heading] if where.zh else [cell.heading], " · ", " · "), old, new)
+                audit.Change(
+                    join([where, cell.heading] if where.zh else [cell.heading], history.SEPARATOR, history.SEPARATOR),
+                    old,
+                    new,
+                )
             )
         return found
 
@@ -196,6 +202,13 @@ def track_standards(record: Record, relied_on: Iterable[str] | None = None) -> N
     StandardUse.objects.bulk_create(StandardUse(record=record, standard_id=pk) for pk in named)
 
 
+def _tie_reasons(record: Record, edits: Sequence[Edit]) -> None:
+    """Sending the same words again says that they hold for today's cause too."""
+    topics = {edit.cell.removeprefix(reasons.CELL) for edit in edits if edit.cell.startswith(reasons.CELL)}
+    if topics:
+        reasons.tie(record, topics, Assessment(record).deviations)
+
+
 @writing()
 def edit_cells(
     actor: User, record: Record, edits: Sequence[Edit], reason: str = "", action: Text | None = None
@@ -214,10 +227,11 @@ def edit_cells(
             raise NeedsReason
         batch.store()
         note_change(actor, record)
-        words = action or (Text("更正", "Corrected") if batch.corrects() else Text("录入", "Entered"))
-        audit.log(actor, words, record, batch.in_words(), reason.strip()[:MAX_PROSE] if needed else "")
+        words = action or (history.CORRECTED if batch.corrects() else history.ENTERED)
+        audit.log(actor, words, record, batch.in_words(), reason.strip()[:MAX_PROSE] if batch.corrects() else "")
+    _tie_reasons(record, edits)
     return batch.saved
 
 
 def taken_from(name: str) -> Text:
-    return say("取自 {name}", "Taken from {name}", name=name)
+    return history.TAKEN_FROM.format(name=name)

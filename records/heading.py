@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from common.dates import read_date
-from common.errors import refuse
+from common.rules import rule
 from common.text import Text, quoted, say
 from procedures.calculation.cells import unfilled
-from procedures.calculation.figures import Problems
+from procedures.calculation.figures import Problems, breach
 from procedures.metrology.readings import Reading, narrow, read
 from procedures.metrology.spans import span
 from procedures.metrology.units import unit
@@ -20,6 +20,19 @@ from records.layout import HEADING, cells_of
 from records.models import Kind
 
 _REQUIRED = ("calibrated_on", "temperature", "humidity", "disturbance", "appearance")
+# Beyond these nobody calibrates: from a winter yard to a boiler room, and from Tibet to a mine.
+_POSSIBLE = {
+    "temperature": (-50, 70),
+    "humidity": (0, 100),
+    "pressure": (40, 130),
+    "mains_voltage": (10, 1200),
+    "mains_frequency": (10, 450),
+}
+
+IMPOSSIBLE_CONDITION = rule("impossible-condition", "stop", __name__)
+DATES_IN_ORDER = rule("dates-in-order", "stop", __name__)
+CONDITION_OUTSIDE_LIMITS = rule("condition-outside-limits", "deviation", __name__)
+FAULTY_APPEARANCE = rule("faulty-appearance", "deviation", __name__)
 
 
 @dataclass
@@ -39,12 +52,18 @@ class Heading:
 def _condition(procedure: Procedure, name: str, heading: Heading, problems: Problems) -> None:
     column, typed = CONDITIONS[name], heading[name]
     readings = [read(end, column.unit or "") for end in narrow(typed).split("~", 1)]
-    if name == "humidity" and not all(0 <= reading.value <= 100 for reading in readings):
-        raise refuse(
-            "相对湿度 {typed} 应在 0 到 100 % 之间。",
-            "A relative humidity of {typed} is not from 0 to 100 %.",
+    lowest, highest = _POSSIBLE[name]
+    if not all(lowest <= reading.value <= highest for reading in readings):
+        message = say(
+            "{title} {typed} 不可能是校准时的条件：应在 {lowest} 到 {highest} {unit} 之间。请核对小数点和单位。",
+            "{title} of {typed} is not from {lowest} to {highest} {unit}, as it must be. Check its point and unit.",
+            title=column.title,
             typed=quoted(typed),
+            lowest=lowest,
+            highest=highest,
+            unit=column.unit,
         )
+        raise IMPOSSIBLE_CONDITION.refusal(message)
     heading.conditions[name] = readings
     limits, factor = getattr(procedure.conditions, name), unit(column.unit or "").factor
     if limits and any(reading.value * factor not in span(limits, column.unit) for reading in readings):
@@ -52,29 +71,25 @@ def _condition(procedure: Procedure, name: str, heading: Heading, problems: Prob
             "{title} {value} {unit} 不在规范要求的 {limits} 之内。", "{title} of {value} {unit} is outside the specified {limits}.",
             title=column.title, value=heading.condition(name), unit=column.unit, limits=limits,
         )  # fmt: skip
-        problems.add("deviation", (HEADING, name), message, f"conditions.{name}")
+        problems.append(breach(CONDITION_OUTSIDE_LIMITS, (HEADING, name), message, f"conditions.{name}"))
 
 
 def _check_answers(heading: Heading, today: date, problems: Problems) -> None:
     calibrated, received = heading.dates.get("calibrated_on"), heading.dates.get("received_on")
     if calibrated and calibrated > today:
-        problems.add(
-            "error",
-            (HEADING, "calibrated_on"),
-            Text("校准日期不能晚于今天。", "The calibration date is in the future."),
-        )
+        message = Text("校准日期不能晚于今天。", "The calibration date is in the future.")
+        problems.append(breach(DATES_IN_ORDER, (HEADING, "calibrated_on"), message))
     if calibrated and received and received > calibrated:
-        problems.add(
-            "error",
-            (HEADING, "received_on"),
-            Text("接收日期不能晚于校准日期。", "Receipt cannot come after calibration."),
+        message = Text(
+            "接收日期不能晚于校准日期，请核对两个日期。", "Receipt cannot come after calibration. Check both dates."
         )
+        problems.append(breach(DATES_IN_ORDER, (HEADING, "received_on"), message))
     if heading["disturbance"] == "present":
         message = Text("校准时存在机械振动或电磁干扰。", "There was vibration or interference during the calibration.")
-        problems.add("deviation", (HEADING, "disturbance"), message, "conditions.disturbance")
+        problems.append(breach(CONDITION_OUTSIDE_LIMITS, (HEADING, "disturbance"), message, "conditions.disturbance"))
     if heading["appearance"] == "faulty":
         message = Text("外观及功能检查有异常。", "The appearance and function check found a fault.")
-        problems.add("deviation", (HEADING, "appearance"), message, "appearance")
+        problems.append(breach(FAULTY_APPEARANCE, (HEADING, "appearance"), message, "appearance"))
     if heading["verdict"] == "improve" and not heading["suggestion"]:
         problems.add(
             "blank", (HEADING, "suggestion"), Text("判定为待改进时须写明建议。", "That verdict needs a suggestion.")

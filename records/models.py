@@ -8,10 +8,13 @@ from django.utils import timezone
 
 from accounts.models import User
 from common.listing import Badge
+from common.rules import rule
 from common.text import Text
 from common.validation import Labelled
 from equipment.models import Customer, Instrument, Standard
 from procedures.models import ProcedureVersion
+
+CUSTOMER_OF_THE_ORIGINAL = rule("replacement-goes-to-the-same-customer", "safeguard", __name__)
 
 
 class State(StrEnum):

@@ -7,13 +7,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from common.text import Text, say
-from equipment.models import IN_SERVICE, STATUSES, Standard, StandardCertificate, StandardRange
+from common.errors import Place, Refusal
+from common.rules import rule
+from common.text import Text, as_text, say
+from equipment.models import IN_SERVICE, QUARANTINED, STATUSES, Standard, StandardCertificate, StandardRange
 from equipment.services import standards_in_full
-from procedures.calculation import document
+from procedures.calculation import document, functions
+from procedures.calculation.figures import Problem, breach
 from procedures.metrology.spans import span
 from procedures.metrology.units import unit
-from procedures.schema import Procedure
+from procedures.schema import Procedure, Role
+
+IN_SERVICE_THAT_DAY = rule("standard-in-service", "stop", __name__)
+CERTIFIED_THAT_DAY = rule("standard-certified", "stop", __name__)
 
 
 def choice_of(standard: Standard, function: str) -> str:
@@ -24,6 +30,16 @@ def choice_of(standard: Standard, function: str) -> str:
 def standard_id(choice: str) -> int | None:
     match = re.match(r"([0-9]{1,9}):", choice)
     return int(match[1]) if match else None
+
+
+def out_of_service(name: Text | str, day: date, status: str) -> Text:
+    return say(
+        "{name} 在 {day} 处于“{status}”状态。",
+        'On {day}, {name} was out of service: "{status}".',
+        name=name,
+        day=day,
+        status=STATUSES[status].words,
+    )
 
 
 @dataclass(frozen=True)
@@ -62,14 +78,22 @@ class Chosen:
         return document.Standard.model_validate({**about, "ranges": ranges})
 
     def fault(self) -> Text | None:
+        return self.status_fault() or self.certificate_fault()
+
+    def problem_at(self, place: Place) -> Problem | None:
+        """A quarantine is left to the rules on doubt, since a recorded decision can clear it."""
+        status_fault = self.status_fault()
+        if status_fault and self.standard.status_on(self.day) != QUARANTINED:
+            return breach(IN_SERVICE_THAT_DAY, place, status_fault)
+        certificate_fault = self.certificate_fault()
+        return breach(CERTIFIED_THAT_DAY, place, certificate_fault) if certificate_fault else None
+
+    def status_fault(self) -> Text | None:
+        status = self.standard.status_on(self.day)
+        return None if status == IN_SERVICE else out_of_service(str(self.standard), self.day, status)
+
+    def certificate_fault(self) -> Text | None:
         about = {"name": str(self.standard), "day": self.day}
-        if (status := self.standard.status_on(self.day)) != IN_SERVICE:
-            return say(
-                "{name} 在 {day} 处于“{status}”状态。",
-                'On {day}, {name} was out of service: "{status}".',
-                status=STATUSES[status].words,
-                **about,
-            )
         if self.certificate is None:
             until = self.standard.valid_until
             ended = (
@@ -96,6 +120,21 @@ def resolve(choices: Iterable[str], day: date) -> dict[str, Chosen]:
     return {choice: Chosen(found[pk], choice.partition(":")[2], day) for choice, pk in ids.items() if pk in found}
 
 
+def _dimension(part: StandardRange) -> object:
+    try:
+        return span(part.range).dimension
+    except Refusal:  # An earlier release may have stored what is now asked about.
+        return None
+
+
+def _caution(chosen: Chosen, role: Role) -> Text | str:
+    if chosen.fault():
+        return Text("（不可用）", " (not usable)")
+    if functions.mismatch(role, chosen.standard.name, chosen.function):
+        return Text("（功能不符）", " (another kind of function)")
+    return ""
+
+
 def offered(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]:
     """For each role, the functions whose range is of the right quantity."""
     wanted: dict[str, set[object]] = {role: set() for role in procedure.standards}
@@ -111,8 +150,8 @@ def offered(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]
     for standard in standards_in_full().order_by("number"):
         for part in standard.ranges.all() if standard.status_on(day) != "retired" else ():
             chosen = Chosen(standard, part.function, day)
-            title = Text("（不可用）", " (not usable)") if chosen.fault() else Text("", "")
             for role, dimensions in wanted.items():
-                if span(part.range).dimension in dimensions:
-                    options[role][choice_of(standard, part.function)] = Text(str(chosen), str(chosen)) + title
+                if _dimension(part) in dimensions:
+                    title = as_text(str(chosen)) + _caution(chosen, procedure.standards[role])
+                    options[role][choice_of(standard, part.function)] = title
     return options

@@ -20,7 +20,7 @@ from common import spreadsheets, tabular
 from common.errors import refuse
 from common.storage import sha256
 from common.text import Text, as_text, quoted
-from records import editing, grid, layout
+from records import editing, grid, history, layout
 from records.editing import Edit, Saved
 from records.layout import HEADING, Cell
 from records.models import Kind, Record, Row
@@ -164,5 +164,5 @@ def apply(actor: User, record: Record, content: bytes, reason: str = "") -> tupl
             old, new = before.get((key, cell), ""), _stored_form(layout.find(table.cells, table.kind, cell), typed)
             if new != old:
                 edits.append(Edit(key, cell, new, table.kind, table.item, [old]))
-    saved = editing.edit_cells(actor, record, edits, reason, Text("上传工作簿", "Uploaded a workbook"))
+    saved = editing.edit_cells(actor, record, edits, reason, history.UPLOADED)
     return len(edits) - len(saved.conflicts), saved

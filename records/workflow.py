@@ -8,9 +8,10 @@ from django.utils import timezone
 
 from accounts import audit, passwords
 from accounts.access import require
-from accounts.models import Lab, Role, User
+from accounts.models import Role, User
 from accounts.tasks import notify
 from common.errors import Forbidden, Refusal, Refusals, located, refuse
+from common.rules import rule
 from common.storage import sha256
 from common.text import Text, say
 from common.transactions import writing
@@ -18,9 +19,27 @@ from common.validation import check_text
 from procedures.authorisations import Duty, require_authorised
 from records import compose
 from records.assessment import Assessment
-from records.editing import MAX_PROSE, track_standards
+from records.checking import reasons, signatures
+from records.checking.signatures import require_signer as require_signer
+from records.editing import MAX_PROSE, edit_cells, heading_edits, track_standards
 from records.models import EDITABLE, IN_REVIEW, STATES, Record, Return, State
 from records.sheet import Sheet
+
+AS_SEEN = rule("signed-as-seen", "stop", __name__)
+AS_SUBMITTED = rule("signed-as-submitted", "stop", __name__)
+
+CHANGED = Text(
+    "您查看之后，记录或其引用的资料已被更改。请重新查看后再签字。",
+    "The record, or something it draws on, changed after you opened it. Look again before signing.",
+)
+CHANGED_AND_RETURNED = Text(
+    "您查看之后，记录或其引用的资料已被更改，记录已退回校准员。",
+    "The record, or something it draws on, changed after you opened it. It is back with its technician.",
+)
+NOT_AS_SUBMITTED = Text(
+    "此记录要印出的内容已与提交时不同。请退回校准员，核对后重新提交。",
+    "What this record prints is no longer what was submitted. Return it, for its technician to submit afresh.",
+)
 
 
 def _expect(record: Record, states: Sequence[State]) -> None:
@@ -59,13 +78,22 @@ def _sound(record: Record) -> Assessment:
     return assessment
 
 
+def _settle_reasons(actor: User, record: Record, assessment: Assessment) -> None:
+    """What goes for review holds one reason for each deviation, and no other."""
+    if assessment.idle_reasons:
+        edit_cells(actor, record, heading_edits(dict.fromkeys(assessment.idle_reasons, "")))
+    reasons.tie(record, [one.topic for one in assessment.deviations], assessment.deviations)
+
+
 @writing()
 def submit(actor: User, record: Record) -> None:
     require(actor, Role.TECHNICIAN)
     _expect(record, EDITABLE)
     assessment = _sound(record)
     require_authorised(actor, "calibrate", assessment.procedure, assessment.heading.dates["calibrated_on"])
+    _settle_reasons(actor, record, assessment)
     record.contributors.add(actor)
+    record.submitted_facts = compose.facts_digest(assessment)
     track_standards(record, assessment.chosen)
     record.technician, record.submitted_at = actor, timezone.now()
     _move(actor, record, State.SUBMITTED, Text("提交", "Submitted"))
@@ -96,7 +124,10 @@ def void(actor: User, record: Record, reason: str) -> None:
 def send_back(actor: User, record: Record, comments: str) -> None:
     require(actor, Role.REVIEWER)
     _expect(record, IN_REVIEW)
-    comments = written(comments, "comments")
+    return_to_technician(actor, record, written(comments, "comments"))
+
+
+def return_to_technician(actor: User, record: Record, comments: str) -> None:
     number = _move(actor, record, State.RETURNED, Text("退回", "Returned"), comments)
     Return.objects.create(record=record, by=actor, comments=comments, audit_number=number)
     subject = say("记录 {record} 已退回", "Record {record} was returned", record=str(record))
@@ -104,33 +135,44 @@ def send_back(actor: User, record: Record, comments: str) -> None:
     notify(f"returned:{number}", [record.technician.email], subject, body, record.get_absolute_url())
 
 
-def require_signer(actor: User, record: Record, duty: Duty) -> None:
-    require_authorised(actor, duty, record.procedure.definition, Lab.get().today())
-    if record.contributors.filter(pk=actor.pk).exists():
-        raise Forbidden(
-            Text(
-                "您录入或修改过此记录的数据，不能核验或批准它。",
-                "You entered or changed data of this record, so you may not check or approve it.",
-            )
-        )
-
-
 def why_not(actor: User, record: Record, duty: Duty) -> Text | None:
     try:
         require_signer(actor, record, duty)
+        if duty == "sign":
+            signatures.require_third_person(actor, record)
     except Refusal as refusal:
         return refusal.message
     return None
 
 
+def obstacles(assessment: Assessment) -> list[Refusal]:
+    """What has happened since submission that stops anyone from signing."""
+    record = assessment.record
+    lapsed = signatures.lapsed_submission(record)
+    found = [lapsed] if lapsed else []
+    if record.is_in_review and record.submitted_facts not in ("", compose.facts_digest(assessment)):
+        found.append(AS_SUBMITTED.refusal(NOT_AS_SUBMITTED))
+    return found
+
+
+def is_checked(record: Record) -> bool:
+    return record.state == State.CHECKED and signatures.lapsed_check(record) is None
+
+
 def _as_seen(record: Record, seen: str) -> tuple[Assessment, Sheet]:
-    assessment = _sound(record)
+    """The record, fit to be signed and exactly as the signer saw it."""
+    record.refresh_from_db()
+    assessment = Assessment(record)
     sheet = compose.sheet_of(assessment)
-    if seen != compose.fingerprint(assessment, sheet):
-        raise refuse(
-            "您查看之后，记录或其引用的资料已被更改。请重新查看后再签字。",
-            "The record, or something it draws on, changed after you opened it. Look again before signing.",
-        )
+    has_changed = seen != compose.fingerprint(assessment, sheet)
+    if has_changed and record.state == State.RETURNED:
+        raise AS_SEEN.refusal(CHANGED_AND_RETURNED)
+    _expect(record, IN_REVIEW)
+    refusals = [finding.refusal() for finding in assessment.blockers] or obstacles(assessment)
+    if refusals:
+        raise Refusals(refusals)
+    if has_changed:
+        raise AS_SEEN.refusal(CHANGED)
     return assessment, sheet
 
 
@@ -145,18 +187,20 @@ def check(actor: User, record: Record, seen: str, password: str) -> None:
     require_signer(actor, record, "check")
     passwords.confirm_signature(actor, password)
     with writing():
-        _expect(record, IN_REVIEW)
         _as_seen(record, seen)
-        if record.checked_fingerprint != seen:
+        if not is_checked(record):
             _mark_checked(actor, record, seen)
 
 
 def freeze(actor: User, record: Record, seen: str) -> Sheet:
     """The record's part of approval, inside the issuing transaction. An unchecked version is checked too."""
-    _expect(record, IN_REVIEW)
     require_signer(actor, record, "sign")
     assessment, sheet = _as_seen(record, seen)
-    if record.checked_fingerprint != seen:
+    lapsed = signatures.lapsed_check(record)
+    if lapsed:
+        raise lapsed
+    signatures.require_third_person(actor, record)
+    if not is_checked(record):
         _mark_checked(actor, record, seen)
     record.frozen = compose.frozen_text(assessment, sheet)
     _move(actor, record, State.APPROVED, Text("批准", "Approved"))

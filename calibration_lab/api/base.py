@@ -94,7 +94,9 @@ class Readable(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Generi
     def handle_exception(self, error: Exception) -> Response:
         if not isinstance(error, Refusal):
             return super().handle_exception(error)
-        errors = [{"place": path(one.place), "message": str(one.message)} for one in error.each()]
+        errors = [
+            {"place": path(one.place), "message": str(one.message), "rule": one.rule or None} for one in error.each()
+        ]
         return Response({"detail": str(error), "errors": errors}, status_of(error))
 
     @property

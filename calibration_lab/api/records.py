@@ -116,9 +116,10 @@ class RecordFilter(django_filters.FilterSet):
 def _whole(record: Record, status: int = 200) -> Response:
     record.refresh_from_db()
     assessment = Assessment(record)
+    idle = [] if record.frozen else assessment.idle_reasons
     record.about = {  # type: ignore[attr-defined]
         "fingerprint": compose.fingerprint(assessment, compose.sheet_of(assessment)),
-        "heading": assessment.assembly.heading,
+        "heading": {name: text for name, text in assessment.assembly.heading.items() if name not in idle},
         "rows": [
             {"key": r.key, "kind": r.kind, "item": r.item, "number": r.number, "cells": r.cells}
             for r in assessment.assembly.rows

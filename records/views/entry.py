@@ -23,6 +23,7 @@ from procedures import services as procedures
 from procedures.models import ProcedureDraft
 from records import editing, examples, forms, grid, listing, starting, workflow
 from records.assessment import Assessment
+from records.checking import reasons
 from records.editing import Edit
 from records.models import STATES, Record
 
@@ -166,6 +167,9 @@ def submit(request: Request, pk: int) -> HttpResponse:
         "deviations": [
             (f, typed.get(f"deviation.{f.problem.topic}", f.reason)) for f in assessment.of_severity("deviation")
         ],
+        "earlier_reasons": {
+            name.removeprefix(reasons.CELL): assessment.heading[name] for name in assessment.idle_reasons
+        }.items(),
         "notices": assessment.of_severity("notice"),
         "refusals": [one.message for one in refusal.each() if one.message not in listed] if refusal else [],
     }

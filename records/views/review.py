@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
+from typing import Literal
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -14,14 +16,19 @@ from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from common.errors import Refusal
 from common.forms import Form
-from common.listing import page_of
-from common.text import Text
+from common.listing import Badge, page_of
+from common.text import Text, as_text, join, say
 from procedures import tasks
+from procedures.metrology.conformity import OUTCOMES
+from procedures.schema import STAGES
 from records import compose, evaluation, forms, layout, plots, workflow
 from records.assessment import Assessment
+from records.checking import signatures
 from records.models import Record, State
 from records.sheet import Sheet
 from records.views.entry import record_or_404
+
+_TONES: dict[str, Literal["good", "bad"]] = {"pass": "good", "fail": "bad", "conditional_fail": "bad"}
 
 
 def _previous(record: Record) -> tuple[Record, Sheet] | None:
@@ -32,6 +39,34 @@ def _previous(record: Record) -> tuple[Record, Sheet] | None:
         earlier = earlier.filter(calibrated_on__lte=record.calibrated_on)
     found = earlier.order_by("-calibrated_on", "-pk").first()
     return (found, Sheet.model_validate(json.loads(found.frozen)["sheet"])) if found else None
+
+
+def _outcome(sheet: Sheet) -> Badge | None:
+    if sheet.conformity:
+        return Badge(sheet.conformity.words, _TONES.get(sheet.conformity.outcome, "warn"))
+    return Badge(layout.VERDICTS[sheet.verdict], _TONES.get(sheet.verdict, "warn")) if sheet.verdict else None
+
+
+def _not_passed(sheet: Sheet) -> list[Text]:
+    """For each item, how many of its results came out as anything but a pass."""
+    lines = []
+    for item in sheet.items:
+        outcomes = Counter(
+            (point.stage, figure.outcome)
+            for point in item.points
+            for figure in point.figures.values()
+            if figure.outcome
+        )
+        counts = [
+            STAGES.get(stage, as_text(""))
+            + say("{outcome} {n} 个", " {n} × {outcome}", outcome=words, n=outcomes[stage, key])
+            for stage in ("", *STAGES)
+            for key, words in OUTCOMES.items()
+            if key != "pass" and outcomes[stage, key]
+        ]
+        if counts:
+            lines.append(item.title + Text("：", ": ") + join(counts, "，"))
+    return lines
 
 
 def review_page(request: Request, record: Record, **posted: Form) -> HttpResponse:
@@ -52,13 +87,18 @@ def review_page(request: Request, record: Record, **posted: Form) -> HttpRespons
         "sheet": sheet,
         "items": items,
         "previous": previous[0] if previous else None,
+        "assessment": assessment,
         "verdict": layout.VERDICTS.get(sheet.verdict),
-        "faults": [] if record.frozen else assessment.of_severity("error", "blank"),
+        "outcome": _outcome(sheet),
+        "not_passed": _not_passed(sheet),
+        "obstacles": [refusal.message for refusal in workflow.obstacles(assessment)],
+        "lapsed_check": signatures.lapsed_check(record),
+        "faults": [] if record.frozen else assessment.blockers,
         "notices": assessment.of_severity("notice"),
         "beyond": list(plots.beyond_limits(sheet)),
         "refusals": [error for form in posted.values() for errors in form.errors.values() for error in errors],
         "seen": seen,
-        "is_checked": record.checked_fingerprint == seen,
+        "is_checked": workflow.is_checked(record),
         "cannot_check": workflow.why_not(request.user, record, "check"),
         "cannot_sign": workflow.why_not(request.user, record, "sign"),
         "is_own": record.contributors.filter(pk=request.user.pk).exists(),

@@ -44,7 +44,7 @@ def test_submission_lists_every_problem_with_a_link_to_its_cell(lab, signed_in):
         ("use.voltage_source", "", "No standard"),
         ("use.voltage_source", "999:none", "no accuracy statement"),
         ("conformity", "lenient", "Unknown name"),
-        ("remarks", "𡃁", r"𡃁 \(U\+210C1\)"),
+        ("remarks", "𪚥", r"𪚥 \(U\+2A6A5\)"),
     ],
 )
 def test_a_faulty_heading_blocks_submission(lab, cell, text, words):
@@ -233,6 +233,8 @@ def test_a_check_stands_only_for_its_own_version(lab, change, checker):
     record = lab.submitted()
     workflow.check(lab.checker, record, seen(record), PASSWORD)
     change(lab, record)
+    if change is change_accuracy:
+        lab.submitted(record)
     facts = issuing.approve(lab.signatory, record, seen(record), PASSWORD).facts
     assert (facts.technician.name, facts.checker.name, facts.approver.name) == ("张乙", checker, "王戊")
 

@@ -1,0 +1,65 @@
+"""Likely oversights in a record as a whole. Each is shown, and none stops it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
+
+from django.db.models import Exists, OuterRef
+
+from accounts.models import Lab
+from common.rules import rule
+from common.text import Text, join, say
+from procedures.calculation.figures import Problem, breach
+from records import history
+from records.layout import HEADING
+from records.models import Kind, Record, Row, State
+
+DATE_LONG_AGO = rule("date-long-before-the-record", "notice", __name__)
+TWICE_IN_A_DAY = rule("calibrated-twice-in-a-day", "notice", __name__)
+LIMIT_WITHOUT_RULE = rule("limit-without-a-decision-rule", "notice", __name__)
+
+# Longer than paper from a site visit waits to be typed, and far shorter than a mistaken year.
+LONG_AGO = timedelta(days=90)
+
+
+def date_long_ago(record: Record, calibrated_on: date, lab: Lab) -> Iterator[Problem]:
+    gap = lab.day_of(history.opened_at(record)) - calibrated_on
+    if gap > LONG_AGO:
+        message = say(
+            "校准日期 {day} 比新建记录早 {n} 天，请核对年份和月份。",
+            "The calibration date {day} is {n} days before the record was opened. Check its year and month.",
+            day=calibrated_on,
+            n=gap.days,
+        )
+        yield breach(DATE_LONG_AGO, (HEADING, "calibrated_on"), message)
+
+
+def twice_in_a_day(record: Record, calibrated_on: date) -> Iterator[Problem]:
+    has_points = Exists(Row.objects.filter(record=OuterRef("pk"), kind=Kind.POINT))
+    others = (
+        record.instrument.records.filter(has_points, procedure__key=record.procedure.key, calibrated_on=calibrated_on)
+        .filter(certificate__withdrawal=None, certificate__replacement=None)
+        .exclude(pk__in=[one.pk for one in history.lineage(record)])
+        .exclude(state=State.VOID)
+        .only("pk", "instrument")
+        .order_by("pk")[:5]
+    )
+    if others:
+        message = say(
+            "该仪器在 {day} 已按同一程序校准过：{others}。",
+            "This instrument was already calibrated by this procedure on {day}: {others}.",
+            day=calibrated_on,
+            others=join(map(str, others)),
+        )
+        yield breach(TWICE_IN_A_DAY, (HEADING, "calibrated_on"), message)
+
+
+def limit_without_rule(heading: Mapping[str, str]) -> Iterator[Problem]:
+    has_limit = any(name.startswith("limit.") for name in heading)
+    if has_limit and not heading.get("conformity"):
+        message = Text(
+            "填写了限值，但未选择符合性判定规则：证书不作判定，也不印出该限值。",
+            "A limit is typed, but no decision rule is chosen: the certificate will neither judge by it nor print it.",
+        )
+        yield breach(LIMIT_WITHOUT_RULE, (HEADING, "conformity"), message)

@@ -1,0 +1,79 @@
+"""Whether a record's certificate may carry the accreditation mark."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from accounts import accreditation
+from accounts.models import Lab
+from common.rules import rule
+from common.text import Text, say
+from procedures import capabilities
+from procedures import services as procedures
+from procedures.models import ProcedureVersion
+
+PLACEHOLDER_DESIGNATION = rule("no-mark-beside-a-placeholder", "safeguard", __name__)
+
+# Digits still to be given out, or the name of a stage before publication.
+_PLACEHOLDER = re.compile(
+    r"(?<![a-z])(x{2,}|×+|\*{2,}|\?+|_{2,}|#{2,}|□+)(?![a-z])|\b(19|20)[0-9]x(?![a-z])"
+    r"|报批稿|送审稿|意见稿|讨论稿|草案|草稿|待定|\bdraft\b|\btbd\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Mark:
+    """What prints in the mark's place: nothing, by default."""
+
+    number: str = ""
+    image: str = ""
+    why_left_off: Text | None = None
+
+    @property
+    def prints(self) -> bool:
+        return bool(self.number or self.image)
+
+
+def is_placeholder(designation: str) -> bool:
+    return _PLACEHOLDER.search(unicodedata.normalize("NFKC", designation)) is not None
+
+
+def _placeholder(designation: str) -> Text:
+    return say(
+        "规范代号“{designation}”尚未确定，因此不印认可标识。规范发布后，请管理员在该程序的设置中填写正式代号。",
+        'The designation "{designation}" is not final, so the accreditation mark is left off. Once the specification '
+        "is published, a manager enters its designation in the procedure's settings.",
+        designation=designation,
+    )
+
+
+def mark_for(lab: Lab, designation: str, day: date) -> Mark:
+    """For work within a CMC, done on this day."""
+    period = accreditation.in_force(lab, day)
+    if period is None and (lab.accreditation_number or lab.accreditation_mark):
+        why = say(
+            "{day} 不在认可的有效期内，因此不印认可标识。",
+            "The lab was not accredited on {day}, so the accreditation mark is left off.",
+            day=day,
+        )
+        return Mark(why_left_off=why)
+    if period is None:
+        return Mark()
+    if is_placeholder(designation):
+        return Mark(why_left_off=_placeholder(designation))
+    return Mark(period.number, period.mark)
+
+
+def marks_left_off(lab: Lab) -> Iterator[tuple[ProcedureVersion, Text]]:
+    """For the manager: each procedure with a CMC whose certificates would go without the mark today, and why."""
+    keys = set(capabilities.in_force(lab.today()).values_list("key", flat=True))
+    for key, version in procedures.in_use().items() if keys else ():
+        if key in keys:
+            why = mark_for(lab, procedures.designation(version.definition), lab.today()).why_left_off
+            if why:
+                yield version, why

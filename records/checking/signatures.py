@@ -1,0 +1,71 @@
+"""Who may sign a record, and whether the signatures that it has still stand."""
+
+from __future__ import annotations
+
+from accounts.models import Lab, User
+from common.errors import Forbidden, Refusal
+from common.rules import Rule, rule
+from common.text import Text
+from procedures.authorisations import Duty, lack_of_authority, require_authorised
+from records.models import Record
+
+NOT_ONES_OWN_WORK = rule("not-ones-own-work", "stop", __name__)
+THREE_PEOPLE = rule("three-different-people", "stop", __name__)
+STILL_AUTHORISED = rule("signatures-still-authorised", "stop", __name__)
+
+ENTERED_IT = Text(
+    "您录入或修改过此记录的数据，不能核验或批准它。",
+    "You entered or changed data of this record, so you may not check or approve it.",
+)
+AMENDED_IT = Text(
+    "此记录提交之后，您更改过它要印出的资料，不能核验或批准它。",
+    "You changed something that this record prints after it was submitted, so you may not check or approve it.",
+)
+NEEDS_A_THIRD = Text(
+    "本实验室规定核验人和批准人不能是同一人。",
+    "In this lab, whoever checks a record may not also approve it.",
+)
+
+
+def _forbid(broken: Rule, message: Text) -> Forbidden:
+    refusal = Forbidden(message)
+    refusal.rule = broken.name
+    return refusal
+
+
+def require_signer(actor: User, record: Record, duty: Duty) -> None:
+    require_authorised(actor, duty, record.procedure.definition, Lab.get().today())
+    if record.contributors.filter(pk=actor.pk).exists():
+        raise _forbid(NOT_ONES_OWN_WORK, ENTERED_IT)
+    if record.amenders.filter(pk=actor.pk).exists():
+        raise _forbid(NOT_ONES_OWN_WORK, AMENDED_IT)
+
+
+def require_third_person(actor: User, record: Record) -> None:
+    if Lab.get().three_people and record.checker_id in (None, actor.pk):
+        raise _forbid(THREE_PEOPLE, NEEDS_A_THIRD)
+
+
+def lapsed_submission(record: Record) -> Refusal | None:
+    """Someone who has since left the lab was still authorised on the day."""
+    if not record.is_in_review or record.calibrated_on is None:
+        return None
+    lack = lack_of_authority(record.technician, "calibrate", record.procedure.definition, record.calibrated_on)
+    if lack is None:
+        return None
+    cure = Text(
+        "请退回，由当天有授权的校准员提交；若是授权登记有误，请管理员更正。",
+        " Return it for a technician who was authorised that day, or have a manager correct the authorisation.",
+    )
+    return STILL_AUTHORISED.refusal(lack + cure)
+
+
+def lapsed_check(record: Record) -> Refusal | None:
+    if not record.is_in_review or record.checker is None or record.checked_at is None:
+        return None
+    day = Lab.get().day_of(record.checked_at)
+    lack = lack_of_authority(record.checker, "check", record.procedure.definition, day)
+    if lack is None:
+        return None
+    cure = Text("此次核验无效，须由有授权的人重新核验。", " That check does not count: it needs checking again.")
+    return STILL_AUTHORISED.refusal(lack + cure)
