@@ -63,4 +63,10 @@ class RecallForm(ModelForm):
 class DecisionForm(Form):
     decision = forms.ChoiceField()
     note = long_text()
+    hints = {
+        "decision": Text(
+            "尚未签发的记录，只有判定为“结果不受影响”才能签发。",
+            'A record that is not yet issued goes on only if its results are "unaffected".',
+        )
+    }
     labels, options = RecallDecision.LABELS, {"decision": {"": "", **RecallDecision.WORDINGS["decision"]}}

@@ -13,6 +13,7 @@ from accounts.models import Lab, User
 from certificates import differences, numbering, tasks
 from certificates.models import Certificate, Document, Kind, Numbering, Withdrawal, unguessable
 from certificates.snapshot import Laboratory, Replaces, Signature, Snapshot
+from certificates.traceability import recalls
 from common import fonts, search
 from common.background import after_commit
 from common.errors import Refusal, refuse
@@ -24,6 +25,7 @@ from equipment.models import StandardCertificate
 from procedures.authorisations import require_authorised
 from records import compose, starting, workflow
 from records.assessment import Assessment
+from records.checking import reasons, scope
 from records.models import Record, State
 from records.sheet import Sheet
 
@@ -47,22 +49,27 @@ def _signature(lab: Lab, person: User | None, at: datetime | None) -> Signature 
     )
 
 
-def laboratory(lab: Lab) -> Laboratory:
-    return Laboratory(**{name: getattr(lab, name) for name in Laboratory.model_fields})
+def laboratory(lab: Lab, mark: scope.Mark | None = None) -> Laboratory:
+    """With `mark`, that takes the place of today's accreditation."""
+    facts = {name: getattr(lab, name) for name in Laboratory.model_fields}
+    if mark:
+        facts |= {"accreditation_number": mark.number, "accreditation_mark": mark.image}
+    return Laboratory(**facts)
 
 
 def _snapshot(
     lab: Lab, record: Record, sheet: Sheet, number: str, approver: Signature | None = None, code: str = ""
 ) -> Snapshot:
+    issuer = laboratory(lab, scope.mark_for(lab, sheet.specification.designation, sheet.calibrated_on or lab.today()))
     replaces = None
     if record.replaces:
         old = record.replaces.certificate.facts
-        changes = differences.between(old.lab, old.sheet, laboratory(lab), sheet)
+        changes = differences.between(old.lab, old.sheet, issuer, sheet)
         replaces = Replaces(number=old.number, reason=record.replacement_reason, changes=changes)
     return Snapshot(
         number=number,
         issued_on=approver.on if approver else None,
-        lab=laboratory(lab),
+        lab=issuer,
         sheet=sheet,
         technician=None if record.is_editable else _signature(lab, record.technician, record.submitted_at),
         checker=_signature(lab, record.checker, record.checked_at),
@@ -127,7 +134,7 @@ def _issue(actor: User, record: Record, sheet: Sheet) -> Certificate:
     assert sheet.calibrated_on and sheet.due_on  # A sound record has its date.
     certificate = Certificate.objects.create(
         record=record,
-        customer=record.instrument.customer,
+        customer=record.customer,
         instrument=record.instrument,
         number=number,
         series=series,
@@ -159,6 +166,7 @@ def _issue(actor: User, record: Record, sheet: Sheet) -> Certificate:
         )
         _retire(actor, original)
     _update_due_date(actor, certificate)
+    recalls.close_settled(actor)
     return certificate
 
 
@@ -181,7 +189,9 @@ def start_replacement(actor: User, certificate: Certificate, reason: str) -> Rec
         raise refuse(
             "更正记录 {record} 已在进行中。", "The correction {record} is already under way.", record=str(open_one)
         )
-    return starting.open_correction(actor, certificate.record, workflow.written(reason))
+    correction = starting.open_correction(actor, certificate.record, workflow.written(reason))
+    reasons.inherit(correction, certificate.record, Assessment(correction).deviations)
+    return correction
 
 
 def withdraw(actor: User, certificate: Certificate, reason: str, password: str) -> None:
@@ -194,3 +204,4 @@ def withdraw(actor: User, certificate: Certificate, reason: str, password: str) 
         audit.log(actor, Text("撤销", "Withdrew it"), certificate, reason=reason)
         _retire(actor, certificate)
         _update_due_date(actor, certificate)
+        recalls.close_settled(actor)

@@ -1,4 +1,4 @@
-"""Pages that join equipment to certificates: an instrument's history, a standard's chain, and recalls."""
+"""Pages that join equipment to certificates: an instrument's history and a standard's chain."""
 
 from __future__ import annotations
 
@@ -11,12 +11,16 @@ from accounts import audit
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from certificates import forms, issuing, listing, tracing
-from certificates.models import Recall, RecallDecision
+from certificates.traceability import in_house
+from certificates.views.recalls import AFFECTED as AFFECTED
+from certificates.views.recalls import recall as recall
+from certificates.views.recalls import recall_new as recall_new
+from certificates.views.recalls import recalls as recalls
 from common.forms import bind, form_page
-from common.listing import Badge, Column, address, columns_of, containing, export, list_page, table
-from common.text import Text, join, say
+from common.listing import table
+from common.text import say
 from equipment import columns
-from equipment.models import STATUSES, Customer, Instrument, Standard
+from equipment.models import STATUSES, Standard
 from equipment.services import instruments_for, standards_in_full
 from records import listing as records
 from records import plots
@@ -65,6 +69,7 @@ def standard(request: Request, pk: int) -> HttpResponse:
         "checks": table(found.interim_checks.select_related("by"), columns.INTERIM_CHECKS),
         "status_changes": table(found.status_changes.all(), columns.STATUS_CHANGES),
         "due": columns.due_state(found.valid_until),
+        "unsupported": in_house.unsupported(found, today),
         "chain": tracing.chain(found, today),
         "history": audit.history(found)[:20],
     }
@@ -80,81 +85,3 @@ def link_in_house(request: Request, pk: int) -> HttpResponse:
 
     title = say("{name} 由本实验室校准", "{name} was calibrated in this lab", name=str(found))
     return form_page(request, bind(request, forms.InHouseForm), link, title=title, back=found)
-
-
-@allow(*STAFF)
-def recalls(request: Request) -> HttpResponse:
-    return list_page(
-        request,
-        Recall.objects.select_related("standard").order_by("-pk"),
-        columns_of(Recall, *Recall.LABELS),
-        title=Text("追溯调查", "Recalls"),
-        search=containing("standard__name", "standard__number", "finding"),
-        intro=Text("在标准器的页面上发起调查。", "A recall is opened from the standard's page."),
-    )
-
-
-@allow(Role.MANAGER, Role.REVIEWER)
-def recall_new(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Standard, pk=pk)
-    form = bind(request, forms.RecallForm, instance=Recall(standard=found), initial={"until": request.lab.today()})
-    title = say("追溯调查 · {name}", "Recall · {name}", name=str(found))
-    button = Text("列出受影响的记录", "List what relied on it")
-    return form_page(
-        request,
-        form,
-        lambda _: tracing.open_recall(request.user, form.instance),
-        title=title,
-        back=found,
-        button=button,
-        done=None,
-    )
-
-
-def _decision(one: tracing.Affected) -> Badge:
-    if one.decision is None:
-        return Badge(Text("待处置", "Undecided"), "warn")
-    return Badge(RecallDecision.WORDINGS["decision"][one.decision.decision], "good")
-
-
-AFFECTED = [
-    Column(Text("记录编号", "Record"), lambda one: str(one.record), lambda one: address(one.record)),
-    Column(Text("校准日期", "Calibrated"), lambda one: one.record.calibrated_on),
-    Column(
-        listing.NUMBER.title,
-        lambda one: one.certificate,
-        lambda one: address(one.certificate) if one.certificate else "",
-    ),
-    Column(Text("状态", "Status"), lambda one: (one.certificate or one.record).badge),
-    Column(Instrument.LABELS["customer"], lambda one: one.record.instrument.customer),
-    Column(Text("仪器", "Instrument"), lambda one: one.record.instrument),
-    Column(Text("经由", "Through"), lambda one: join(map(str, one.through), " → ", " → ")),
-    Column(RecallDecision.LABELS["decision"], _decision),
-    Column(RecallDecision.LABELS["note"], lambda one: one.decision and f"{one.decision.note} — {one.decision.by}"),
-]
-
-
-def _contact(name: str) -> Column:
-    return Column(Customer.LABELS[name], lambda one: getattr(one.record.instrument.customer, name))
-
-
-@allow(*STAFF)
-def recall(request: Request, pk: int) -> HttpResponse:
-    found, title = get_object_or_404(Recall, pk=pk), Text("追溯调查", "Recall")
-    affected = tracing.affected(found)
-    if "export" in request.GET:
-        return export(title, affected, [*AFFECTED, *map(_contact, ("contact", "phone", "email"))])
-    ticked = [int(pk) for pk in request.POST.getlist("chosen") if pk.isascii() and pk.isdigit() and len(pk) < 10]
-    return form_page(
-        request,
-        bind(request, forms.DecisionForm),
-        lambda data: tracing.decide(request.user, found, ticked, data["decision"], data["note"]),
-        title=title + f" · {found.standard}",
-        template="certificates/recall.html",
-        recall=found,
-        table=table(affected, AFFECTED),
-        ticked=ticked,
-        customers=len({one.record.instrument.customer_id for one in affected}),
-        issued=sum(bool(one.certificate) for one in affected),
-        history=audit.history(found),
-    )

@@ -7,27 +7,10 @@ from openpyxl import load_workbook
 from calibration_lab.demo import equipment as standards
 from certificates import issuing, tracing
 from certificates.models import Recall
-from equipment import services as equipment
-from equipment.models import Instrument
 from records import workflow
-from records.standards import choice_of
 from tests.cast import PASSWORD
+from tests.certificates.chains import in_house, on
 from tests.tools import refused
-
-
-def on(lab, days_ago, standard=None, instrument=None):
-    chosen = {"use.voltage_source": choice_of(standard, "直流电压")} if standard else {}
-    return lab.draft(heading={"calibrated_on": str(lab.today - timedelta(days_ago)), **chosen}, instrument=instrument)
-
-
-def in_house(lab, number, days_ago, against=None):
-    instrument = equipment.save_instrument(
-        lab.manager, Instrument(customer=lab.customer, name="源", management_number=number)
-    )
-    certificate = lab.issue(on(lab, days_ago, against, instrument))
-    standard = standards.register(lab.manager, number, ("工作源", "W", "直流电压", [("20 V", "±0.02%")]), None)
-    tracing.link_in_house(lab.manager, standard, certificate.number)
-    return standard, certificate
 
 
 @pytest.fixture

@@ -1,0 +1,28 @@
+"""The traceability rules, applied to each standard that a record rests on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from certificates.traceability import circles, doubts, in_house
+from certificates.traceability.reliance import reliances
+from common.errors import Place
+from equipment.models import Standard
+from procedures.calculation.figures import Problem
+from records.assessment import Assessment
+
+
+def problems(assessment: Assessment) -> Iterator[Problem]:
+    """Each at the first cell that chose the standard."""
+    by_standard: dict[Standard, Place] = {}
+    by_choice: dict[str, Place] = {}
+    for place, choice in assessment.assembly.choices().items():
+        if choice in assessment.chosen:
+            by_standard.setdefault(assessment.chosen[choice].standard, place)
+            by_choice.setdefault(choice, place)
+    for reliance in reliances(assessment.record, by_standard, assessment.day):
+        place = by_standard[reliance.through]
+        yield from doubts.problems(reliance, place, assessment.lab)
+        yield from circles.problems(reliance, place, assessment.lab)
+    for choice, place in by_choice.items():
+        yield from in_house.problems(assessment.chosen[choice], place)

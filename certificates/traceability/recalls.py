@@ -1,0 +1,225 @@
+"""Recalls: everything that leaned on a standard in a doubtful period, and the decision on each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import models
+from django.db.models import Q, QuerySet
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import Lab, Role, User
+from certificates.models import Certificate, InHouseLink, Recall, RecallDecision
+from certificates.traceability.reliance import entry_behind
+from common.errors import located, refuse
+from common.rules import rule
+from common.text import Text, say
+from common.transactions import writing
+from equipment.models import QUARANTINED, Customer, Standard, StandardCertificate, StatusChange
+from equipment.services import standards_in_full
+from equipment.status import store_status
+from procedures.soundness import known
+from records.models import Record, State
+
+RECALL_QUARANTINES = rule("a-recall-quarantines", "safeguard", __name__)
+OPEN_UNTIL_CARRIED_OUT = rule("a-recall-stays-open", "stop", __name__)
+REVOKED_OPENS_RECALL = rule("a-revoked-certificate-opens-a-recall", "safeguard", __name__)
+
+UNAFFECTED = "unaffected"
+
+
+@dataclass
+class Affected:
+    record: Record
+    through: list[Standard]  # the in-house standards between it and the one recalled
+    decision: RecallDecision | None = None
+
+    @property
+    def pk(self) -> int:
+        return self.record.pk
+
+    @property
+    def certificate(self) -> Certificate | None:
+        return getattr(self.record, "certificate", None)
+
+    @property
+    def customer(self) -> Customer:
+        return self.certificate.customer if self.certificate else self.record.customer
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether it has a decision, and what was decided is done."""
+        certificate = self.certificate
+        if certificate and certificate.status != "valid":
+            return True
+        decided = self.decision.decision if self.decision else None
+        if certificate is None:
+            return decided == UNAFFECTED
+        if decided == "recalibrate":
+            return _is_recalibrated(certificate)
+        return decided in (UNAFFECTED, "informed")
+
+
+def _is_recalibrated(certificate: Certificate) -> bool:
+    return certificate.instrument.certificates.filter(
+        procedure=certificate.procedure,
+        pk__gt=certificate.pk,
+        calibrated_on__gte=certificate.calibrated_on,
+        withdrawal=None,
+        replaces=None,
+    ).exists()
+
+
+def _users(standard: Standard, since: date, until: date) -> list[Record]:
+    records = Record.objects.filter(standard_uses__standard=standard, calibrated_on__range=(since, until))
+    records = records.exclude(state=State.VOID).order_by("calibrated_on", "pk")
+    records = records.select_related(
+        "instrument__customer", "certificate__customer", "certificate__withdrawal", "certificate__replacement"
+    )
+    return list(records.defer("frozen", "certificate__snapshot", "certificate__replacement__snapshot"))
+
+
+def _resting_on(entry: StandardCertificate, since: date, until: date) -> list[Record]:
+    """A newer certificate from elsewhere may have taken over before this one ran out."""
+    standard = standards_in_full().get(pk=entry.standard_id)
+    users = _users(standard, since, until)
+    return [
+        record for record in users if entry_behind(record, standard, record.calibrated_on or since) in (entry, None)
+    ]
+
+
+def affected(recall: Recall) -> list[Affected]:
+    """A standard calibrated against a bad one carries the fault for as long as that certificate served."""
+    if recall.standard_certificate:
+        first = _resting_on(recall.standard_certificate, recall.since, recall.until)
+    else:
+        first = _users(recall.standard, recall.since, recall.until)
+    found = {record.pk: Affected(record, []) for record in first}
+    links: dict[int, list[StandardCertificate]] = {}
+    for link in InHouseLink.objects.select_related("certificate", "standard_certificate__standard"):
+        links.setdefault(link.certificate.record_id, []).append(link.standard_certificate)
+    queue = list(found.values())
+    for one in queue:
+        for entry in links.get(one.record.pk, ()):
+            for record in _resting_on(entry, entry.valid_from, entry.valid_until):
+                if record.pk not in found:
+                    found[record.pk] = Affected(record, [*one.through, entry.standard])
+                    queue.append(found[record.pk])
+    for decision in recall.decisions.filter(Q(record__in=found) if len(found) < 500 else Q()).select_related("by"):
+        if decision.record_id in found:
+            found[decision.record_id].decision = decision
+    return list(found.values())
+
+
+def outstanding(recall: Recall) -> list[Affected]:
+    return [one for one in affected(recall) if not one.is_settled]
+
+
+def open_ones() -> QuerySet[Recall]:
+    return Recall.objects.filter(closed_on=None).select_related("standard").order_by("pk")
+
+
+def take_out_of_service(actor: User | None, recall: Recall) -> None:
+    today = Lab.get().today()
+    standard = standards_in_full().get(pk=recall.standard_id)
+    if standard.status_on(today) != "retired" and not standard.quarantines_on(today):
+        reason = f"追溯调查 / Recall {recall.since}～{recall.until}"
+        change = StatusChange(standard=standard, status=QUARANTINED, since=today, reason=reason, for_recall=True)
+        store_status(actor, change)
+
+
+def _open(actor: User | None, recall: Recall) -> Recall:
+    recall.opened_on = Lab.get().today()
+    return audit.save(actor, recall, Text("发起追溯调查", "Opened a recall"))
+
+
+@writing()
+def open_recall(actor: User, recall: Recall) -> Recall:
+    require(actor, Role.MANAGER, Role.REVIEWER)
+    if recall.until < recall.since:
+        raise refuse("截止日期不能早于起始日期。", "It cannot end before it starts.", at=("until",))
+    _open(actor, recall)
+    take_out_of_service(actor, recall)
+    return recall
+
+
+def recall_unsupported(actor: User | None, entry: StandardCertificate, resting: list[Record]) -> None:
+    """Opens a recall for those of these records whose valid certificate this entry no longer supports."""
+    issued = [record.certificate for record in resting if hasattr(record, "certificate")]
+    days = [one.calibrated_on for one in issued if one.status == "valid"]
+    lost = [day for day in days if entry.revoked or not entry.valid_from <= day <= entry.valid_until]
+    if not lost:
+        return
+    if entry.revoked:
+        finding = f"溯源证书 {entry.number} 已作废 / Its certificate {entry.number} is revoked"
+    else:
+        finding = f"溯源证书 {entry.number} 的有效期已更改 / The validity of its certificate {entry.number} was changed"
+    recall = Recall(
+        standard=entry.standard, standard_certificate=entry, since=min(lost), until=max(lost), finding=finding
+    )
+    _open(actor, recall)
+
+
+def served_by(entry: StandardCertificate) -> list[Record]:
+    return _resting_on(entry, entry.valid_from, entry.valid_until)
+
+
+@contextmanager
+def watch_certificates(actor: User | None, thing: models.Model) -> Iterator[None]:
+    """Around every stored change, so that it holds however a standard's certificate is revoked or cut short."""
+    if not isinstance(thing, StandardCertificate):
+        yield
+        return
+    stored = StandardCertificate.objects.filter(pk=thing.pk, revoked=False).first()
+    resting = served_by(stored) if stored else []
+    yield
+    recall_unsupported(actor, thing, resting)
+
+
+def set_closed(actor: User | None, recall: Recall, closed: bool) -> None:
+    if closed != bool(recall.closed_on):
+        recall.closed_on = Lab.get().today() if closed else None
+        audit.save(actor, recall, Text("结束调查", "Closed it") if closed else Text("重新开启", "Reopened it"))
+
+
+def close_settled(actor: User) -> None:
+    """After a certificate is issued, replaced or withdrawn, which may be what a decision was waiting for."""
+    for recall in open_ones().filter(Q(decisions__isnull=False) | Q(standard_certificate__isnull=False)).distinct():
+        set_closed(actor, recall, not outstanding(recall))
+
+
+@writing()
+def close(actor: User, recall: Recall) -> None:
+    require(actor, Role.MANAGER, Role.REVIEWER)
+    left = len(outstanding(recall))
+    if left:
+        message = say(
+            "还有 {n} 份记录未作决定，或决定尚未执行。",
+            "{n} records still have no decision, or one that is not yet carried out.",
+            n=left,
+        )
+        raise OPEN_UNTIL_CARRIED_OUT.refusal(message)
+    set_closed(actor, recall, True)
+
+
+@writing()
+def decide(actor: User, recall: Recall, record_ids: list[int], decision: str, note: str) -> None:
+    require(actor, Role.MANAGER, Role.REVIEWER)
+    with located("decision"):
+        known(decision, RecallDecision.WORDINGS["decision"])
+    recall.refresh_from_db()
+    concerned = {one.record.pk: one for one in affected(recall)}
+    if not record_ids or not set(record_ids) <= concerned.keys():
+        raise refuse("请从列表中勾选记录。", "Tick records from the list.")
+    for one in (concerned[pk] for pk in set(record_ids)):
+        one.decision = one.decision or RecallDecision(recall=recall, record=one.record)
+        one.decision.decision = decision
+        one.decision.note = note
+        one.decision.by = actor
+        action = say("对 {record} 的处置", "Decision on {record}", record=str(one.record))
+        audit.save(actor, one.decision, action, under=recall)
+    set_closed(actor, recall, all(one.is_settled for one in concerned.values()))

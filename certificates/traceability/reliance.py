@@ -1,0 +1,63 @@
+"""Every standard that a record rests on: those that it used, and those behind their in-house certificates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from certificates.models import Certificate, InHouseLink
+from equipment.models import Standard, StandardCertificate
+from equipment.services import standards_in_full
+from records.models import Record
+
+
+@dataclass(frozen=True)
+class Reliance:
+    standard: Standard
+    day: date
+    entry: StandardCertificate | None
+    in_house: Certificate | None  # the certificate behind `entry`, where this lab issued it
+    # From the record in question up to the one that used this standard.
+    records: tuple[Record, ...]
+    # The standard that the record in question used itself.
+    through: Standard
+
+    @property
+    def is_direct(self) -> bool:
+        return len(self.records) == 1
+
+
+def entry_behind(record: Record, standard: Standard, day: date) -> StandardCertificate | None:
+    """The standard's certificate that an issued record printed, or else the one valid on its day."""
+    issued = getattr(record, "certificate", None)
+    printed = {one.certificate for one in issued.facts.sheet.standards} if issued else set()
+    named = (entry for entry in standard.certificates.all() if entry.number in printed)
+    return next(named, None) or standard.certificate_on(day)
+
+
+def standards_used(record: Record) -> Iterable[Standard]:
+    return standards_in_full().filter(uses__record=record).order_by("number")
+
+
+def _reliance(standard: Standard, day: date, records: tuple[Record, ...], through: Standard) -> Reliance:
+    entry = entry_behind(records[-1], standard, day)
+    link = InHouseLink.objects.filter(standard_certificate=entry).first() if entry else None
+    return Reliance(standard, day, entry, link.certificate if link else None, records, through)
+
+
+def reliances(record: Record, standards: Iterable[Standard], day: date) -> list[Reliance]:
+    found = [_reliance(standard, day, (record,), standard) for standard in standards]
+    followed = set()
+    for one in found:  # It grows as the chain is followed up.
+        if one.in_house is None or (one.through, one.in_house) in followed:
+            continue
+        followed.add((one.through, one.in_house))
+        above = one.in_house.record
+        for standard in standards_used(above):
+            found.append(_reliance(standard, one.in_house.calibrated_on, (*one.records, above), one.through))
+    return found
+
+
+def behind_certificate(certificate: Certificate) -> list[Reliance]:
+    return reliances(certificate.record, standards_used(certificate.record), certificate.calibrated_on)

@@ -1,0 +1,127 @@
+"""Recalls: the list, opening one, and the decisions on what it reaches."""
+
+from __future__ import annotations
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from accounts import audit
+from accounts.access import Request, allow
+from accounts.models import STAFF, Role
+from certificates import forms, listing, tracing
+from certificates.models import Recall, RecallDecision
+from certificates.traceability.recalls import close
+from common.forms import bind, form_page
+from common.listing import Badge, Column, address, columns_of, containing, export, list_page, table
+from common.text import Text, join, say
+from equipment.models import Customer, Instrument, Standard
+
+
+def state_of(recall: Recall) -> Badge:
+    return Badge(Text("已结束", "Closed"), "good") if recall.closed_on else Badge(Text("进行中", "Open"), "bad")
+
+
+RECALLS = [*columns_of(Recall, "standard", "since", "until", "finding"), Column(Text("状态", "Status"), state_of)]
+
+
+@allow(*STAFF)
+def recalls(request: Request) -> HttpResponse:
+    return list_page(
+        request,
+        Recall.objects.select_related("standard").order_by("-pk"),
+        RECALLS,
+        title=Text("追溯调查", "Recalls"),
+        search=containing("standard__name", "standard__number", "finding"),
+        intro=Text("在标准器的页面上发起调查。", "A recall is opened from the standard's page."),
+    )
+
+
+@allow(Role.MANAGER, Role.REVIEWER)
+def recall_new(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(Standard, pk=pk)
+    form = bind(request, forms.RecallForm, instance=Recall(standard=found), initial={"until": request.lab.today()})
+    title = say("追溯调查 · {name}", "Recall · {name}", name=str(found))
+    button = Text("列出受影响的记录", "List what relied on it")
+    return form_page(
+        request,
+        form,
+        lambda _: tracing.open_recall(request.user, form.instance),
+        title=title,
+        intro=Text(
+            "发起后标准器即被隔离；此期间用过它而尚未签发的记录，在作出决定之前不能签发。",
+            "This quarantines the standard. Unissued work that used it in this period waits for a decision.",
+        ),
+        back=found,
+        button=button,
+        done=None,
+    )
+
+
+def _decision(one: tracing.Affected) -> Badge:
+    if one.decision is None:
+        return Badge(Text("无需处置", "None needed")) if one.is_settled else Badge(Text("待处置", "Undecided"), "warn")
+    return Badge(RecallDecision.WORDINGS["decision"][one.decision.decision], "good" if one.is_settled else "warn")
+
+
+def _to_do(one: tracing.Affected) -> tuple[Text | str, str]:
+    """What carries out the decision, and where."""
+    if one.decision is None or one.is_settled:
+        return "", ""
+    if one.certificate is None:
+        return Text("作废此记录，或改用其他标准器", "Void it, or use another standard"), address(one.record)
+    if one.decision.decision == "withdraw":
+        return Text("由授权签字人撤销", "A signatory withdraws it"), address(one.certificate)
+    if one.decision.decision == "replace":
+        return Text("更正并重新签发", "Correct and issue it again"), address(one.certificate)
+    return Text("重新校准并签发", "Calibrate again and issue"), address(one.record.instrument)
+
+
+AFFECTED = [
+    Column(Text("记录编号", "Record"), lambda one: str(one.record), lambda one: address(one.record)),
+    Column(Text("校准日期", "Calibrated"), lambda one: one.record.calibrated_on),
+    Column(
+        listing.NUMBER.title,
+        lambda one: one.certificate,
+        lambda one: address(one.certificate) if one.certificate else "",
+    ),
+    Column(Text("状态", "Status"), lambda one: (one.certificate or one.record).badge),
+    Column(Instrument.LABELS["customer"], lambda one: one.customer),
+    Column(Text("仪器", "Instrument"), lambda one: one.record.instrument),
+    Column(Text("经由", "Through"), lambda one: join(map(str, one.through), " → ", " → ")),
+    Column(RecallDecision.LABELS["decision"], _decision),
+    Column(RecallDecision.LABELS["note"], lambda one: one.decision and f"{one.decision.note} — {one.decision.by}"),
+    Column(Text("尚待执行", "Still to do"), lambda one: _to_do(one)[0], lambda one: _to_do(one)[1]),
+]
+
+
+def _contact(name: str) -> Column:
+    return Column(Customer.LABELS[name], lambda one: getattr(one.customer, name))
+
+
+@allow(*STAFF)
+def recall(request: Request, pk: int) -> HttpResponse:
+    found, title = get_object_or_404(Recall, pk=pk), Text("追溯调查", "Recall")
+    if "close" in request.POST:
+        close(request.user, found)
+        return redirect(found)
+    affected = tracing.affected(found)
+    if "export" in request.GET:
+        return export(title, affected, [*AFFECTED, *map(_contact, ("contact", "phone", "email"))])
+    ticked = [int(pk) for pk in request.POST.getlist("chosen") if pk.isascii() and pk.isdigit() and len(pk) < 10]
+    return form_page(
+        request,
+        bind(request, forms.DecisionForm),
+        lambda data: tracing.decide(request.user, found, ticked, data["decision"], data["note"]),
+        title=title + f" · {found.standard}",
+        template="certificates/recall.html",
+        recall=found,
+        state=state_of(found),
+        outstanding=sum(not one.is_settled for one in affected),
+        quarantined=bool(found.standard.quarantines_on(request.lab.today())),
+        may_decide=request.user.is_manager or request.user.is_reviewer,
+        table=table(affected, AFFECTED),
+        ticked=ticked,
+        customers=len({one.customer for one in affected}),
+        issued=sum(bool(one.certificate) for one in affected),
+        history=audit.history(found),
+    )

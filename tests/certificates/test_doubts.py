@@ -1,0 +1,219 @@
+from datetime import timedelta
+
+import pytest
+
+from certificates import issuing, tracing
+from certificates.models import Certificate, Recall
+from certificates.traceability import recalls
+from equipment import services as equipment
+from equipment.models import InterimCheck, StatusChange
+from records import workflow
+from tests.cast import PASSWORD, seen
+from tests.certificates.chains import in_house, on
+from tests.tools import refused
+
+IN_DOUBT = "traceability of this certificate is in doubt"
+
+
+def ago(lab, days):
+    return lab.today - timedelta(days)
+
+
+def approve(lab, record):
+    return issuing.approve(lab.signatory, record, seen(record), PASSWORD)
+
+
+def recall(lab, since=20, until=0, standard=None):
+    found = Recall(standard=standard or lab.standard(), since=ago(lab, since), until=ago(lab, until), finding="超差")
+    return tracing.open_recall(lab.manager, found)
+
+
+def set_status(lab, status, days_ago=0, by=None, **more):
+    change = StatusChange(standard=lab.standard(), status=status, since=ago(lab, days_ago), reason="r", **more)
+    equipment.change_status(by or lab.manager, change)
+
+
+def interim_check(lab, days_ago, passed):
+    check = InterimCheck(standard=lab.standard(), checked_on=ago(lab, days_ago), findings="f", passed=passed)
+    equipment.record_interim_check(lab.technician, check)
+
+
+def is_open(found):
+    return Recall.objects.get(pk=found.pk).closed_on is None
+
+
+@pytest.mark.parametrize("days_ago", [0, 5, 20])
+def test_work_under_recall_waits_for_a_decision_that_it_is_unaffected(lab, days_ago):
+    record = lab.submitted(on(lab, days_ago))
+    opened = recall(lab)
+    with refused("is under recall"):
+        approve(lab, record)
+    tracing.decide(lab.checker, opened, [record.pk], "informed", "已通知")
+    with refused("is under recall"):
+        approve(lab, record)
+    tracing.decide(lab.checker, opened, [record.pk], "unaffected", "超差远小于 U")
+    assert approve(lab, record).status == "valid"
+
+
+@pytest.mark.parametrize("days_ago", [0, 9, 21])
+def test_finished_work_outside_the_recalls_period_goes_on(lab, days_ago):
+    record = lab.submitted(on(lab, days_ago))
+    recall(lab, 20, 10)
+    assert approve(lab, record).status == "valid"
+
+
+def test_a_recall_takes_the_standard_out_of_service_until_it_is_returned(lab):
+    opened = recall(lab, 20, 10)
+    recalls.close(lab.manager, opened)
+    record = lab.draft()
+    with refused("out of service"):
+        workflow.submit(lab.technician, record)
+    set_status(lab, "in_service")
+    assert lab.issue(record).status == "valid"
+
+
+def test_no_decision_clears_work_begun_with_a_standard_known_to_be_out_of_service(lab):
+    opened = recall(lab)
+    record = lab.draft()
+    tracing.decide(lab.manager, opened, [record.pk], "unaffected", "n")
+    with refused("out of service"):
+        workflow.submit(lab.technician, record)
+
+
+def test_a_recall_is_on_the_managers_home_page_until_it_is_closed(lab, signed_in):
+    opened = recall(lab)
+    manager = signed_in(lab.manager)
+    assert opened.get_absolute_url() in manager.get("/").text
+    assert signed_in(lab.technician).post(opened.get_absolute_url(), {"close": ""}).status_code == 403
+    manager.post(opened.get_absolute_url(), {"close": ""})
+    assert opened.get_absolute_url() not in manager.get("/").text
+
+
+def withdraw(lab, certificate):
+    issuing.withdraw(lab.signatory, certificate, "r", PASSWORD)
+
+
+def calibrate_again(lab, certificate):
+    set_status(lab, "in_service")
+    lab.issue()
+
+
+@pytest.mark.parametrize(("decision", "carry_out"), [("withdraw", withdraw), ("recalibrate", calibrate_again)])
+def test_a_recall_stays_open_until_its_decisions_are_carried_out(lab, decision, carry_out):
+    certificate = lab.issue(on(lab, 5))
+    opened = recall(lab, 20, 1)
+    tracing.decide(lab.manager, opened, [certificate.record_id], decision, "n")
+    with refused("not yet carried out"):
+        recalls.close(lab.manager, opened)
+    assert is_open(opened)
+    carry_out(lab, certificate)
+    assert not is_open(opened)
+
+
+def test_a_recall_reaches_new_work_through_an_in_house_standard(lab):
+    working, certificate = in_house(lab, "W-1", 15)
+    opened = recall(lab)
+    record = on(lab, 1, working)
+    with refused("on which 工作源 W-1 rests"):
+        lab.submitted(record)
+    tracing.decide(lab.manager, opened, [certificate.record_id], "unaffected", "n")
+    assert lab.issue(record).status == "valid"
+
+
+def test_work_between_the_last_good_check_and_a_quarantine_waits(lab):
+    cleared = lab.submitted(on(lab, 12))
+    doubtful = lab.submitted(on(lab, 8))
+    interim_check(lab, 10, passed=True)
+    interim_check(lab, 2, passed=False)
+    assert approve(lab, cleared).status == "valid"
+    with refused("was quarantined from"):
+        approve(lab, doubtful)
+    tracing.decide(lab.manager, recall(lab, 10), [doubtful.pk], "unaffected", "n")
+    assert approve(lab, doubtful).status == "valid"
+
+
+@pytest.mark.parametrize("days_ago", [0, 3])
+def test_a_return_to_service_clears_earlier_work_only_if_it_says_so(lab, days_ago):
+    record = lab.submitted(on(lab, days_ago))
+    set_status(lab, "quarantined", by=lab.technician)
+    set_status(lab, "in_service")
+    with refused("was quarantined from"):
+        approve(lab, record)
+    set_status(lab, "quarantined")
+    set_status(lab, "in_service", clears_earlier_work=True)
+    assert approve(lab, record).status == "valid"
+
+
+@pytest.mark.parametrize("detour", [[], ["away"], ["retired"]])
+def test_a_technician_cannot_lift_a_quarantine(lab, detour):
+    set_status(lab, "quarantined", 5)
+    for status in detour:
+        set_status(lab, status, 3, by=lab.technician)
+    with refused("Only a reviewer or a manager"):
+        set_status(lab, "in_service", by=lab.technician)
+
+
+def test_a_return_recorded_before_the_quarantine_does_not_lift_it(lab):
+    set_status(lab, "away", 4, by=lab.technician)
+    set_status(lab, "in_service", 2, by=lab.technician)
+    interim_check(lab, 5, passed=False)
+    assert lab.standard().status_on(lab.today) == "quarantined"
+
+
+def test_a_quarantine_is_not_lifted_before_its_cause_was_cleared(lab):
+    interim_check(lab, 9, passed=False)
+    with refused("failed its interim check", "status"):
+        set_status(lab, "in_service", by=lab.checker)
+    interim_check(lab, 3, passed=True)
+    with refused(f"cannot be lifted before {ago(lab, 3)}", "since"):
+        set_status(lab, "in_service", 4, by=lab.checker)
+    set_status(lab, "in_service", 3, by=lab.checker)
+    assert [lab.standard().status_on(ago(lab, n)) for n in (4, 3)] == ["quarantined", "in_service"]
+
+
+def test_with_nothing_on_file_a_quarantine_is_not_lifted_in_the_past(lab):
+    set_status(lab, "quarantined", 5)
+    with refused(f"cannot be lifted before {lab.today}", "since"):
+        set_status(lab, "in_service", 1)
+
+
+def revoke(lab, entry):
+    entry.revoked = True
+    equipment.save_certificate(lab.technician, entry)
+
+
+def cut_short(lab, entry):
+    entry.valid_until = ago(lab, 55)
+    equipment.save_certificate(lab.technician, entry)
+
+
+@pytest.mark.parametrize("undermine", [revoke, cut_short])
+def test_all_that_rests_on_a_revoked_certificate_is_flagged(lab, signed_in, undermine):
+    earlier = lab.issue(on(lab, 300))
+    upper, first = in_house(lab, "W-1", 50)
+    lower, second = in_house(lab, "W-2", 30, upper)
+    last = lab.issue(on(lab, 1, lower, lab.other_instrument))
+    undermine(lab, lab.standard().certificate_on(lab.today))
+
+    staff = signed_in(lab.checker)
+    flagged = [IN_DOUBT in staff.get(one.record.get_absolute_url()).text for one in (earlier, first, second, last)]
+    assert flagged == [False, True, True, True]
+    assert IN_DOUBT in staff.get(last.get_absolute_url()).text
+    assert IN_DOUBT not in signed_in(lab.outsider).get(last.get_absolute_url()).text
+    assert Recall.objects.get().get_absolute_url() in signed_in(lab.manager).get("/").text
+    with refused("is under recall"):
+        lab.submitted(on(lab, 0, lower))
+
+
+def test_withdrawing_an_in_house_certificate_flags_what_rests_on_it(lab):
+    upper, first = in_house(lab, "W-1", 50)
+    lower, second = in_house(lab, "W-2", 30, upper)
+    last = lab.issue(on(lab, 1, lower))
+    withdraw(lab, first)
+    assert [one.certificate for one in recalls.outstanding(Recall.objects.get())] == [second, last]
+    assert Certificate.objects.get(pk=last.pk).status == "valid"
+
+
+def test_revoking_a_certificate_that_served_nothing_opens_no_recall(lab):
+    revoke(lab, lab.standard().certificate_on(lab.today))
+    assert not Recall.objects.exists()
