@@ -60,6 +60,11 @@ def copy_sqlite(target: Path) -> None:
     partial.replace(target)
 
 
+def is_current() -> bool:
+    exists, behind = _state()
+    return exists and not behind
+
+
 def migrate() -> None:
     """Migrations change no file, so a copy of the database is the whole way back."""
     if all(_state()) and connection.vendor == "sqlite":

@@ -20,6 +20,9 @@ from calibration_lab import jobs
 from certificates import integrity, signing
 from certificates import listing as certificates
 from certificates.models import Document, Numbering, Verification
+from certificates.traceability import recalls
+from certificates.views.recalls import RECALLS
+from common import fonts
 from common.background import after_commit
 from common.listing import Column, Table, containing, search_words, table
 from common.search import rare_matches
@@ -29,6 +32,7 @@ from equipment.models import Customer, Standard
 from equipment.services import instruments_for, standards_in_full
 from procedures.models import SimulationRun
 from records import listing as records
+from records.checking import scope
 from records.models import EDITABLE, IN_REVIEW, Record, State
 
 SHOWN = 15
@@ -49,10 +53,17 @@ def _panel(title: Text, things: QuerySet[Any] | Sequence[Any], shown: Sequence[C
 def _work(request: Request) -> Iterator[Panel]:
     user, soon, every = request.user, request.lab.today() + columns.DUE_SOON, reverse("records")
     mine = Exists(Record.contributors.through.objects.filter(record=OuterRef("pk"), user=user))
+    if user.is_manager or user.is_reviewer:
+        open_recalls = _panel(
+            Text("进行中的追溯调查", "Open recalls"), recalls.open_ones(), RECALLS, reverse("recalls")
+        )
+        if open_recalls.table.rows:
+            yield open_recalls
     if user.is_reviewer:
         waiting = (
             records.records()
             .filter(~mine, state__in=IN_REVIEW if user.is_signatory else [State.SUBMITTED])
+            .exclude(amenders=user)
             .order_by("pk")
         )
         yield _panel(Text("等我处理", "Waiting for me"), waiting, records.COLUMNS, f"{every}?show=submitted")
@@ -105,6 +116,11 @@ def _alerts() -> Iterator[Text]:
         yield say("完整性检查发现 {n} 处问题。", "The integrity check found {n} problems.", n=len(damage))
 
 
+def _manager_notices(request: Request) -> Iterator[tuple[Text, str]]:
+    for version, why in scope.marks_left_off(request.lab):
+        yield version.definition.subject + Text("：", ": ") + why, reverse("procedure", args=[version.key])
+
+
 def _first_steps(request: Request) -> list[tuple[Text, str]]:
     steps = [
         (
@@ -138,6 +154,7 @@ def home(request: Request) -> HttpResponse:
         "title": Text("工作台", "Home") if request.user.is_staff else request.user.customer_account.customer,
         "panels": list(_work(request)),
         "alerts": list(_alerts()) if request.user.is_staff else [],
+        "notices": list(_manager_notices(request)) if request.user.is_manager else [],
         "first_steps": _first_steps(request) if request.user.is_manager else [],
     }
     return render(request, "home.html", context)
@@ -211,6 +228,7 @@ def status(request: Request) -> HttpResponse:
         "simulations": SimulationRun.objects.filter(finished=False).count(),
         "checked": checked,
         "damage": damage,
+        "font_faults": fonts.faults(),
         "key_fault": signing.key_fault(),
         "database": connection.display_name,
         "has_workers": bool(settings.REDIS_URL),

@@ -18,7 +18,7 @@ from common import storage
 from common.errors import Refusal, refuse
 from common.transactions import writing
 from equipment import services as register
-from equipment.models import Customer, Instrument, Standard
+from equipment.models import Customer, Instrument
 from procedures import services as procedures
 from procedures import worksheets
 from procedures.models import Capability, Worksheet
@@ -96,6 +96,7 @@ class Demo:
             seal=pictures.seal(LAB_NAME),
             accreditation_number="DEMO L0000",
             accreditation_mark=pictures.accreditation_mark(),
+            accredited_from=Lab().today() - timedelta(days=200),
             is_demo=True,
         )
         self.today = accounts.save_lab(self.manager, lab).today()
@@ -106,6 +107,18 @@ class Demo:
         self.first = self.customer("customer-a", "虚构甲动力电池有限公司", "虚构省示例市电池大道 88 号", True)
         self.second = self.customer("customer-b", "虚构乙电源与线缆有限公司", "虚构省样本市工业园区 6 号", False)
         self.choices = equipment.register_all(self.technician, self.today)
+
+    def scope(self) -> None:
+        """Only a published specification can be in it. Speed is left out, to show the marks of what is not."""
+        for item, extent, least in (
+            ("force", "10～600 kN", "Urel=0.3% (k=2)"),
+            ("displacement", "0～1000 mm", "U=0.3 mm (k=2)"),
+            ("radius", "0～100 mm", "U=0.3 mm (k=2)"),
+        ):
+            capability = Capability(
+                key=CRUSH, item=item, range=extent, uncertainty=least, valid_from=Lab.get().accredited_from
+            )
+            procedures.save_capability(self.manager, capability)
 
     def instrument(self, customer: Customer, name: str, model: str, serial: str, number: str) -> Instrument:
         instrument = Instrument(
@@ -158,12 +171,6 @@ class Demo:
     def short_circuit_machines(self) -> None:
         machine = self.instrument(self.first, "电池短路试验机", "DEMO-DL2000", "000731", "SB-014")
         self.issue(self.enter(machine, SHORT, 370, drift=-1))
-        for item, extent, least in (
-            ("current", "100～2000 A", "Urel=0.2% (k=2)"),
-            ("voltage", "1～10 V", "U=0.001 V (k=2)"),
-            ("temperature", "0～800 ℃", "U=0.2 ℃ (k=2)"),
-        ):
-            procedures.save_capability(self.manager, Capability(key=SHORT, item=item, range=extent, uncertainty=least))
         record = self.enter(machine, SHORT, 6, drift=1)
         attachments.attach(self.technician, record, "短路波形-1000A.csv", readings.discharge_log(), as_log=True)
         self.issue(record)
@@ -222,13 +229,13 @@ class Demo:
         own = register.save_customer(
             self.manager, Customer(name=f"{LAB_NAME}（内部）", address="虚构省示例市样本路 1 号")
         )
-        certificate = self.issue(
-            self.enter(
-                self.instrument(own, "工作直流电压源", "DEMO-W20", "008801", "BZ-101"), SUPPLY, 40, only=["voltage"]
-            )
-        )
+        about = ("直流标准电压表", "DEMO-7100", "直流电压", [("0～20 V", "±0.00048 V")])
+        voltmeter = equipment.register(self.technician, "BZ-091", about, self.today + timedelta(days=120))
+        source = self.instrument(own, "工作直流电压源", "DEMO-W20", "008801", "BZ-101")
+        chosen = {"use.voltmeter": choice_of(voltmeter, "直流电压")}
+        certificate = self.issue(self.enter(source, SUPPLY, 40, chosen, only=["voltage"]))
         working = equipment.register(
-            self.technician, "BZ-101", ("工作直流电压源", "DEMO-W20", "直流电压", [("0～12 V", "±0.05%")]), None
+            self.technician, "BZ-101", ("工作直流电压源", "DEMO-W20", "直流电压", [("0～12 V", "±0.01 V")]), None
         )
         tracing.link_in_house(self.technician, working, certificate.number)
         cell = self.instrument(self.second, "单体电池短路试验机", "DEMO-DL1000", "000820", "Y-204")
@@ -237,7 +244,7 @@ class Demo:
         )
         finding = "送检发现 12 V 点误差为 +0.0007 V，超出 ±0.00048 V。"
         recall = Recall(
-            standard=Standard.objects.get(number="BZ-009"),
+            standard=voltmeter,
             since=self.today - timedelta(days=60),
             until=self.today,
             finding=finding,
@@ -299,6 +306,7 @@ def fill_or_recall() -> dict[str, Any]:
             demo = Demo()
             for chapter in (
                 demo.set_up,
+                demo.scope,
                 demo.short_circuit_machines,
                 demo.other_procedures,
                 demo.recall,

@@ -30,14 +30,15 @@ RULES = {
     + OTHER: "home search password tokens certificates api-customer-list api-instrument-list api-certificate-list",
     STAFF
     + OWNER: "certificate certificate-file certificate-zip instrument api-customer-detail api-instrument-detail api-certificate-detail "
-    "api-certificate-pdf api-certificate-dcc",
+    "api-certificate-pdf api-certificate-dcc certificate-copy api-certificate-copy",
     OWNER + OTHER: "own-instruments",
     STAFF: "status customers customer customer-new customer-edit instruments instrument-new instrument-edit import standards standard "
     "standard-new standard-edit standard-certificate standard-certificate-new standard-scan standard-range standard-range-new "
     "standard-range-remove standard-status standard-check standard-in-house recalls recall procedures procedure validation validation-pdf "
     "worksheets worksheet worksheet-new worksheet-pdf records record record-budget record-budget-pdf record-preview record-certificate "
     "record-file record-log labels api-standard-list api-standard-detail api-standard-ranges api-standard-certificates "
-    "api-procedure-list api-procedure-detail api-record-list api-record-detail api-record-results api-certificate-record",
+    "api-procedure-list api-procedure-detail api-record-list api-record-detail api-record-results api-certificate-record "
+    "api-certificate-record-copy",
     T: "record-new record-edit record-cells record-add-rows record-submit record-take-back record-workbook record-upload "
     "record-file-remove certificate-replace api-record-readings api-record-submit api-record-take-back",
     R: "record-return record-sign certificate-withdraw api-record-send-back api-record-check api-record-approve",
