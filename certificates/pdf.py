@@ -21,7 +21,7 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 from common import fonts, storage
-from common.errors import Refusal, refuse
+from common.errors import refuse
 
 STYLES = Path(__file__).parent / "styles"
 # What counters and line breaking print without its being in the HTML or the style sheet.
@@ -100,7 +100,7 @@ def _font_configuration() -> Iterator[Any]:
 def _require_every_glyph(document: Any) -> None:
     """Layout has the last word on what was printed, so no blank box leaves unseen."""
     if missing := {chr(code) for font in document.fonts.values() for code in font.missing}:
-        raise Refusal(fonts.name_lacking(sorted(missing)))
+        raise fonts.CHARACTERS_PRINT.refusal(fonts.name_lacking(sorted(missing)))
 
 
 def _drop_empty_strings(pdf: Any) -> None:
@@ -159,7 +159,7 @@ def render(
     source = fonts.as_printed(markup(template, context))
     text = html.unescape(re.sub(r"<[^>]*>", "\n", source))
     if why := fonts.unprintable(text):
-        raise Refusal(why)
+        raise fonts.CHARACTERS_PRINT.refusal(why)
     with turn_to_render(), _font_configuration() as configuration:
         sheets, in_margins = zip(*map(style_sheet, [style, *more_styles]), strict=True)
         font_data = font_files("\n".join([text, *in_margins]))

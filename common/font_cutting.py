@@ -26,8 +26,8 @@ def cut(face: uharfbuzz.Face, characters: Collection[str], *, with_layout: bool)
     plan.drop_table_tag_set.update(_tags(*_NOT_EMBEDDED))
     if not with_layout:
         plan.layout_feature_tag_set.clear()
-    # No ligatures or kerning, so the text that is extracted is the text that was set.
-    for feature in _tags("liga", "clig", "kern"):
+    # No ligatures, kerning or local shapes, so what is drawn and extracted is the text that was set.
+    for feature in _tags("liga", "clig", "kern", "locl"):
         plan.layout_feature_tag_set.discard(feature)
     plan.pin_all_axes_to_default(face)
     plan.pin_axis_location(face, "wght", _REGULAR_WEIGHT)  # The default is often the thinnest.

@@ -19,6 +19,7 @@ from fontTools.pens.recordingPen import RecordingPen
 
 from common import font_cutting, storage
 from common.errors import Refusal, refuse
+from common.rules import rule
 from common.text import Text, join, say
 
 SERIF = pylopdf_fonts_zh_cn.serif_path()
@@ -222,6 +223,9 @@ def allot(text: str) -> tuple[dict[Font, set[str]], list[str]]:
     for character, font in font_of.items():
         allotted[font].add(character)
     return dict(allotted), [*lacking, *sorted(rest)]
+
+
+CHARACTERS_PRINT = rule("characters-print", "stop", __name__)
 
 
 def name_lacking(lacking: list[str]) -> Text:

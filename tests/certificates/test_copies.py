@@ -3,6 +3,7 @@
 import io
 import zipfile
 
+import pymupdf
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfReader
@@ -50,10 +51,13 @@ def test_a_copy_says_what_the_issued_file_says_and_names_it_on_every_page(lab, o
         content, file_name, _ = copies.fetch(old, kind)
         assert file_name == f"{name}-copy.pdf"
         for page, original in zip(pages(content), pages(issued[kind]), strict=True):
-            before, _, rest = page.partition("副本COPY")
-            _, naming, after = rest.partition(f"{name}.pdfSHA-256{storage.sha256(issued[kind])}")
-            assert naming
-            assert before + after == original
+            naming = f"签发文件的可读副本Readablecopyoftheissuedfile：{name}.pdf"
+            digest = f"该文件的SHA-256：{storage.sha256(issued[kind])}"
+            assert all(part in page for part in ("副本COPY", naming, digest))
+            assert page.replace("副本COPY", "").replace(naming, "").replace(digest, "") == original
+        last_page = pymupdf.open(stream=content)[-1]
+        (mark,) = last_page.search_for(storage.sha256(issued[kind]))
+        assert mark.y1 < last_page.search_for("虚构校准实验室")[0].y0
     copy = PdfReader(io.BytesIO(copies.fetch(old, Kind.CERTIFICATE)[0]))
     assert copy.attachments["dcc.xml"] == [issued[Kind.DCC]]
     assert copy.get_fields()["Laboratory"]["/V"]["/SubFilter"] == "/ETSI.CAdES.detached"
