@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 from accounts import audit
 from accounts.models import AuditEntry, Lab, User
-from certificates.models import Recall
+from certificates import tracing
+from certificates.models import Certificate, InHouseLink, Recall
 from certificates.traceability import recalls
 from common.text import Text, join
 from common.transactions import writing
@@ -99,6 +100,14 @@ def _adopt_recalls() -> None:
             recalls.take_out_of_service(None, recall)
 
 
+def _link_own_certificates() -> None:
+    typed_in = StandardCertificate.objects.filter(in_house=None, number__in=Certificate.objects.values("number"))
+    for entry in typed_in:
+        certificate = tracing.own_certificate(entry)
+        if certificate:
+            InHouseLink.objects.create(standard_certificate=entry, certificate=certificate)
+
+
 def _recall_revoked_certificates() -> None:
     for entry in StandardCertificate.objects.filter(revoked=True, recalls=None):
         recalls.recall_unsupported(None, entry, recalls.served_by(entry))
@@ -108,5 +117,6 @@ def _recall_revoked_certificates() -> None:
 def adopt_earlier_work() -> None:
     _tie_written_reasons()
     _adopt_records_in_review()
+    _link_own_certificates()
     _adopt_recalls()
     _recall_revoked_certificates()

@@ -6,9 +6,10 @@ class CertificatesConfig(AppConfig):
 
     def ready(self) -> None:
         from accounts import audit
+        from certificates import tracing
         from certificates.traceability import checking, recalls
         from records import assessment
 
         # Records and the registers lie below certificates and cannot call it.
         assessment.MORE_RULES.append(checking.problems)
-        audit.WATCHERS.append(recalls.watch_certificates)
+        audit.WATCHERS.extend([recalls.watch_certificates, tracing.watch_entries])

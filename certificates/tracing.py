@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+
+from django.db import models
 
 from accounts.access import require
 from accounts.models import STAFF, User
@@ -39,6 +43,11 @@ def chain(standard: Standard, day: date, below: frozenset[int] = frozenset()) ->
     return Link(standard, certificate, own, [chain(one, own.calibrated_on, below | {link.pk}) for one in used])
 
 
+def _is_of(certificate: Certificate, standard: Standard) -> bool:
+    calibrated = certificate.facts.sheet.instrument
+    return standard.number in (calibrated.serial_number, calibrated.management_number)
+
+
 @writing()
 def link_in_house(actor: User, standard: Standard, number: str) -> StandardCertificate:
     """Enters one of this lab's own certificates in a standard's history."""
@@ -51,13 +60,11 @@ def link_in_house(actor: User, standard: Standard, number: str) -> StandardCerti
             number=quoted(number),
             at=("number",),
         )
-    calibrated = certificate.facts.sheet.instrument
-    if standard.number not in (calibrated.serial_number, calibrated.management_number):
+    if not _is_of(certificate, standard):
         raise refuse(
             "该证书的出厂编号和管理编号都不是 {number}。", "Neither the serial nor the management number on that certificate is {number}.",
             number=quoted(standard.number), at=("number",),
         )  # fmt: skip
-    circles.require_independent(certificate, standard)
     entry = StandardCertificate(
         standard=standard,
         number=certificate.number,
@@ -65,5 +72,24 @@ def link_in_house(actor: User, standard: Standard, number: str) -> StandardCerti
         valid_from=certificate.calibrated_on,
         valid_until=certificate.due_on,
     )
-    InHouseLink.objects.create(standard_certificate=equipment.save_certificate(actor, entry), certificate=certificate)
-    return entry
+    return equipment.save_certificate(actor, entry)
+
+
+def own_certificate(entry: StandardCertificate) -> Certificate | None:
+    """This lab's certificate that an entry stands for, if that is not yet on file."""
+    if entry.revoked or InHouseLink.objects.filter(standard_certificate=entry).exists():
+        return None
+    certificate = Certificate.objects.filter(number=entry.number).first()
+    return certificate if certificate and _is_of(certificate, entry.standard) else None
+
+
+@contextmanager
+def watch_entries(actor: User | None, thing: models.Model) -> Iterator[None]:
+    """A certificate of this lab is in-house also when someone types it in as if it came from outside."""
+    yield
+    if not isinstance(thing, StandardCertificate):
+        return
+    certificate = own_certificate(thing)
+    if certificate:
+        circles.require_independent(certificate, thing.standard)
+        InHouseLink.objects.create(standard_certificate=thing, certificate=certificate)

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import QuerySet
-
 from accounts.models import Lab
-from certificates.models import Certificate, Recall, RecallDecision
-from certificates.traceability.recalls import UNAFFECTED, Affected
+from certificates.models import Certificate, Recall
+from certificates.traceability.recalls import decisions_of, standing
 from certificates.traceability.reliance import Reliance, behind_certificate
 from common.errors import Place
 from common.rules import rule
@@ -50,11 +48,10 @@ def _name(reliance: Reliance) -> Text:
     )
 
 
-def _clearances(reliance: Reliance) -> QuerySet[RecallDecision]:
+def _is_cleared_by(reliance: Reliance, recall: Recall) -> bool:
     """An in-house calibration that is found unaffected clears all that rests on it."""
-    return RecallDecision.objects.filter(
-        recall__standard=reliance.standard, record__in=reliance.records, decision=UNAFFECTED
-    )
+    decisions = decisions_of(recall)
+    return any(standing(record, decisions).is_cleared for record in reliance.records)
 
 
 def _recalls_over(reliance: Reliance) -> list[Recall]:
@@ -63,7 +60,7 @@ def _recalls_over(reliance: Reliance) -> list[Recall]:
 
 
 def _uncleared_recalls(reliance: Reliance) -> list[Recall]:
-    return [recall for recall in _recalls_over(reliance) if not _clearances(reliance).filter(recall=recall).exists()]
+    return [recall for recall in _recalls_over(reliance) if not _is_cleared_by(reliance, recall)]
 
 
 def _began_unaware(record: Record, quarantine: StatusChange) -> bool:
@@ -75,7 +72,8 @@ def _is_cleared(reliance: Reliance, quarantine: StatusChange) -> bool:
     returns = reliance.standard.returns_after(quarantine)
     if any(back.clears_earlier_work or back.recorded_at is None for back in returns):
         return True
-    return _clearances(reliance).filter(recall__opened_on__gte=quarantine.since).exists()
+    opened_since = reliance.standard.recalls.filter(opened_on__gte=quarantine.since)
+    return any(_is_cleared_by(reliance, recall) for recall in opened_since)
 
 
 def _is_in_doubtful_period(reliance: Reliance, quarantine: StatusChange) -> bool:
@@ -122,9 +120,5 @@ def problems(reliance: Reliance, place: Place, lab: Lab) -> Iterator[Problem]:
 def recalls_awaiting(certificate: Certificate) -> list[Recall]:
     """The open recalls that reach this certificate, by any chain, and have not settled it."""
     reaching = {recall for reliance in behind_certificate(certificate) for recall in _recalls_over(reliance)}
-    found = []
-    for recall in sorted(reaching, key=lambda recall: recall.pk):
-        decision = recall.decisions.filter(record=certificate.record).first()
-        if not recall.closed_on and not Affected(certificate.record, [], decision).is_settled:
-            found.append(recall)
-    return found
+    still_open = sorted((recall for recall in reaching if not recall.closed_on), key=lambda recall: recall.pk)
+    return [recall for recall in still_open if not standing(certificate.record, decisions_of(recall)).is_settled]

@@ -28,7 +28,12 @@ from records.assessment import Assessment
 from records.standards import Chosen
 
 OUTSIDE_ITS_STATEMENT = rule("outside-its-stated-accuracy", "stop", __name__)
+STILL_VALID = rule("in-house-certificate-still-valid", "stop", __name__)
 
+NO_LONGER_VALID = Text(
+    "{name} 所依据的本实验室证书 {number} {status}。请为它关联有效的证书。",
+    '{name} rests on certificate {number} of this lab, which is "{status}". Link a valid one.',
+)
 ERROR_TOO_LARGE = Text(
     "本实验室证书 {number} 显示，{name} 在 {at} 处的误差为 {found}，超出其准确度指标 {stated}（±{allowed}）。",
     "This lab's certificate {number} shows {name} with an error of {found} at {at}, outside its statement {stated} "
@@ -123,24 +128,23 @@ def _in_words(found: _Found, certificate: Certificate, standard: Standard) -> Te
     )
 
 
-def why_unsupported(chosen: Chosen) -> Text | None:
+def problems(chosen: Chosen, place: Place) -> Iterator[Problem]:
     entry = chosen.certificate
     link = InHouseLink.objects.filter(standard_certificate=entry).first() if entry and chosen.ranges else None
     if link is None:
-        return None
-    beyond = [found for found in _findings(link.certificate, chosen) if found.excess > 1]
-    if not beyond:
-        return None
-    return _in_words(max(beyond, key=lambda found: found.excess), link.certificate, chosen.standard) + CURE
-
-
-def problems(chosen: Chosen, place: Place) -> Iterator[Problem]:
-    why = why_unsupported(chosen)
-    if why:
-        yield breach(OUTSIDE_ITS_STATEMENT, place, why)
+        return
+    certificate = link.certificate
+    if certificate.status != "valid":
+        about = {"name": str(chosen.standard), "number": certificate.number, "status": certificate.badge.words}
+        yield breach(STILL_VALID, place, NO_LONGER_VALID.format(**about))
+        return
+    beyond = [found for found in _findings(certificate, chosen) if found.excess > 1]
+    if beyond:
+        worst = max(beyond, key=lambda found: found.excess)
+        yield breach(OUTSIDE_ITS_STATEMENT, place, _in_words(worst, certificate, chosen.standard) + CURE)
 
 
 def unsupported(standard: Standard, day: date) -> list[Text]:
     """For the standard's page: each function that could not be used on that day, and why."""
     named = dict.fromkeys(part.function for part in standard.ranges.all())
-    return list(filter(None, (why_unsupported(Chosen(standard, function, day)) for function in named)))
+    return [found.message for function in named for found in problems(Chosen(standard, function, day), ())]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -23,6 +23,7 @@ from equipment.models import QUARANTINED, Customer, Standard, StandardCertificat
 from equipment.services import standards_in_full
 from equipment.status import store_status
 from procedures.soundness import known
+from records import history
 from records.models import Record, State
 
 RECALL_QUARANTINES = rule("a-recall-quarantines", "safeguard", __name__)
@@ -37,6 +38,8 @@ class Affected:
     record: Record
     through: list[Standard]  # the in-house standards between it and the one recalled
     decision: RecallDecision | None = None
+    # The decision on a certificate that this record corrects.
+    inherited: RecallDecision | None = None
 
     @property
     def pk(self) -> int:
@@ -51,14 +54,21 @@ class Affected:
         return self.certificate.customer if self.certificate else self.record.customer
 
     @property
+    def is_cleared(self) -> bool:
+        """Whether it may be issued. The decision to replace a certificate is one to issue its correction."""
+        if self.decision:
+            return self.decision.decision == UNAFFECTED
+        return self.inherited is not None and self.inherited.decision in (UNAFFECTED, "replace")
+
+    @property
     def is_settled(self) -> bool:
         """Whether it has a decision, and what was decided is done."""
         certificate = self.certificate
         if certificate and certificate.status != "valid":
             return True
-        decided = self.decision.decision if self.decision else None
-        if certificate is None:
-            return decided == UNAFFECTED
+        if certificate is None or self.decision is None:
+            return self.is_cleared
+        decided = self.decision.decision
         if decided == "recalibrate":
             return _is_recalibrated(certificate)
         return decided in (UNAFFECTED, "informed")
@@ -109,10 +119,19 @@ def affected(recall: Recall) -> list[Affected]:
                 if record.pk not in found:
                     found[record.pk] = Affected(record, [*one.through, entry.standard])
                     queue.append(found[record.pk])
-    for decision in recall.decisions.filter(Q(record__in=found) if len(found) < 500 else Q()).select_related("by"):
-        if decision.record_id in found:
-            found[decision.record_id].decision = decision
-    return list(found.values())
+    decisions = decisions_of(recall)
+    return [standing(one.record, decisions, one.through) for one in found.values()]
+
+
+def decisions_of(recall: Recall) -> dict[int, RecallDecision]:
+    return {decision.record_id: decision for decision in recall.decisions.select_related("by")}
+
+
+def standing(record: Record, decisions: Mapping[int, RecallDecision], through: Sequence[Standard] = ()) -> Affected:
+    """A record with what one recall has decided of it."""
+    corrected = reversed(history.lineage(record)[:-1])
+    inherited = next((decisions[one.pk] for one in corrected if one.pk in decisions), None)
+    return Affected(record, list(through), decisions.get(record.pk), inherited)
 
 
 def outstanding(recall: Recall) -> list[Affected]:

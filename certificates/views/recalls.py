@@ -58,6 +58,8 @@ def recall_new(request: Request, pk: int) -> HttpResponse:
 
 
 def _decision(one: tracing.Affected) -> Badge:
+    if one.decision is None and one.is_cleared:
+        return Badge(Text("随原证书的决定", "As decided for the original"), "good")
     if one.decision is None:
         return Badge(Text("无需处置", "None needed")) if one.is_settled else Badge(Text("待处置", "Undecided"), "warn")
     return Badge(RecallDecision.WORDINGS["decision"][one.decision.decision], "good" if one.is_settled else "warn")

@@ -98,7 +98,13 @@ def calibrate_again(lab, certificate):
     lab.issue()
 
 
-@pytest.mark.parametrize(("decision", "carry_out"), [("withdraw", withdraw), ("recalibrate", calibrate_again)])
+def replace(lab, certificate):
+    lab.issue(issuing.start_replacement(lab.technician, certificate, "r"))
+
+
+@pytest.mark.parametrize(
+    ("decision", "carry_out"), [("withdraw", withdraw), ("replace", replace), ("recalibrate", calibrate_again)]
+)
 def test_a_recall_stays_open_until_its_decisions_are_carried_out(lab, decision, carry_out):
     certificate = lab.issue(on(lab, 5))
     opened = recall(lab, 20, 1)

@@ -1,12 +1,12 @@
 import pytest
 
 from calibration_lab.demo import equipment as standards
-from certificates import tracing
+from certificates import issuing, tracing
 from equipment import services as equipment
-from equipment.models import Customer, Instrument
+from equipment.models import Customer, Instrument, StandardCertificate
 from records import workflow
 from records.assessment import Assessment
-from tests.cast import SERIES, sheet, voltage_rows
+from tests.cast import PASSWORD, SERIES, sheet, voltage_rows
 from tests.certificates.chains import in_house, on
 from tests.tools import refused
 
@@ -93,3 +93,23 @@ def test_a_customers_instrument_with_the_standards_number_is_a_deviation(lab):
 def test_a_standard_from_an_institute_is_not_held_to_any_of_this(lab):
     other = standards.register(lab.manager, "X-1", ("源", "X", "直流电压", [("20 V", "±0.001%")]), lab.today)
     assert Assessment(on(lab, 0, other)).findings == []
+
+
+def test_the_labs_own_certificate_counts_as_in_house_when_it_is_typed_in(lab):
+    certificate = lab.issue(on(lab, 10, instrument=instrument_of(lab, lab.customer, management_number="W-1")))
+    standard = standards.register(lab.manager, "W-1", ("源", "W", "直流电压", [("20 V", "±0.005 V")]), None)
+    dates = {"valid_from": certificate.calibrated_on, "valid_until": certificate.due_on}
+    entry = StandardCertificate(standard=standard, number=certificate.number, issuer="本室", **dates)
+    equipment.save_certificate(lab.technician, entry)
+    with refused("outside its statement"):
+        lab.submitted(on(lab, 1, standard))
+
+
+def test_a_withdrawn_certificate_cannot_be_put_back_into_use(lab):
+    standard, certificate = in_house(lab, "W-1", 10)
+    issuing.withdraw(lab.signatory, certificate, "r", PASSWORD)
+    entry = standard.certificates.get()
+    entry.revoked = False
+    equipment.save_certificate(lab.technician, entry)
+    with refused('which is "Withdrawn"'):
+        lab.submitted(on(lab, 1, standard))
