@@ -74,6 +74,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "records.middleware.tell_of_amendments",
 ]
 ROOT_URLCONF = "calibration_lab.urls"
 CSRF_FAILURE_VIEW = "calibration_lab.errors.stale_form"

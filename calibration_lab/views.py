@@ -66,6 +66,8 @@ def _work(request: Request) -> Iterator[Panel]:
             .exclude(amenders=user)
             .order_by("pk")
         )
+        if request.lab.three_people:
+            waiting = waiting.exclude(checker=user)
         yield _panel(Text("等我处理", "Waiting for me"), waiting, records.COLUMNS, f"{every}?show=submitted")
     if user.is_technician:
         drafts = records.records().filter(mine, state__in=EDITABLE).order_by("-state", "-pk")

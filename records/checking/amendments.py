@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.db import models
 from django.db.models import Q
@@ -18,6 +19,19 @@ from records.assessment import Assessment
 from records.models import EDITABLE, IN_REVIEW, Record
 
 CHANGE_SENDS_BACK = rule("a-change-sends-it-back", "safeguard", __name__)
+
+_noted: ContextVar[set[str] | None] = ContextVar("amended", default=None)
+
+
+@contextmanager
+def noting() -> Iterator[set[str]]:
+    """The numbers of the records that are amended within the block."""
+    amended: set[str] = set()
+    token = _noted.set(amended)
+    try:
+        yield amended
+    finally:
+        _noted.reset(token)
 
 
 def _printing(thing: models.Model) -> Q | None:
@@ -48,6 +62,9 @@ def _facts(printing: Q) -> dict[Record, compose.Facts]:
 
 def amend(actor: User, record: Record, changed: Text) -> None:
     record.amenders.add(actor)
+    noted = _noted.get()
+    if noted is not None:
+        noted.add(str(record))
     if record.is_in_review:
         comments = say(
             "提交之后，{changed}有更改。请核对后重新提交。",

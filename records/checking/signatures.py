@@ -18,8 +18,9 @@ ENTERED_IT = Text(
     "You entered or changed data of this record, so you may not check or approve it.",
 )
 AMENDED_IT = Text(
-    "此记录提交之后，您更改过它要印出的资料，不能核验或批准它。",
-    "You changed something that this record prints after it was submitted, so you may not check or approve it.",
+    "此记录提交之后，您更改过它要印出的资料，不能核验或批准它。请由其他人签字；若没有其他人，请作废后重新录入。",
+    "You changed something that this record prints after it was submitted, so you may not check or approve it. "
+    "Someone else must; if there is nobody, have it voided and entered afresh.",
 )
 NEEDS_A_THIRD = Text(
     "本实验室规定核验人和批准人不能是同一人。",

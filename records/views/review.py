@@ -19,7 +19,7 @@ from common.forms import Form
 from common.listing import Badge, page_of
 from common.text import Text, as_text, join, say
 from procedures import tasks
-from procedures.metrology.conformity import OUTCOMES
+from procedures.metrology.conformity import OUTCOMES, worst_of
 from procedures.schema import STAGES
 from records import compose, evaluation, forms, layout, plots, workflow
 from records.assessment import Assessment
@@ -45,6 +45,16 @@ def _outcome(sheet: Sheet) -> Badge | None:
     if sheet.conformity:
         return Badge(sheet.conformity.words, _TONES.get(sheet.conformity.outcome, "warn"))
     return Badge(layout.VERDICTS[sheet.verdict], _TONES.get(sheet.verdict, "warn")) if sheet.verdict else None
+
+
+def _decisions(assessment: Assessment) -> dict[str, Badge]:
+    """Each judged row's worst, by its key."""
+    found = {}
+    for key, (_, figures) in assessment.points.items():
+        outcome = worst_of([figure.outcome for figure in figures.results.values()])
+        if outcome:
+            found[key] = Badge(OUTCOMES[outcome], _TONES.get(outcome, "warn"))
+    return found
 
 
 def _not_passed(sheet: Sheet) -> list[Text]:
@@ -90,6 +100,7 @@ def review_page(request: Request, record: Record, **posted: Form) -> HttpRespons
         "assessment": assessment,
         "verdict": layout.VERDICTS.get(sheet.verdict),
         "outcome": _outcome(sheet),
+        "decisions": _decisions(assessment),
         "not_passed": _not_passed(sheet),
         "obstacles": [refusal.message for refusal in workflow.obstacles(assessment)],
         "lapsed_check": signatures.lapsed_check(record),

@@ -155,3 +155,10 @@ def test_a_lab_can_ask_for_three_different_people(lab, signed_in):
         approve(lab, record)
     facts = approve(lab, record, lab.colleague).facts
     assert (facts.technician.name, facts.checker.name, facts.approver.name) == ("张乙", "王戊", "赵丙")
+
+
+def test_whoever_makes_the_change_is_told_at_once(lab, head, signed_in):
+    record = checked(lab)
+    fields = {"name": lab.customer.name, "address": "别处"}
+    page = signed_in(head).post(f"/customers/{lab.customer.pk}/edit/", fields, follow=True)
+    assert f"This change prints on {record}" in page.text

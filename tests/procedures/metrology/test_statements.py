@@ -380,7 +380,43 @@ def test_what_is_not_understood_is_refused(typed, at, words):
         size(typed, at)
 
 
-PARTS = ["±", "(", ")", "+", "0.5", "3", "0", "%", "ppm", "FS", "R", "字", "级", "U=", "Urel=", "(k=2)", "mV", "℃", "μm", "L", "t", "|t|", "×", "/", "或", "取大者", "的", "span", "10⁻⁶", "%RH", "dB", "abs", ",", "d", "S"]
+PARTS = [
+    "±",
+    "(",
+    ")",
+    "+",
+    "0.5",
+    "3",
+    "0",
+    "%",
+    "ppm",
+    "FS",
+    "R",
+    "字",
+    "级",
+    "U=",
+    "Urel=",
+    "(k=2)",
+    "mV",
+    "℃",
+    "μm",
+    "L",
+    "t",
+    "|t|",
+    "×",
+    "/",
+    "或",
+    "取大者",
+    "的",
+    "span",
+    "10⁻⁶",
+    "%RH",
+    "dB",
+    "abs",
+    ",",
+    "d",
+    "S",
+]
 
 
 @given(st.lists(st.sampled_from(PARTS), max_size=9).map("".join), st.sampled_from([VOLTS, HOT, LONG, DAMP, GAS, LEVEL]))

@@ -1,0 +1,32 @@
+"""Tells someone at once when their change has reached a submitted record."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.http import HttpResponse
+
+from accounts.access import Request
+from common.text import Text, join
+from records.checking import amendments
+
+AMENDED = Text(
+    "此更改会印在已提交的记录 {records} 上：须由校准员重新提交，并由您以外的人核验和批准。",
+    "This change prints on {records}, already submitted. Their technician must submit them again, and someone other "
+    "than you must check and approve them.",
+)
+MOST_NAMED = 20
+
+
+def tell_of_amendments(handle: Callable[[Request], HttpResponse]) -> Callable[[Request], HttpResponse]:
+    def middleware(request: Request) -> HttpResponse:
+        with amendments.noting() as amended:
+            response = handle(request)
+        if amended and response.status_code == 302:  # A preview or a refusal has stored nothing.
+            names = sorted(amended)
+            shown = join(names[:MOST_NAMED]) + ("…" if names[MOST_NAMED:] else "")
+            messages.warning(request, str(AMENDED.format(records=shown)))
+        return response
+
+    return middleware
