@@ -2,6 +2,7 @@ from django.urls import include, path, register_converter
 from django.urls.converters import IntConverter
 
 from calibration_lab import errors, views
+from certificates.views import statements
 
 
 class IdConverter(IntConverter):
@@ -16,6 +17,8 @@ urlpatterns = [
     path("", views.home, name="home"),
     path("search/", views.search_page, name="search"),
     path("settings/status/", views.status, name="status"),
+    path("statements/", statements.index, name="statements"),
+    path("statements/<id:pk>/settle/", statements.settle, name="statement-settle"),
     path("healthz", views.health, name="health"),
     path("api/v1/", include("calibration_lab.api.urls")),
     *(path("", include(f"{app}.urls")) for app in ("accounts", "procedures", "equipment", "records", "certificates")),

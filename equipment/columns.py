@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from common.listing import Badge, Column, address, columns_of
 from common.text import Text, join
+from equipment import ranges
 from equipment.models import (
     STATUSES,
     Customer,
@@ -65,6 +66,13 @@ def _part_page(name: str) -> Callable[[Any], str]:
     return lambda part: reverse(name, args=[part.standard_id, part.pk])
 
 
+def _understood(part: StandardRange) -> Text | Badge:
+    said = ranges.said_back(part)
+    if said.fault:
+        return Badge(Text("有歧义", "Ambiguous") if said.choices else Text("无法读取", "Unreadable"), "bad")
+    return said.in_full
+
+
 STANDARD_CERTIFICATES = [
     Column(StandardCertificate.LABELS["number"], str, _part_page("standard-certificate")),
     *columns_of(StandardCertificate, "issuer", "valid_from", "valid_until", "revoked"),
@@ -77,6 +85,7 @@ STANDARD_CERTIFICATES = [
 RANGES = [
     Column(StandardRange.LABELS["function"], lambda part: part.function, _part_page("standard-range")),
     *columns_of(StandardRange, "range", "accuracy", "resolution", "class_of", "certificate"),
+    Column(Text("理解为", "Understood as"), _understood),
 ]
 INTERIM_CHECKS = [
     *columns_of(InterimCheck, "checked_on", "findings", "by"),

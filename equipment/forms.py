@@ -1,11 +1,14 @@
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, cast
 
 from django import forms
+from django.urls import reverse
 
 from common.forms import Form, ModelForm
 from common.text import Text
+from equipment import ranges
 from equipment.models import (
     Customer,
     Instrument,
@@ -15,6 +18,8 @@ from equipment.models import (
     StandardRange,
     StatusChange,
 )
+from procedures.metrology.understanding import Understanding
+from procedures.statement_input import StatementInput
 
 
 class CustomerForm(ModelForm):
@@ -64,6 +69,16 @@ class CertificateForm(ModelForm):
             del self.fields["revoked"]
 
 
+_BESIDE_STATEMENT = ("range", "resolution", "class_of")
+
+
+def said_back_of(typed: Mapping[str, Any]) -> Understanding | None:
+    part = StandardRange(**{name: typed.get(name, "").strip() for name in ("accuracy", *_BESIDE_STATEMENT)})
+    if part.accuracy and not part.range:
+        return Understanding(fault=Text("请先填写测量范围。", "Give the range first."))
+    return ranges.said_back(part) if part.accuracy else None
+
+
 class RangeForm(ModelForm):
     options = StandardRange.WORDINGS
     hints = {
@@ -95,6 +110,8 @@ class RangeForm(ModelForm):
         super().__init__(*args, **kwargs)
         field = cast("forms.ModelChoiceField[StandardCertificate]", self.fields["certificate"])
         field.queryset = self.instance.standard.certificates.all()
+        said = said_back_of(self.data if self.is_bound else self.initial)
+        self.fields["accuracy"].widget = StatementInput(reverse("range-said-back"), _BESIDE_STATEMENT, said)
 
 
 class StatusForm(ModelForm):

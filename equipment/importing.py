@@ -19,9 +19,11 @@ from common.errors import Refusal, located, refuse
 from common.text import Text, join, quoted
 from common.transactions import writing
 from common.validation import Labelled, check_text
-from equipment import services
+from equipment import ranges, services
 from equipment.models import Customer, Instrument, Standard, StandardCertificate, StandardRange
-from procedures.metrology.readings import number
+from procedures.metrology.readings import Ambiguous, number
+from procedures.metrology.spellings import TWINS
+from procedures.metrology.understanding import Understanding
 
 MAX_ROWS = 10_000
 M = TypeVar("M", bound=Labelled)
@@ -80,6 +82,18 @@ def _instrument(actor: User, cells: Cells) -> tuple[Labelled, bool]:
     return services.save_instrument(actor, _fill(known, cells) if known else typed), not known
 
 
+def _is_twin(typed: str, stored: object) -> bool:
+    """Ω, μ and K each have two code points, and spreadsheets swap them."""
+    return isinstance(stored, str) and typed.translate(TWINS) == stored.translate(TWINS)
+
+
+def _range_on_file(standard: Standard, certificate: StandardCertificate | None, cells: Cells) -> StandardRange | None:
+    for part in standard.ranges.filter(models.Q(certificate=None) | models.Q(certificate=certificate)):
+        if _is_twin(cells.get("function", ""), part.function) and _is_twin(cells.get("range", ""), part.range):
+            return part
+    return None
+
+
 def _standard(actor: User, cells: Cells) -> tuple[Labelled, bool]:
     """One row holds a standard, and may hold one of its certificates and one of its ranges."""
     known = Standard.objects.filter(number=cells.get("number", "")).first()
@@ -93,12 +107,10 @@ def _standard(actor: User, cells: Cells) -> tuple[Labelled, bool]:
             )
     if not any(cells.get(name) for name in ("function", "range", "accuracy")):
         return certificate or standard, not known
-    alike = standard.ranges.filter(function=cells.get("function", ""), range=cells.get("range", ""))
-    part = alike.filter(models.Q(certificate=None) | models.Q(certificate=certificate)).first() or StandardRange(
-        standard=standard
-    )
+    part = _range_on_file(standard, certificate, cells) or StandardRange(standard=standard)
     part.certificate = certificate
-    return services.save_range(actor, _fill(part, cells)), not known
+    changes = {name: text for name, text in cells.items() if not _is_twin(text, getattr(part, name, None))}
+    return services.save_range(actor, _fill(part, changes)), not known
 
 
 @dataclass(frozen=True)
@@ -205,6 +217,9 @@ class Line:
     cells: dict[str, str]
     outcome: str = "unchanged"  # or "new", "updated", "bad"
     faults: list[Text] = field(default_factory=list)
+    # How its accuracy statement was understood, or the readings to choose from.
+    understood: Understanding | None = None
+    choices: tuple[str, ...] = ()
 
 
 @dataclass
@@ -287,19 +302,27 @@ def _apply(actor: User, kind: Kind, line: Line, earlier: dict[Labelled, int]) ->
                 n=earlier[thing],
             )
     earlier.setdefault(thing, line.number)
+    line.understood = ranges.said_back(thing) if isinstance(thing, StandardRange) else None
     line.outcome = "new" if is_new else "updated" if changed else "unchanged"
 
 
 @writing()
-def run(actor: User, kind: Kind, content: bytes, *, keep: bool) -> Report:
-    """A preview does all the same work and then undoes it, so it cannot disagree with the import."""
+def run(actor: User, kind: Kind, content: bytes, *, keep: bool, chosen: Mapping[int, str] | None = None) -> Report:
+    """A preview does all the same work and then undoes it, so it cannot disagree with the import.
+
+    `chosen` holds, by row, the reading that was chosen for an ambiguous accuracy statement.
+    """
     require(actor, *STAFF)
     report, earlier = read_table(kind, content), dict[Labelled, int]()
     for line in report.lines:
+        if chosen and line.number in chosen and "accuracy" in line.cells:
+            line.cells["accuracy"] = chosen[line.number]
         try:
             _apply(actor, kind, line, earlier)
         except Refusal as refusal:
             for one in refusal.each():
+                if isinstance(one, Ambiguous) and one.place == ("accuracy",):
+                    line.choices = one.choices
                 label = kind.labels.get(".".join(map(str, one.place)))
                 line.faults.append(label + Text("：", ": ") + one.message if label else one.message)
         line.outcome = "bad" if line.faults else line.outcome

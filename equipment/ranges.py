@@ -2,35 +2,91 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, User
-from common.errors import located, refuse
-from common.text import Text, quoted, say
+from common.errors import Refusal, located, refuse
+from common.text import Text, in_chinese, quoted, say
 from common.transactions import writing
 from common.validation import validate
 from equipment.models import StandardRange
-from procedures.metrology.accuracy import statement
-from procedures.metrology.readings import quantity
-from procedures.metrology.spans import span
-from procedures.metrology.units import NUMBER
+from procedures.metrology.accuracy import Base, statement
+from procedures.metrology.conversion import onto
+from procedures.metrology.readings import Ambiguous, quantity, split
+from procedures.metrology.spans import Span, span
+from procedures.metrology.understanding import Understanding, ends_of, not_understood, understand_on
+from procedures.metrology.units import Dimension, Quantity
 from procedures.soundness import known
+
+_BASES: dict[str, Base] = {"reading": "reading", "range": "range"}
+
+
+def _digit(resolution: str) -> Quantity | None:
+    step = quantity(resolution) if resolution else None
+    if step and (step.value <= 0 or not split(resolution)[1]):
+        raise refuse("分辨力应大于零并带单位，如 0.1 mV。", "A resolution is above zero and has a unit, as in 0.1 mV.")
+    return step
+
+
+def readable_span(typed: str) -> Span | None:
+    """None for a stored range that is no longer understood."""
+    try:
+        return span(typed)
+    except Refusal:
+        return None
+
+
+def is_same_range(typed: str, other: str) -> bool:
+    one = readable_span(typed)
+    two = readable_span(other)
+    if one is None or two is None:
+        return typed == other
+    return one.dimension == two.dimension and all(
+        onto(one.quantity(end), two.unit) == same for end, same in ((one.low, two.low), (one.high, two.high))
+    )
+
+
+def range_dimension(typed: str) -> Dimension | None:
+    extent = readable_span(typed)
+    return extent.dimension if extent else None
+
+
+@lru_cache(maxsize=4096)
+def _said_back(accuracy: str, typed_range: str, resolution: str, class_of: Base | None, chinese: bool) -> Understanding:
+    """Choices are written in the reader's language, so that is part of what is remembered."""
+    try:
+        statement(accuracy)
+        return understand_on(accuracy, ends_of(span(typed_range), _digit(resolution), class_of))
+    except Refusal as why:
+        about_statement = isinstance(why, Ambiguous) and why.typed == accuracy
+        return not_understood(why) if about_statement else Understanding(fault=why.message)
+
+
+def said_back(part: StandardRange) -> Understanding:
+    """How its statement is understood, with its size at both ends of the range."""
+    class_of = _BASES.get(part.class_of)
+    return _said_back(part.accuracy, part.range, part.resolution, class_of, in_chinese())
 
 
 def _check_statement(part: StandardRange) -> None:
     with located("accuracy"):
         stated = statement(part.accuracy)
     with located("resolution"):
-        if part.resolution and ((step := quantity(part.resolution)).value <= 0 or step.dimension == NUMBER):
-            raise refuse(
-                "分辨力应大于零并带单位，如 0.1 mV。", "A resolution is above zero and has a unit, as in 0.1 mV."
-            )
+        _digit(part.resolution)
         if stated.needs("digit") and not part.resolution:
             raise refuse("指标中含有“字”，请填写分辨力。", "The statement counts digits, so give the resolution.")
     with located("class_of"):
         known(part.class_of, StandardRange.WORDINGS["class_of"])
         if stated.needs("class") and not part.class_of:
             raise refuse("请说明等级是按读数还是按量程。", "Say whether the class is of reading or of range.")
+    understood = said_back(part)
+    if understood.choices:
+        with located("accuracy"):
+            raise Ambiguous(part.accuracy, understood.choices, understood.why)
+    if understood.fault:
+        raise Refusal(understood.fault, ("accuracy",))
     with located("certificate"):
         if stated.k is None:
             part.certificate = None
@@ -46,11 +102,11 @@ def save_range(actor: User, part: StandardRange) -> StandardRange:
     require(actor, *STAFF)
     validate(part)
     with located("range"):
-        extent = span(part.range)
+        span(part.range)
     _check_statement(part)
     for other in StandardRange.objects.filter(standard=part.standard, function=part.function).exclude(pk=part.pk):
         together = None in (other.certificate_id, part.certificate_id) or other.certificate_id == part.certificate_id
-        if together and span(other.range) == extent:
+        if together and is_same_range(other.range, part.range):
             raise refuse(
                 "此功能和范围已有指标 {other}。",
                 "This function and range already has {other}.",

@@ -13,6 +13,7 @@ urlpatterns = [
     path("instruments/<id:pk>/edit/", customers.instrument_edit, name="instrument-edit"),
     path("standards/", standards.standards, name="standards"),
     path("standards/new/", standards.standard_edit, name="standard-new"),
+    path("standards/said-back/", standards.range_said_back, name="range-said-back"),
     path("standards/<id:pk>/edit/", standards.standard_edit, name="standard-edit"),
     path("standards/<id:pk>/certificates/new/", standards.certificate_edit, name="standard-certificate-new"),
     path("standards/<id:pk>/certificates/<id:part>/", standards.certificate_edit, name="standard-certificate"),

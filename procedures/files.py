@@ -16,7 +16,8 @@ MAX_SIZE = 200_000
 LIBRARY = Path(__file__).parent / "library"
 
 
-def _shape(source: str) -> Procedure:
+def shape(source: str) -> Procedure:
+    """The file with the right keys, whether or not it is sound."""
     if len(source) > MAX_SIZE:
         raise refuse("程序文件超过 {n} 个字符。", "The procedure file is over {n} characters.", n=MAX_SIZE)
     try:
@@ -39,7 +40,7 @@ def _was_sound(procedure: Procedure) -> bool:
 @lru_cache(maxsize=256)
 def parse(source: str) -> Procedure:
     """A file that an earlier release took still opens. What is now ambiguous in it is asked about where it is used."""
-    procedure = _shape(source)
+    procedure = shape(source)
     try:
         soundness.check(procedure)
     except Refusal:
@@ -50,7 +51,7 @@ def parse(source: str) -> Procedure:
 
 def parse_new(source: str) -> Procedure:
     """A file that is yet to be published, which must be sound today."""
-    procedure = _shape(source)
+    procedure = shape(source)
     soundness.check(procedure)
     return procedure
 

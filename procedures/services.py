@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from fractions import Fraction
 
 from django.db.models import Exists, OuterRef
 
@@ -14,15 +13,16 @@ from common.errors import Refusal, Refusals, located, refuse
 from common.storage import sha256
 from common.text import Text, quoted
 from common.transactions import writing
-from procedures import files
+from procedures import files, said_back
 from procedures.calculation import claims, document
 from procedures.capabilities import capabilities as capabilities
 from procedures.capabilities import remove_capability as remove_capability
 from procedures.capabilities import store_capability
-from procedures.metrology.units import Quantity, unit
+from procedures.metrology.accuracy import statement
 from procedures.models import Capability, ProcedureDraft, ProcedureSetting, ProcedureVersion
 from procedures.schema import Procedure
 from procedures.soundness import known
+from procedures.stated import one_of
 from procedures.validation import run_examples
 
 
@@ -148,6 +148,6 @@ def save_capability(actor: User, capability: Capability) -> None:
         extent = claims.read_span(capability.range, item.unit_of(item.point_name))
     with located("uncertainty"):
         stated = document.Capability(range=capability.range, uncertainty=capability.uncertainty)
-        result = Quantity(Fraction(1), unit(item.unit_of(item.main_result)).dimension)
-        claims.least_uncertainty(stated, item, Quantity(extent.full_scale, extent.dimension), result)
+        statement(capability.uncertainty).settled(said_back.capability_ends(item, capability.range)[-1])
+        claims.least_uncertainty(stated, item, extent.quantity(extent.high), one_of(item, item.main_result))
     store_capability(actor, capability)

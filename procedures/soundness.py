@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from common.errors import Refusal, Refusals, located, refuse
 from common.text import Text, quoted
 from procedures.calculation import scales
-from procedures.metrology.accuracy import statement
+from procedures.metrology import editions
+from procedures.metrology.accuracy import Point, Statement, statement
+from procedures.metrology.accuracy import Term as StatedTerm
 from procedures.metrology.dimensions import dimension_of, is_per_run
 from procedures.metrology.formula import RESERVED, formula
 from procedures.metrology.limits import limit
-from procedures.metrology.readings import number, quantity, read
+from procedures.metrology.readings import Ambiguous, number, quantity, read
 from procedures.metrology.spans import span
 from procedures.metrology.units import TEMPERATURE, Dimension, describe, unit
 from procedures.schema import CONDITIONS, Column, Item, Procedure, Result, Term
+from procedures.stated import sample_point, statements_in
 
 LAYOUT_ENTRY = re.compile(r"(?:(U|limit)\()?(\w+)\)?")
+STATEMENT_KEYS = ("accuracy", "agree_within", "required")
 _ROW_KEYS = ("stage", "repeatability", "standards", "deleted")
 _TERM_KEYS = {
     "scatter": {"averaged", "resolution", "varies_with", "agree_within"},
@@ -67,6 +72,10 @@ def _dimension_of_range(typed: str, symbol: str) -> Dimension:
         return unit(symbol).dimension
 
 
+def _terms_at(stated: Statement, point: Point) -> Sequence[StatedTerm]:
+    return [term for terms in stated.settled(point) for term in terms] if editions.is_current() else stated.terms
+
+
 class _Review:
     def __init__(self, procedure: Procedure) -> None:
         self.procedure = procedure
@@ -96,7 +105,7 @@ class _Review:
                     raise refuse("表头字段只能有一个值。", "A heading field holds one value.")
         for key, item in procedure.items.items():
             before = len(self.faults)
-            for stage in (self.names, self.formulas, self.rest):
+            for stage in (self.names, self.formulas, self.rest, self.questions):
                 if len(self.faults) == before:  # Each stage leans on the one before.
                     stage(key, item)
         with self.at("verdict"):
@@ -211,6 +220,18 @@ class _Review:
                         match[2] if match else entry, item.results if match and match[1] else [*item.cells, *item.steps]
                     )
 
+    def questions(self, key: str, item: Item) -> None:
+        """A statement that could mean two things of the quantity that it is used on."""
+        for stated in statements_in(self.procedure, key):
+            try:
+                _terms_at(statement(stated.typed), replace(stated.sample, class_of="range"))
+            except Ambiguous as question:
+                question.place = stated.place
+                if all(fault.place != stated.place for fault in self.faults):
+                    self.faults.append(question)
+            except Refusal:
+                continue  # It is reported at its key, or it depends on the standard that is chosen.
+
     @staticmethod
     def points(item: Item) -> None:
         points = item.points
@@ -259,7 +280,7 @@ class _Review:
                 raise Refusal(Text("缺少此项。", "This key is missing."), ("title",))
             with located("accuracy"):
                 stated = statement(term.accuracy)
-                for part in stated.terms:
+                for part in _terms_at(stated, sample_point(item, term.of[0])):
                     if part.of == "fixed":
                         _agree(part.dimension, dimension)
                 if term.distribution == "normal" and stated.k is None:
@@ -278,8 +299,12 @@ class _Review:
                 _agree(unit(item.unit_of(term.of[0])).dimension, TEMPERATURE)
 
 
-def check(procedure: Procedure) -> None:
+def faults(procedure: Procedure) -> list[Refusal]:
     review = _Review(procedure)
     review.run()
-    if review.faults:
-        raise Refusals(review.faults)
+    return review.faults
+
+
+def check(procedure: Procedure) -> None:
+    if found := faults(procedure):
+        raise Refusals(found)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from procedures.views import library, worksheets
+from procedures.views import library, statements, worksheets
 
 urlpatterns = [
     path("procedures/", library.index, name="procedures"),
@@ -8,8 +8,10 @@ urlpatterns = [
     path("procedures/<slug:key>/settings/", library.setting, name="procedure-setting"),
     path("procedures/<slug:key>/copy/", library.copy, name="procedure-copy"),
     path("procedures/<slug:key>/capabilities/new/", library.capability_new, name="capability-new"),
+    path("procedures/<slug:key>/capabilities/said-back/", statements.capability, name="capability-said-back"),
     path("capabilities/<id:pk>/remove/", library.capability_remove, name="capability-remove"),
     path("drafts/new/", library.draft, name="draft-new"),
+    path("drafts/statements/", statements.draft, name="draft-statements"),
     path("drafts/<id:pk>/", library.draft, name="draft"),
     path("drafts/<id:pk>/discard/", library.discard, name="draft-discard"),
     path("validation/", library.validation, name="validation"),

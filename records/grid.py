@@ -10,12 +10,15 @@ from typing import Any
 from django.db.models import Q
 
 from common.text import Text
+from procedures import said_back
+from procedures.metrology.understanding import Understanding
 from procedures.schema import Item, Procedure
 from records import layout, standards, tables
 from records.assessment import Assessment, Finding
 from records.layout import USE, Cell
 from records.models import Kind, Record, Row
 
+UNDERSTOOD = "understood"
 Offered = Mapping[str, Mapping[str, Text | str]]
 
 
@@ -64,7 +67,9 @@ def _item_grids(procedure: Procedure, offered: Offered) -> list[ItemGrids]:
                 item,
                 Grid(Kind.POINT, key, cells, _outputs(item)),
                 Grid(Kind.SERIES, key, series, summary) if series else None,
-                Grid(Kind.COMPONENT, key, layout.component_cells(item), []),
+                Grid(
+                    Kind.COMPONENT, key, layout.component_cells(item), [(UNDERSTOOD, Text("理解为", "Understood as"))]
+                ),
                 [cell for cell in cells if cell.setting and cell.kind != "standard"],
             )
         )
@@ -95,6 +100,28 @@ def _figures(assessment: Assessment) -> dict[str, dict[str, str]]:
     return found
 
 
+def _components(assessment: Assessment, rows: Collection[Row]) -> dict[str, Understanding]:
+    """How each added component's statement is understood, even before its item has a point."""
+    found = {}
+    for row in rows:
+        item = assessment.procedure.items.get(row.item)
+        name = row.cells.get("of", "")
+        if (
+            item
+            and row.kind == Kind.COMPONENT
+            and row.is_live
+            and row.cells.get("accuracy")
+            and name in item.quantities
+        ):
+            figures = assessment.calculation.items.get(row.item)
+            found[row.key] = said_back.component(item, name, row.cells["accuracy"], figures.rows if figures else [])
+    return found
+
+
+def _statement_problem(fault: Text, choices: tuple[str, ...]) -> dict[str, Any]:
+    return {"cell": "accuracy", "severity": "error", "message": str(fault), "choices": choices, "unfilled": False}
+
+
 def _problem(finding: Finding) -> dict[str, Any]:
     problem = finding.problem
     return {
@@ -111,6 +138,10 @@ def row_states(assessment: Assessment, rows: Collection[Row], *, whole: bool) ->
     for finding in assessment.findings if whole else assessment.cell_findings:
         if finding.problem.severity != "deviation" or finding.row == layout.HEADING:
             problems.setdefault(finding.row, []).append(_problem(finding))
+    for key, said in _components(assessment, rows).items():
+        figures[key] = {UNDERSTOOD: "" if said.fault else str(said.in_full)}
+        if said.fault and all(problem["cell"] != "accuracy" for problem in problems.get(key, [])):
+            problems.setdefault(key, []).append(_statement_problem(said.fault, said.choices))
     return {
         row.key: {
             "kind": row.kind,

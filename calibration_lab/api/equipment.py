@@ -6,7 +6,7 @@ from typing import Any
 import django_filters
 from django.db.models import QuerySet
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
@@ -16,6 +16,7 @@ from calibration_lab.api.base import Readable, id_filter, search_filter
 from common.listing import containing
 from equipment import search, services
 from equipment.models import Customer, Instrument, Standard, StandardCertificate, StandardRange
+from equipment.ranges import said_back
 from records.standards import choice_of
 
 
@@ -41,12 +42,35 @@ class InstrumentSerializer(Fields):
         read_only_fields = ["due_on"]
 
 
+class SizeSerializer(serializers.Serializer):
+    at = serializers.CharField()
+    size = serializers.CharField()
+
+
+class UnderstoodSerializer(serializers.Serializer):
+    words = serializers.CharField(allow_null=True, help_text="How the statement was read; null if it was not.")
+    sizes = SizeSerializer(many=True, help_text="Its size at both ends of the range.")
+    problem = serializers.CharField(allow_null=True, help_text="Why it was not read, or has no size.")
+    choices = serializers.ListField(child=serializers.CharField(), help_text="The readings of an ambiguous one.")
+
+
 class RangeSerializer(Fields):
+    understood = serializers.SerializerMethodField()
     use = serializers.SerializerMethodField(help_text="What a record's use.ROLE cell takes to choose this function.")
 
     class Meta:
         model = StandardRange
-        fields = ["id", *StandardRange.LABELS, "use"]
+        fields = ["id", *StandardRange.LABELS, "use", "understood"]
+
+    @extend_schema_field(UnderstoodSerializer)
+    def get_understood(self, part: StandardRange) -> dict[str, Any]:
+        said = said_back(part)
+        return {
+            "words": said.words and str(said.words),
+            "sizes": [{"at": at, "size": size} for at, size in said.sizes],
+            "problem": str(said.fault or said.caveat or "") or None,
+            "choices": list(said.choices),
+        }
 
     def get_use(self, part: StandardRange) -> str:
         return choice_of(part.standard, part.function)

@@ -1,6 +1,7 @@
 // What every page has: upload progress, a question before removing something, "tick all", and a reminder of cells that were never sent.
 import { button, element, t } from "./dom.js";
 import { Outbox } from "./grid/outbox.js";
+import "./statements.js";
 
 function showProgress(event) {
   const form = event.target;

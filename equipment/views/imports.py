@@ -32,6 +32,13 @@ def _previewed(digest: str) -> bytes:
     return path.read_bytes()
 
 
+def _chosen(request: Request) -> dict[int, str]:
+    """The readings chosen in the preview, by row. They come as one field, since a form may hold only so many."""
+    entries = [line for value in request.POST.getlist("chosen") for line in value.splitlines()]
+    found = (re.fullmatch(r"(?P<row>[0-9]{1,6}) (?P<reading>.+)", entry) for entry in entries)
+    return {int(match["row"]): match["reading"] for match in found if match}
+
+
 @allow(*STAFF)
 def import_page(request: Request, kind: str) -> HttpResponse:
     if kind not in importing.KINDS:
@@ -46,7 +53,8 @@ def import_page(request: Request, kind: str) -> HttpResponse:
     }
 
     def run(content: bytes, keep: bool) -> HttpResponse:
-        report = importing.run(request.user, what, content, keep=keep)
+        chosen = _chosen(request)
+        report = importing.run(request.user, what, content, keep=keep, chosen=chosen)
         if keep and not report.counts["bad"]:
             done = Text(
                 "已导入：新增 {new}，更新 {updated}，无变化 {unchanged}。",
@@ -56,11 +64,14 @@ def import_page(request: Request, kind: str) -> HttpResponse:
             return redirect(kind)
         storage.write(storage.folder("tmp") / f"import-{storage.sha256(content)}", content)
         lines = sorted(report.lines, key=lambda line: not line.faults)[: max(SHOWN, report.counts["bad"])]
+        asked = set([line.number for line in lines if line.choices][:SHOWN])
         shown = {
             "form": forms.ImportForm(),
             "button": button,
             "report": report,
             "lines": lines,
+            "chosen": {number: text for number, text in chosen.items() if number not in asked},
+            "asked": asked,
             "digest": storage.sha256(content),
         }
         return render(request, "equipment/import.html", context | shown)
@@ -70,6 +81,8 @@ def import_page(request: Request, kind: str) -> HttpResponse:
             return run(uploads.content_of(data["file"]), keep=False)
 
     button = Text("预览", "Preview")
+    if "again" in request.POST:
+        return run(_previewed(str(request.POST["again"])), keep=False)
     if "confirm" in request.POST:
         return run(_previewed(str(request.POST["confirm"])), keep=True)
     return form_page(

@@ -18,6 +18,7 @@ from common.text import Text
 from equipment import columns, forms, importing, search, services
 from equipment.models import InterimCheck, Standard, StandardCertificate, StandardRange, StatusChange
 from equipment.views.customers import IMPORT
+from procedures import statement_input
 
 
 @allow(*STAFF)
@@ -95,6 +96,11 @@ def range_edit(request: Request, pk: int, part: int | None = None) -> HttpRespon
     return _part_page(
         request, form, services.save_range, Text("功能和量程", "Function and range"), "equipment/range.html"
     )
+
+
+@allow(*STAFF)
+def range_said_back(request: Request) -> HttpResponse:
+    return statement_input.answer(request, forms.said_back_of(request.GET))
 
 
 @allow(*STAFF)

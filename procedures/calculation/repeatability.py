@@ -130,11 +130,7 @@ def for_row(item: Item, term: Term, series: Repeatability, row: RowFigures, prob
         for index, value in enumerate(values):
             if abs(value - mean) > allowed:
                 agrees = False
-                message = say(
-                    "第 {n} 次读数 {typed} 与平均值之差超过 {limit}。", "Repeat {n}, {typed}, is not within {limit} of the mean.",
-                    n=index + 1, typed=repeats[index].reading.printed, limit=term.agree_within,
-                )  # fmt: skip
-                problems.add("notice", (*series.place, "readings", index), message)
+                repeats[index] = replace(repeats[index], agrees=False)
     return replace(series, repeats=tuple(repeats), s=deviation(values), agrees=agrees)
 
 

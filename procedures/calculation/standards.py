@@ -60,14 +60,18 @@ def _instrument_range(item: Item, row: RowFigures) -> Span | None:
     return Span(bottom, top.value, top.dimension, top.unit, "ends") if bottom < top.value else None
 
 
-def limit_term(
-    item: Item, row: RowFigures, title: Text, names: tuple[str, ...], accuracy: str, distribution: Distribution
-) -> Component:
+def limit_point(item: Item, row: RowFigures, names: tuple[str, ...]) -> Point:
     """Here "range" and "digits" are those of the instrument under calibration."""
     own = {name: quantity(item, row, name) for name in ("range", "resolution") if name in row.readings}
     extent = _instrument_range(item, row)
     full_scale = extent.quantity(extent.full_scale) if extent else own.get("range")
-    point = replace(_point(item, row, names), full_scale=full_scale, digit=own.get("resolution"), extent=extent)
+    return replace(_point(item, row, names), full_scale=full_scale, digit=own.get("resolution"), extent=extent)
+
+
+def limit_term(
+    item: Item, row: RowFigures, title: Text, names: tuple[str, ...], accuracy: str, distribution: Distribution
+) -> Component:
+    point = limit_point(item, row, names)
     stated = statement(accuracy)
     return _component(title, stated, stated.size(point) / unit(item.unit_of(names[0])).factor, distribution, accuracy)
 

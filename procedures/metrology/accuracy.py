@@ -120,19 +120,12 @@ def _reading(term: Term, beside: Sequence[Term], point: Point) -> Fraction:
 
 
 def _base(term: Term, point: Point) -> Quantity:
-    """What a count of digits, or a share of the range, is of."""
-    if term.of == "digit":
-        if point.digit is None:
-            raise refuse("需要标准器的分辨力（resolution）。", "It needs the standard's resolution.")
-        return point.digit
-    extent = point.extent
-    if extent and term.of == "span":
-        return extent.quantity(extent.high - extent.low)
-    if extent and term.of == "upper" and extent.as_written.dimension == extent.dimension:
-        return extent.as_written.quantity(extent.as_written.largest)
-    if point.full_scale is None or term.of == "span":
+    base = point.base_of(term.of)
+    if base is None and term.of == "digit":
+        raise refuse("需要标准器的分辨力（resolution）。", "It needs the standard's resolution.")
+    if base is None:
         raise refuse("需要标准器的量程（range）。", "It needs the standard's range.")
-    return point.full_scale
+    return base
 
 
 def _total(terms: Sequence[Term], point: Point) -> Fraction:

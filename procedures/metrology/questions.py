@@ -13,6 +13,7 @@ class Ambiguous(Refusal):
 
     def __init__(self, typed: str, choices: Sequence[str], why: Text | None = None) -> None:
         self.typed = typed
+        self.why = why
         self.choices = tuple(dict.fromkeys(choices))
         message = say(
             "{typed} 有歧义：{why}是 {choices}？",

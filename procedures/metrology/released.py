@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -117,6 +117,9 @@ def span(typed: str, default_unit: str | None = None, *, difference: bool | None
 
 @dataclass(frozen=True, slots=True)
 class _Statement(Statement):
+    def settled(self, point: Point) -> list[list[Term]]:
+        return [[replace(term, of=point.class_of or "reading") if term.of == "class" else term for term in self.terms]]
+
     def size(self, point: Point) -> Fraction:
         amounts = [self._amount(term, point) for term in self.terms]
         fixed = [amount for amount in amounts if isinstance(amount, Quantity)]

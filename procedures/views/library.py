@@ -20,9 +20,11 @@ from common.forms import bind, form_page
 from common.listing import Badge, Column, address, columns_of, containing, list_page, table
 from common.tabular import decode
 from common.text import Text, say
-from procedures import authorisations, files, forms, notation, services
+from procedures import authorisations, files, forms, notation, said_back, services
 from procedures.models import PROCEDURE, Authorisation, Capability, ProcedureDraft, ProcedureVersion
+from procedures.statement_input import StatementInput
 from procedures.validation import run_examples
+from procedures.views import statements
 
 
 def _origin(version: ProcedureVersion) -> Badge:
@@ -76,7 +78,7 @@ def procedure(request: Request, key: str) -> HttpResponse:
         (
             item,
             list(dict.fromkeys(line for name in item.results for line in notation.model_lines(item, name))),
-            [c for c in stated if c.item == name],
+            [(c, said_back.capability(item, c.range, c.uncertainty)) for c in stated if c.item == name],
         )
         for name, item in definition.items.items()
     ]
@@ -108,6 +110,9 @@ def setting(request: Request, key: str) -> HttpResponse:
 def capability_new(request: Request, key: str) -> HttpResponse:
     found, form = _version(request, key), bind(request, forms.CapabilityForm, instance=Capability(key=key))
     form.offer("item", {name: item.title for name, item in found.definition.items.items()})
+    said = statements.capability_said_back(found, form.data)
+    asked_at = reverse("capability-said-back", args=[key])
+    form.fields["uncertainty"].widget = StatementInput(asked_at, ("item", "range"), said)
     return form_page(
         request,
         form,
@@ -163,6 +168,7 @@ def draft(request: Request, pk: int | None = None) -> HttpResponse:
 
     form, title = bind(request, forms.DraftForm, initial={"source": found.source}), Text("程序草稿", "Procedure draft")
     context: dict[str, Any] = {"draft": found, "faults": faults, "readable": readable}
+    context["statements"] = said_back.in_file(found.source)
     return form_page(request, form, save, title=title, done=None, template="procedures/draft.html", **context)
 
 

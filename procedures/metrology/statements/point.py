@@ -67,6 +67,17 @@ class Point:
             return known.value
         return self.emf()[0] if self.thermocouple and self.is_emf(dimension) else None
 
+    def base_of(self, of: str) -> Quantity | None:
+        """What a count of digits, or a share of the range, is of."""
+        extent = self.extent
+        if of == "digit":
+            return self.digit
+        if of == "span":
+            return extent.quantity(extent.high - extent.low) if extent else None
+        if of == "upper" and extent and extent.as_written.dimension == extent.dimension:
+            return extent.as_written.quantity(extent.as_written.largest)
+        return self.full_scale
+
     def lies_in(self, extent: Span) -> bool:
         known = self.covered or self.value
         if known.dimension == extent.dimension:
