@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from certificates.snapshot import Snapshot
+from certificates.statements.models import EarlierStatement as EarlierStatement
 from common import storage
 from common.listing import Badge
 from common.text import Text

@@ -45,7 +45,7 @@ def _is_constant(typed: str, point: Point) -> bool:
     return understand(typed, [point]).sizes == understand(typed, [twice]).sizes
 
 
-def row_ends(item: Item, name: str, rows: Sequence[RowFigures]) -> list[Point]:
+def row_ends(item: Item, name: str, rows: Sequence[RowFigures], *, on_range: bool = True) -> list[Point]:
     """The ends of the instrument's range where the quantity lies on it, else its lowest and highest row."""
     points = [limit_point(item, row, (name,)) for row in rows if name in row.values]
     if not points:
@@ -53,7 +53,7 @@ def row_ends(item: Item, name: str, rows: Sequence[RowFigures]) -> list[Point]:
     ends = [min(points, key=lambda point: point.value.value), max(points, key=lambda point: point.value.value)]
     bottom = ends[0].extent
     top = ends[1].extent
-    if bottom and top and name in item.columns and top.unit == ends[1].value.unit:
+    if on_range and bottom and top and name in item.columns and top.unit == ends[1].value.unit:
         return [replace(ends[0], value=bottom.quantity(bottom.low)), replace(ends[1], value=top.quantity(top.high))]
     return ends
 

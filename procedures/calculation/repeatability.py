@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from common.errors import Place, refuse
-from common.text import Text, quoted, say
+from common.text import Text, quoted
 from procedures.calculation.cells import is_blank
 from procedures.calculation.document import Series
 from procedures.calculation.figures import Problems, Repeat, Repeatability, RowFigures

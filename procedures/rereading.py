@@ -1,0 +1,191 @@
+"""Stored notation read twice, as the first release read it and as it is read today."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import Literal
+
+from common.errors import Refusal, path
+from common.text import Text
+from procedures import said_back, soundness
+from procedures.calculation import scales
+from procedures.calculation.figures import RowFigures
+from procedures.calculation.standards import resolution_of
+from procedures.metrology import released
+from procedures.metrology.accuracy import Base, Point, statement
+from procedures.metrology.formula import formula
+from procedures.metrology.spans import span
+from procedures.metrology.understanding import Understanding, not_understood, understand, understand_on
+from procedures.metrology.units import Quantity, unit
+from procedures.schema import Item, Procedure
+from procedures.stated import one_of, statements_in
+
+Points = Callable[[], Sequence[Point]]
+Rows = Callable[[], Sequence[RowFigures]]
+_BASES: dict[str, Base] = {"reading": "reading", "range": "range"}
+
+
+@dataclass(frozen=True)
+class Change:
+    typed: str
+    outcome: Literal["ambiguous", "refused", "different"]
+    old: Text
+    new: Text
+    # In a procedure file: its key, and the item that it concerns.
+    key: str = ""
+    item: str = ""
+
+
+def _figures(typed: str, points: Sequence[Point]) -> list[float] | None:
+    """Each point, and the statement's size and k there, in the unit of the point."""
+    figures = []
+    try:
+        stated = statement(typed)
+        for point in points:
+            place = point.covered or point.value
+            figures += [_in_own_unit(place), _in_own_unit(replace(point.value, value=stated.size(point)))]
+    except Refusal:
+        return None
+    return [*figures, float(stated.k or 0)]
+
+
+def _in_own_unit(quantity: Quantity) -> float:
+    return float(quantity.value / (quantity.unit.factor if quantity.unit else 1))
+
+
+def _then(typed: str, points: Points, sized: bool) -> tuple[Understanding, list[float] | None]:
+    with released.notation():
+        try:
+            at = points()
+        except Refusal as why:
+            return not_understood(why), None
+        figures = _figures(typed, at)
+        return understand(typed, at, sized=sized and figures is not None), figures
+
+
+def _now(typed: str, points: Points, sized: bool) -> tuple[Understanding, list[float] | None]:
+    try:
+        at = points()
+    except Refusal as why:
+        return not_understood(why), None
+    return understand_on(typed, at) if sized else understand(typed, at, sized=False), _figures(typed, at)
+
+
+def _compare(typed: str, points: Points, *, sized: bool = True) -> list[Change]:
+    """Nothing where it reads as before, or where it could not be read before either."""
+    old, old_figures = _then(typed, points, sized)
+    new, new_figures = _now(typed, points, sized)
+    if old.fault:
+        return []
+    if new.choices:
+        return [Change(typed, "ambiguous", old.in_full, new.in_full)]
+    if new.fault:
+        return [Change(typed, "refused", old.in_full, new.in_full)] if old_figures else []
+    pairs = zip(old_figures or (), new_figures or (), strict=False)
+    if all(math.isclose(before, after, rel_tol=1e-9) for before, after in pairs):
+        return []
+    return [Change(typed, "different", old.in_full, new.in_full)]
+
+
+def _range_ends(typed_range: str, resolution: str, class_of: str, symbol: str) -> list[Point]:
+    own = unit(symbol)
+    extent = span(typed_range, symbol, difference=False)
+    known = Point(
+        Quantity(extent.low, own.dimension, own),
+        full_scale=Quantity(extent.full_scale, own.dimension, own),
+        digit=resolution_of(resolution, own) if resolution else None,
+        class_of=_BASES.get(class_of),
+        extent=extent,
+    )
+    return [known, replace(known, value=replace(known.value, value=extent.high))]
+
+
+def _served_units(procedures: Iterable[Procedure]) -> set[str]:
+    items = [item for procedure in procedures for item in procedure.items.values()]
+    terms = [(item, term) for item in items for term in item.budget if term.kind == "standard"]
+    return {item.unit_of(term.covers or term.relative_to or term.of[0]) for item, term in terms}
+
+
+def of_range(
+    accuracy: str, typed_range: str, resolution: str, class_of: str, procedures: Iterable[Procedure]
+) -> list[Change]:
+    """In the range's own unit, then in those of the lab's columns that are on another scale, such as ℃ for K."""
+    try:
+        own = released.span(typed_range).unit or unit("")
+    except Refusal:
+        return []
+    today = unit(own.symbol)
+    symbols = [own.symbol]
+    for symbol in sorted(_served_units(procedures)):
+        column = unit(symbol)
+        is_rescaled = column.zero != today.zero or (
+            column.is_angular and today.is_angular and column.kind != today.kind
+        )
+        if is_rescaled and column.dimension == today.dimension:
+            symbols.append(symbol)
+    each = (_compare(accuracy, partial(_range_ends, typed_range, resolution, class_of, symbol)) for symbol in symbols)
+    return next(filter(None, each), [])
+
+
+def of_capability(item: Item, typed_range: str, uncertainty: str) -> list[Change]:
+    def ends() -> list[Point]:
+        result = one_of(item, item.main_result)
+        points = _range_ends(typed_range, "", "", item.unit_of(item.point_name))
+        if result.dimension == points[0].value.dimension:
+            return points
+        return [replace(point, value=result, covered=point.value) for point in points]
+
+    is_at_point = one_of(item, item.main_result).dimension == one_of(item, item.point_name).dimension
+    return _compare(uncertainty, ends, sized=is_at_point)
+
+
+def _trial_points(item: Item, name: str) -> list[Point]:
+    """Made-up points, at which any change in how the terms are read shows."""
+    one = one_of(item, name)
+    top = replace(one, value=one.value * 10)
+    step = replace(one, value=one.value * Fraction(1, 100))
+    return [Point(value, full_scale=top, digit=step, class_of="range") for value in (one, top)]
+
+
+def of_limit(item: Item, name: str, typed: str, rows: Rows) -> list[Change]:
+    """A statement on one quantity of an item. Its rows are calculated only if they can matter."""
+    in_general = _compare(typed, partial(_trial_points, item, name), sized=False)
+    try:
+        if not in_general and not released.statement(typed).needs("range"):
+            return []
+    except Refusal:
+        return []
+    if not said_back.row_ends(item, name, rows()):
+        return in_general
+    return _compare(typed, lambda: said_back.row_ends(item, name, rows(), on_range=False)) or in_general
+
+
+def _of_formulas(key: str, item: Item) -> list[Change]:
+    old = Text("各量的数值直接参与运算，不换算其零点或角度单位。", "Its quantities' figures were taken as they stood.")
+    new = Text(
+        "各量先换算到同一温标、电平基准或角度单位。",
+        "Its quantities are first brought to one temperature scale, reference level or unit of angle.",
+    )
+    return [
+        Change(step.formula, "different", old, new, f"items.{key}.{name}", key)
+        for name, step in item.steps.items()
+        if scales.formulas(item)[name].root != formula(step.formula).root
+    ]
+
+
+def of_procedure(procedure: Procedure) -> list[Change]:
+    changes = []
+    faults = [fault for fault in soundness.faults(procedure) if fault.place[-1] not in soundness.STATEMENT_KEYS]
+    for fault in faults:
+        accepted = Text("可以使用。", "It was accepted.")
+        changes.append(Change(path(fault.place), "refused", accepted, fault.message))
+    for key, item in procedure.items.items():
+        for stated in statements_in(procedure, key):
+            found = of_limit(item, stated.name, stated.typed, list)
+            changes += [replace(change, key=path(stated.place), item=key) for change in found]
+        changes += [] if faults else _of_formulas(key, item)
+    return changes
