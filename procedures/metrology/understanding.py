@@ -78,8 +78,8 @@ def shown(value: Fraction, own: Unit, digits: int = 6) -> str:
 def _share(term: Term, point: Point) -> Text:
     base = point.base_of(term.of) if term.of != "reading" else None
     of = say("（{base}）", " ({base})", base=shown(base.value, _unit_of(base))) if base else as_text("")
-    share = f"{brief(term.size * 100)}%" if term.size >= Fraction(1, 10**4) else f"{brief(term.size * 10**6)}×10⁻⁶"
-    return _SHARES[term.of].format(share=term.amount if term.symbol and term.figure else share, base=of)
+    is_as_typed = term.symbol or "×10" in term.figure
+    return _SHARES[term.of].format(share=term.amount if is_as_typed else f"{brief(term.size * 100)}%", base=of)
 
 
 def _term(term: Term, point: Point) -> Text:

@@ -60,7 +60,7 @@ def test_an_ambiguous_range_is_listed_with_the_certificates_that_used_it(lab):
     upgrade()
     entry, change = only_change()
     assert (entry.certificates, change["outcome"]) == ([used.pk], "ambiguous")
-    assert "35×10⁻⁶ of the reading plus 5×10⁻⁶ of the reading" in change["old"]["en"]
+    assert "0.0035% of the reading plus 0.0005% of the reading" in change["old"]["en"]
     assert "±0.0008 V at 20 V" in change["old"]["en"]
 
     review.choose(lab.manager, entry, "±(0.0035%读数+0.0005%量程)")

@@ -92,7 +92,7 @@ def test_an_upgrade_adds_its_version_beside_the_old_one(lab, monkeypatch):
     record = lab.draft()
     newer = (
         files.built_in_sources()[SHORT]
-        .replace("version = 1", "version = 2")
+        .replace(f"version = {record.procedure.version}", f"version = {record.procedure.version + 1}")
         .replace('digits = 1, mode = "up"', 'digits = 2, mode = "up"')
     )
     monkeypatch.setattr(files, "built_in_sources", lambda: {SHORT: newer})
