@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from fractions import Fraction
-from functools import cache
 
 from common.errors import Place
 from common.rules import rule
@@ -30,10 +30,14 @@ def _are_alike(one: Fraction, other: Fraction) -> bool:
     return abs(one) <= _ALIKE * abs(other) and abs(other) <= _ALIKE * abs(one)
 
 
-def _narrowest(ranges: Collection[Ends], level: Fraction) -> Fraction | None:
-    """The full scale of the narrowest range that shows this level."""
-    scales = (max(abs(low), abs(high)) for low, high in ranges)
-    return min((scale for scale in scales if abs(level) <= scale * Fraction(5, 4)), default=None)
+def _full_scale(ends: Ends) -> Fraction:
+    return max(map(abs, ends))
+
+
+def _narrowest(scales: Sequence[Fraction], level: Fraction) -> Fraction | None:
+    """Of the full scales, in rising order, the least that shows this level with a quarter's overrange."""
+    index = bisect_left(scales, abs(level) * Fraction(4, 5))
+    return scales[index] if index < len(scales) else None
 
 
 def _is_zero(item: Item, term: Term, row: RowFigures) -> bool:
@@ -50,30 +54,32 @@ def _is_of_range(item: Item, term: Term, row: RowFigures, series: Repeatability,
     return term.has_resolution and last_digit <= row.value(term.resolution) < last_digit * 10
 
 
+def _belongs(item: Item, term: Term, row: RowFigures, series: Repeatability, scales: Sequence[Fraction]) -> bool:
+    level = _level(item, series)
+    is_study = not series.repeats
+    if is_study or _are_alike(level, row.value(series.of)):
+        return True
+    ends = range_of(item, row, series.of)
+    if ends is None:
+        # The zero of a temperature scale is no level.
+        return unit(item.unit_of(series.of)).dimension == TEMPERATURE or _is_zero(item, term, row)
+    scale = _full_scale(ends)
+    if _is_zero(item, term, row) and _are_alike(level, scale):
+        return True
+    return _narrowest(scales, level) == scale and _is_of_range(item, term, row, series, scale)
+
+
 def check(item: Item, rows: Sequence[RowFigures], flagged: Collection[Place], problems: Problems) -> None:
     """One notice for each range, on the first row that no series belongs to."""
     for name, term in item.series_terms.items():
-        ranges = {ends for row in rows if (ends := range_of(item, row, name))}
-        home = cache(lambda level, ranges=ranges: _narrowest(ranges, level))
-        # The zero of a temperature scale is no level.
-        has_levels = unit(item.unit_of(name)).dimension != TEMPERATURE
+        scales = sorted({_full_scale(ends) for row in rows if (ends := range_of(item, row, name))})
         told: set[Ends | None] = set()
         for row in rows:
             serving = [series for series in row.series if series.of == name]
             ends = range_of(item, row, name)
-            is_cited = any(not series.repeats for series in serving)
-            if not serving or is_cited or ends in told or row.place in flagged:
+            if not serving or ends in told or row.place in flagged:
                 continue
-            if any(_are_alike(_level(item, series), row.value(name)) for series in serving):
-                continue
-            if ends:
-                scale = max(map(abs, ends))
-                at_home = (series for series in serving if home(_level(item, series)) == scale)
-                if any(_is_of_range(item, term, row, series, scale) for series in at_home):
-                    continue
-                if any(_are_alike(_level(item, series), scale) for series in serving) and _is_zero(item, term, row):
-                    continue
-            elif not has_levels or _is_zero(item, term, row):
+            if any(_belongs(item, term, row, series, scales) for series in serving):
                 continue
             told.add(ends)
             message = say(

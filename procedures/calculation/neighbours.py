@@ -14,6 +14,7 @@ from procedures.calculation.figures import Problems, RowFigures, breach
 from procedures.calculation.model import exact_steps, needed_columns
 from procedures.calculation.places import Entry, cell_of
 from procedures.calculation.slips import transpositions
+from procedures.metrology.budget import Budget
 from procedures.metrology.units import unit
 from procedures.schema import Item
 
@@ -21,8 +22,8 @@ STRAY_ERROR = rule("stray-error", "notice", __name__)
 
 _NEIGHBOURS = 6
 _MAX_RUNS = 20
-# An error is far when it is this many times its uc, and the neighbours' own scatter, from their trend.
-_TIMES_UC = 5
+# An error is far when it is this many times its own noise, and its neighbours' scatter, from their trend.
+_TIMES_NOISE = 5
 _TIMES_SCATTER = 12
 # Where no transposition explains it, it must be this many times farther still.
 _UNEXPLAINED = 2
@@ -36,7 +37,7 @@ class _Point:
     entries: Entries
     at: float
     error: float
-    uc: float
+    noise: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,10 +51,10 @@ class _Trend:
     spread: float  # the sum of squares of their places about the centre
     scatter: float
 
-    def distance(self, at: float, error: float, uc: float) -> float:
+    def distance(self, at: float, error: float, noise: float) -> float:
         """From the line, where 1 is the least that counts as far."""
         leverage = (at - self.centre) ** 2 / self.spread if self.spread else 0
-        far = max(_TIMES_UC * uc, _TIMES_SCATTER * self.scatter) * math.sqrt(1 + 1 / self.count + leverage)
+        far = max(_TIMES_NOISE * noise, _TIMES_SCATTER * self.scatter) * math.sqrt(1 + 1 / self.count + leverage)
         return abs(error - self.mean - self.slope * (at - self.centre)) / far
 
 
@@ -89,7 +90,7 @@ def _mended(item: Item, point: _Point, trend: _Trend, name: str) -> Iterator[tup
             with suppress(Refusal):
                 mended.values |= exact_steps(item, mended.values)
                 at = float(mended.value(item.point_name))
-                yield trend.distance(at, float(mended.value(item.main_result)), point.uc), entry
+                yield trend.distance(at, float(mended.value(item.main_result)), point.noise), entry
 
 
 def _transposed(item: Item, point: _Point, trend: _Trend, distance: float) -> Entry | None:
@@ -101,7 +102,7 @@ def _transposed(item: Item, point: _Point, trend: _Trend, distance: float) -> En
 
 
 def _check_point(item: Item, point: _Point, trend: _Trend, problems: Problems) -> None:
-    distance = trend.distance(point.at, point.error, point.uc)
+    distance = trend.distance(point.at, point.error, point.noise)
     if distance <= 1:
         return
     about = {
@@ -127,6 +128,19 @@ def _check_point(item: Item, point: _Point, trend: _Trend, problems: Problems) -
         problems.append(breach(STRAY_ERROR, place, message))
 
 
+def _noise(item: Item, row: RowFigures, budget: Budget) -> float:
+    """What an error may vary by from point to point. Most of a standard's error is shared by neighbours."""
+    steps = {term.of: row.value(term.resolution) for term in item.budget if term.has_resolution}
+    sizes = [budget.uc / 3]
+    for line in budget.lines:
+        if line.component.evaluation == "A":
+            sizes.append(abs(line.sensitivity) * line.component.u)
+        if line.input.names in steps:
+            step = steps[line.input.names] / unit(line.input.unit).factor
+            sizes.append(abs(line.sensitivity) * float(step))
+    return max(sizes)
+
+
 def _curves(item: Item, rows: Sequence[RowFigures], entries: Sequence[Entries]) -> list[list[_Point]]:
     """The rows that share a channel, range, stage and choices, in order along the scale."""
     factor = float(unit(item.unit_of(item.main_result)).factor)
@@ -143,7 +157,9 @@ def _curves(item: Item, rows: Sequence[RowFigures], entries: Sequence[Entries]) 
         figure = row.results.get(item.main_result)
         if figure and figure.budget and figure.budget.uc and item.point_name in row.values:
             at = float(row.value(item.point_name))
-            point = _Point(row, typed, at, float(row.value(item.main_result)), figure.budget.uc * factor)
+            point = _Point(
+                row, typed, at, float(row.value(item.main_result)), _noise(item, row, figure.budget) * factor
+            )
             settings = tuple(row.texts.get(name, row.values.get(name)) for name in shared)
             curves.setdefault((row.group(item), row.stage, settings), []).append(point)
     return [sorted(curve, key=lambda point: point.at) for curve in curves.values()]

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 from common.errors import Refusal, refuse
 from common.text import Text, quoted
+from procedures.metrology import editions
 from procedures.metrology.conversion import converts
 from procedures.metrology.readings import narrow, read, split, unit_after
 from procedures.metrology.scales import has_zero
@@ -191,6 +193,12 @@ class _Reader:
 
 def limit(typed: str, symbol: str, *, difference: bool = True) -> Limit:
     """The limit on a result in the unit `symbol`. Unless that is a `difference`, a temperature keeps its zero."""
+    return _limit(typed, symbol, difference, editions.is_current())
+
+
+@lru_cache(maxsize=1024)
+def _limit(typed: str, symbol: str, difference: bool, _is_current: bool) -> Limit:
+    """Remembered apart for each edition of the notation."""
     try:
         if len(typed) > MAX_LENGTH:
             raise refuse("超过 {n} 个字符。", "It is over {n} characters.", n=MAX_LENGTH)

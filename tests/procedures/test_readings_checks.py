@@ -222,3 +222,14 @@ def test_a_series_belongs_to_its_range(rows, series, flagged):
 def test_with_no_range_a_series_belongs_to_its_level(at, flagged):
     rows = [{"resolution": "0.001", "indicated": at, "standard": at}]
     assert bool(found(one_item("voltage", rows, KILOVOLT, SUPPLY))) == flagged
+
+
+def test_a_coarse_standard_does_not_hide_a_transposition():
+    rows = channel("2.001", "4.030", "6.005", "8.007", "10.009")
+    calculation = one_item("voltage", rows, standards={"voltage_source": {"accuracy": "±10 mV"}})
+    assert found(calculation) == [("stray-error", "rows[1].indicated")]
+
+
+def test_a_few_digits_of_a_steady_display_are_no_stray_error():
+    rows = channel("2.000", "4.000", "6.000", "8.000", "10.006")
+    assert found(one_item("voltage", rows, ["10.006"] * 10, standards={"voltage_source": {"accuracy": "±1 μV"}})) == []
