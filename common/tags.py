@@ -68,11 +68,9 @@ def lined_up(context: template.Context, rows: Sequence[Sequence[str | Text]]) ->
 @register.filter
 def with_italics(words: object, mathematics: str) -> SafeString:
     """Words in which the letters of one stretch of mathematics, such as "U (k=2)", are italic."""
-    before, found, after = str(words).partition(mathematics) if mathematics else (str(words), "", "")
-    if not found:
-        return escape(before)
+    before, found, after = str(words).rpartition(mathematics) if mathematics else ("", "", str(words))
     letters = (format_html("<i>{}</i>", one) if one.isalpha() else escape(one) for one in found)
-    return format_html('{}<span class="symbol">{}</span>{}', before, mark_safe("".join(letters)), after)
+    return format_html("{}{}{}", before, mark_safe("".join(letters)), after)
 
 
 @register.filter(expects_localtime=True)

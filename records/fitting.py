@@ -40,6 +40,10 @@ class Heading:
     percent: str
 
     @property
+    def chinese(self) -> str:
+        return "\n".join([*self.lines, self.header.symbol]).strip()
+
+    @property
     def english(self) -> str:
         words = self.header.words
         return "" if words.en in (words.zh, self.header.symbol) else words.en
@@ -50,8 +54,13 @@ class Block:
     """As many of a table's columns as fit across the page."""
 
     table: Table
-    points: str
+    # In tenths of a point. It names a class, as the renderer is slower under an inline style.
+    size: int
     headings: list[Heading]
+
+    @property
+    def is_even(self) -> bool:
+        return len({heading.percent for heading in self.headings}) == 1
 
 
 def _pieces(words: str) -> list[str]:
@@ -137,7 +146,7 @@ class _Fitter:
             lines = _lines(header.words.zh, (own - _PADDING) / _HEADING_SCALE + 0.01)
             headings.append(Heading(header, lines, percent=f"{100 * own / sum(widths):.2f}"))
         rows = [[row[n] for n in columns] for row in self.table.rows]
-        return Block(self.table.model_copy(update={"headers": headers, "rows": rows}), f"{points:g}", headings)
+        return Block(self.table.model_copy(update={"headers": headers, "rows": rows}), round(10 * points), headings)
 
     def parts(self) -> list[list[int]]:
         """Too wide a table goes on below, under its leading columns again. A result keeps its U beside it."""
