@@ -233,3 +233,9 @@ def test_a_coarse_standard_does_not_hide_a_transposition():
 def test_a_few_digits_of_a_steady_display_are_no_stray_error():
     rows = channel("2.000", "4.000", "6.000", "8.000", "10.006")
     assert found(one_item("voltage", rows, ["10.006"] * 10, standards={"voltage_source": {"accuracy": "±1 μV"}})) == []
+
+
+def test_a_repeat_that_disagrees_is_marked_past_blank_ones():
+    calculation = one_item("r20", [SAMPLE], ["0.0002655", "", "0.0002655", "0.0002655", "0.0002658"], CONDUCTOR)
+    assert found(calculation) == [("repeats-disagree", "repeatability[0].readings[4]")]
+    assert any(problem.message.en.startswith("Repeat 5, 0.0002658,") for problem in calculation.problems)
