@@ -238,11 +238,13 @@ def facts_of(lab):
     users = {login["username"]: login for login in lab.logins}
     headers = {"Authorization": f"Token {users['technician']['token']}", "Accept-Language": "en"}
     approved = Record.objects.filter(state="approved").values_list("pk", flat=True)
+    checked = Record.objects.filter(state="checked")
     return {
         "today": str(Lab.get().today()),
         "users": users,
         "records": {name: record.pk for name, record in lab.records.items()},
         "standards": {name: {"id": one.pk, "number": one.number} for name, one in lab.standards.items()},
+        "void checks": [one.pk for one in checked if one.checked_fingerprint != lab.seen(one)],
         "recall": lab.open_recall.pk,
         "deviation": DEVIATION,
         "statement": AMBIGUOUS,

@@ -2,6 +2,8 @@
 
 import hashlib
 
+import pytest
+
 from tests.judges import not_pdfa, pages_that_differ
 from tests.tools import pages
 
@@ -33,3 +35,34 @@ def test_a_copy_is_offered_for_every_old_pdf_and_for_none_rendered_since(upgrade
     listed = upgraded.site.api("manager", "certificates/")[1]["results"]
     assert {one["id"] for one in listed if one["needs_copy"]} == old_pdfs
     assert pages_that_differ(upgraded.document(upgraded.certificate("pending")["id"], "pdf")) == {}
+
+
+def test_a_recall_that_was_open_takes_its_standard_out_of_service(upgraded):
+    statuses = {
+        name: upgraded.site.api("manager", f"standards/{standard['id']}/")[1]["status"]
+        for name, standard in upgraded.facts["standards"].items()
+    }
+    assert statuses == {
+        "recalled": "quarantined",
+        "quarantined": "quarantined",
+        "sound": "in_service",
+        "ambiguous": "in_service",
+    }
+    assert f"/recalls/{upgraded.facts['recall']}/" in upgraded.visitor("manager").get("/").links
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("checked with recalled", "recall"), ("checked with ambiguous", "0.0035%")]
+)
+def test_an_old_check_does_not_carry_a_record_past_todays_rules(upgraded, name, words):
+    status, refusal = upgraded.sign("signatory", "approve", name)
+    assert status == 400, refusal
+    record = upgraded.record(name)
+    assert record["certificate"] is None
+    assert any(words in problem["message"] for problem in record["problems"] if problem["blocks"]), record["problems"]
+
+
+def test_a_draft_is_asked_what_an_ambiguous_statement_means(upgraded):
+    draft = upgraded.record("draft with ambiguous")["id"]
+    status, refusal = upgraded.site.api("technician", f"records/{draft}/submit/", {})
+    assert status == 400 and upgraded.facts["statement"] in refusal["detail"], refusal

@@ -11,11 +11,6 @@ from openpyxl import load_workbook
 from tests.tools import text_of
 
 WHOLE_PROCEDURES = ["battery-short-circuit", "battery-crush", "conductor-resistance"]
-# What an upgrade may rewrite. Any other stored value stays as it was.
-REWRITTEN = {
-    "accounts_audithead": {"number", "digest"},  # The chain grows.
-    "records_record": {"checked_fingerprint"},  # Whether a check still counts is tested below.
-}
 
 
 def tables_in(backup):
@@ -28,24 +23,31 @@ def tables_in(backup):
     return tables
 
 
+def may_change(facts, table, row, column):
+    """The audit chain grows, pending documents are rendered, and a record whose check was void is sent back."""
+    if table == "records_record":
+        of_the_check = ("state", "version", "checker_id", "checked_at", "checked_fingerprint")
+        return row["id"] in facts["void checks"] and column in of_the_check
+    if table == "records_standarduse":
+        return row["record_id"] in facts["void checks"]
+    if table == "certificates_document":
+        return not row["digest"]
+    return table == "accounts_audithead"
+
+
 def test_every_stored_row_is_still_there(upgraded, old):
     before = tables_in(old / "backup.zip")
     after = tables_in(upgraded.site.folder / "just-upgraded.zip")
-    # Two things move on: the pending documents are rendered, and a record whose check was void may be sent back.
-    before["certificates_document"] = {
-        key: row for key, row in before["certificates_document"].items() if row["digest"]
-    }
-    voided = before["records_record"][upgraded.facts["records"]["checked then renamed"]]
-    for column in ("state", "version", "checker_id", "checked_at"):
-        del voided[column]
+    assert len(before["records_row"]) > 200
     lost = [
         (table, key, column)
         for table, rows in before.items()
         for key, row in rows.items()
-        for column in row.keys() - REWRITTEN.get(table, set())
-        if after[table].get(key, {}).get(column, "(gone)") != row[column]
+        for column, value in row.items()
+        if after[table].get(key, {}).get(column, "(gone)") != value
+        and not may_change(upgraded.facts, table, row, column)
     ]
-    assert len(before["records_row"]) > 200 and lost == []
+    assert not lost, lost[:50]
 
 
 def test_every_file_keeps_its_bytes(upgraded, old):
@@ -123,9 +125,13 @@ def test_a_checked_record_is_approved_on_the_strength_of_its_old_check(upgraded,
 
 
 def test_a_check_that_a_later_change_voided_does_not_count(upgraded):
-    status, refusal = upgraded.sign("signer", "approve", "checked then renamed")
-    assert status in (400, 403), refusal
-    assert upgraded.record("checked then renamed")["certificate"] is None
+    """One's customer was renamed, and the other's procedure was given a designation."""
+    void = upgraded.facts["void checks"]
+    assert len(void) == 2 and upgraded.facts["records"]["checked then renamed"] in void
+    for record in void:
+        status, refusal = upgraded.sign("signer", "approve", record)
+        assert status in (400, 403), refusal
+        assert upgraded.record(record)["state"] == "returned"
 
 
 @pytest.mark.parametrize("name", ["submitted", *(f"submitted {key}" for key in WHOLE_PROCEDURES)])
