@@ -20,6 +20,7 @@ from calibration_lab import jobs
 from certificates import integrity, signing
 from certificates import listing as certificates
 from certificates.models import Document, Numbering, Verification
+from certificates.statements import review as statements
 from certificates.traceability import recalls
 from certificates.views.recalls import RECALLS
 from common import fonts
@@ -119,6 +120,14 @@ def _alerts() -> Iterator[Text]:
 
 
 def _manager_notices(request: Request) -> Iterator[tuple[Text, str]]:
+    waiting = statements.waiting_count()
+    if waiting:
+        message = say(
+            "升级后有 {n} 个准确度指标有歧义或读法不同，需要复核。",
+            "Since the upgrade, {n} accuracy statements are ambiguous or read differently, and need review.",
+            n=waiting,
+        )
+        yield message, reverse("statements")
     for version, why in scope.marks_left_off(request.lab):
         yield version.definition.subject + Text("：", ": ") + why, reverse("procedure", args=[version.key])
 

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from common.errors import Place, Refusal
+from common.errors import Place
 from common.rules import rule
 from common.text import Text, as_text, say
 from equipment.models import IN_SERVICE, QUARANTINED, STATUSES, Standard, StandardCertificate, StandardRange
+from equipment.ranges import range_dimension
 from equipment.services import standards_in_full
 from procedures.calculation import document, functions
 from procedures.calculation.figures import Problem, breach
-from procedures.metrology.spans import span
 from procedures.metrology.units import unit
 from procedures.schema import Procedure, Role
 
@@ -120,13 +120,6 @@ def resolve(choices: Iterable[str], day: date) -> dict[str, Chosen]:
     return {choice: Chosen(found[pk], choice.partition(":")[2], day) for choice, pk in ids.items() if pk in found}
 
 
-def _dimension(part: StandardRange) -> object:
-    try:
-        return span(part.range).dimension
-    except Refusal:  # An earlier release may have stored what is now asked about.
-        return None
-
-
 def _caution(chosen: Chosen, role: Role) -> Text | str:
     if chosen.fault():
         return Text("（不可用）", " (not usable)")
@@ -151,7 +144,7 @@ def offered(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]
         for part in standard.ranges.all() if standard.status_on(day) != "retired" else ():
             chosen = Chosen(standard, part.function, day)
             for role, dimensions in wanted.items():
-                if _dimension(part) in dimensions:
+                if range_dimension(part.range) in dimensions:
                     title = as_text(str(chosen)) + _caution(chosen, procedure.standards[role])
                     options[role][choice_of(standard, part.function)] = title
     return options

@@ -21,6 +21,7 @@ from common.documents import read_json
 from common.errors import Refusal, path, refuse
 from common.listing import PAGE_SIZE
 from common.text import Text
+from procedures.metrology.questions import Ambiguous
 
 
 class TokenAuthentication(authentication.TokenAuthentication):
@@ -83,6 +84,15 @@ def id_filter(field: str) -> django_filters.NumberFilter:
     return django_filters.NumberFilter(field, min_value=0, max_value=10**9)
 
 
+def _error_json(refusal: Refusal) -> dict[str, Any]:
+    found: dict[str, Any] = {"place": path(refusal.place), "message": str(refusal.message)}
+    if refusal.rule:
+        found["rule"] = refusal.rule
+    if isinstance(refusal, Ambiguous):
+        found["choices"] = refusal.choices
+    return found
+
+
 class Readable(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
     roles: Mapping[str, tuple[Role, ...]] = {}
     lookup_value_regex = "[0-9]{1,9}"
@@ -94,9 +104,7 @@ class Readable(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Generi
     def handle_exception(self, error: Exception) -> Response:
         if not isinstance(error, Refusal):
             return super().handle_exception(error)
-        errors = [
-            {"place": path(one.place), "message": str(one.message), "rule": one.rule or None} for one in error.each()
-        ]
+        errors = [_error_json(one) for one in error.each()]
         return Response({"detail": str(error), "errors": errors}, status_of(error))
 
     @property

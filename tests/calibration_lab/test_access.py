@@ -12,6 +12,7 @@ from accounts import passwords
 from accounts.models import Token
 from certificates import documents, pdf, tracing
 from certificates.models import Recall
+from certificates.statements.models import EarlierStatement
 from common import storage
 from equipment import services as equipment
 from procedures import authorisations, services, worksheets
@@ -38,7 +39,7 @@ RULES = {
     "worksheets worksheet worksheet-new worksheet-pdf records record record-budget record-budget-pdf record-preview record-certificate "
     "record-file record-log labels api-standard-list api-standard-detail api-standard-ranges api-standard-certificates "
     "api-procedure-list api-procedure-detail api-record-list api-record-detail api-record-results api-certificate-record "
-    "api-certificate-record-copy",
+    "api-certificate-record-copy range-said-back",
     T: "record-new record-edit record-cells record-add-rows record-submit record-take-back record-workbook record-upload "
     "record-file-remove certificate-replace api-record-readings api-record-submit api-record-take-back",
     R: "record-return record-sign certificate-withdraw api-record-send-back api-record-check api-record-approve",
@@ -46,7 +47,7 @@ RULES = {
     R + M: "recall-new",
     M: "lab numbers key people person person-new person-password audit image authorisations authorisation authorisation-new "
     "customer-account procedure-setting procedure-copy capability-new capability-remove draft draft-new draft-discard draft-grid "
-    "draft-certificate",
+    "draft-certificate capability-said-back draft-statements statements statement-settle",
     "": "first-manager",
 }
 ALLOWED = {name: who for who, names in RULES.items() for name in names.split()}
@@ -91,6 +92,9 @@ def world(lab, monkeypatch):
         "token": Token.objects.get(),
         "authorisation": granted,
         "capability": capability,
+        "statement": EarlierStatement.objects.create(
+            source="range", subject=standard.ranges.get().pk, held=[], last_certificate=0, progress="acknowledged"
+        ),
         "draft": services.copy_to_draft(lab.manager, services.current(SHORT)),
         "worksheet": worksheets.save(lab.checker, Worksheet(), "w", cells),
         "recall": tracing.open_recall(
