@@ -62,7 +62,30 @@ def test_an_old_check_does_not_carry_a_record_past_todays_rules(upgraded, name, 
     assert any(words in problem["message"] for problem in record["problems"] if problem["blocks"]), record["problems"]
 
 
-def test_a_draft_is_asked_what_an_ambiguous_statement_means(upgraded):
+def test_the_manager_settles_a_statement_that_has_become_ambiguous(upgraded):
+    """Last in the file, since it rewrites the statement."""
     draft = upgraded.record("draft with ambiguous")["id"]
     status, refusal = upgraded.site.api("technician", f"records/{draft}/submit/", {})
     assert status == 400 and upgraded.facts["statement"] in refusal["detail"], refusal
+
+    manager = upgraded.visitor("manager")
+    listed = manager.get("/statements/")
+    certificate = upgraded.certificate("issued with ambiguous")
+    (entry,) = listed.main.findall(".//section")  # None of the lab's sound statements is there.
+    assert upgraded.facts["statement"] in entry.text_content()
+    assert [link for link in listed.links if link.startswith("/certificates/")] == [
+        f"/certificates/{certificate['id']}/"
+    ]
+
+    choice = entry.find(".//button[@name='choice']")
+    manager.post(choice.getparent().get("action"), choice=choice.get("value"))
+    assert "没有需要复核的指标" in manager.get("/statements/").text
+    status, record = upgraded.site.api("technician", f"records/{draft}/submit/", {})
+    assert status == 200, record
+    results = upgraded.site.api("technician", f"records/{certificate['record']}/results/")[1]
+    before = upgraded.facts["results"][str(certificate["record"])]
+    assert uncertainties(results) == pytest.approx(uncertainties(before), rel=1e-12, abs=0)
+
+
+def uncertainties(results):
+    return [row["results"]["error"]["uc"] for row in results["items"]["voltage"]["rows"]]
