@@ -179,7 +179,7 @@ def _of_formulas(key: str, item: Item) -> list[Change]:
 
 def of_procedure(procedure: Procedure) -> list[Change]:
     changes = []
-    faults = [fault for fault in soundness.faults(procedure) if fault.place[-1] not in soundness.STATEMENT_KEYS]
+    faults = soundness.outdated(procedure)
     for fault in faults:
         accepted = Text("可以使用。", "It was accepted.")
         changes.append(Change(path(fault.place), "refused", accepted, fault.message))

@@ -10,6 +10,7 @@ from dataclasses import replace
 from common.errors import Refusal, Refusals, located, refuse
 from common.text import Text, quoted
 from procedures.calculation import scales
+from procedures.calculation.remembering import once_each
 from procedures.metrology import editions
 from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.accuracy import Term as StatedTerm
@@ -303,6 +304,12 @@ def faults(procedure: Procedure) -> list[Refusal]:
     review = _Review(procedure)
     review.run()
     return review.faults
+
+
+@once_each
+def outdated(procedure: Procedure) -> list[Refusal]:
+    """In a file that an earlier release took, what no longer holds. Its statements are asked about where they apply."""
+    return [fault for fault in faults(procedure) if fault.place[-1] not in STATEMENT_KEYS]
 
 
 def check(procedure: Procedure) -> None:

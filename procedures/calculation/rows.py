@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from common.errors import Place
+from common.errors import Place, path
 from common.text import Text, as_text, say
 from procedures.calculation import claims, repeatability, slips
 from procedures.calculation.cells import read_row
@@ -12,11 +12,17 @@ from procedures.calculation.document import RecordDocument, Row, Standard
 from procedures.calculation.figures import Problems, Repeatability, ResultFigure, RowFigures
 from procedures.calculation.model import disturbed, exact_steps, needed_columns
 from procedures.calculation.standards import limit_term, standard_term
+from procedures.metrology import editions
 from procedures.metrology.budget import Component, Input, propagate
 from procedures.metrology.rounding import Reported, brief, plain, report, significant, to_place
 from procedures.metrology.units import unit
 from procedures.schema import Derived, Procedure, Term
-from procedures.soundness import known
+from procedures.soundness import known, outdated
+
+_OUTDATED = Text(
+    "校准程序的 {key} 已不再成立，请发布新版本：{why}",
+    "The procedure's {key} no longer holds, so it needs a new version. {why}",
+)
 
 
 def without_uncertainty(value: Fraction, step: Derived) -> str:
@@ -30,6 +36,9 @@ class RowCalculator:
         self.place: Place = ("items", key)
         self.needed = needed_columns(self.item)
         self.series = repeatability.read_series(self.item, self.data.repeatability, self.place, problems)
+        for fault in outdated(procedure) if editions.is_current() else ():
+            if fault.place[:2] == self.place:
+                problems.add("error", self.place, _OUTDATED.format(key=path(fault.place), why=fault.message))
 
     def standard(self, row: Row, role: str) -> Standard | None:
         return row.standards.get(role) or self.document.standards.get(role)

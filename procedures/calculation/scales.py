@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
 
+from procedures.calculation.remembering import once_each
 from procedures.metrology import editions
 from procedures.metrology.formula import Formula, formula
 from procedures.metrology.readings import quantity
@@ -83,30 +83,20 @@ class _Inference:
         return _Scales(formulas, answers)
 
 
-@dataclass(frozen=True)
-class _ThisItem:
-    """An item as a cache key."""
-
-    item: Item
-
-    def __hash__(self) -> int:
-        return id(self.item)
-
-
-@lru_cache(maxsize=512)
-def _scales(key: _ThisItem) -> _Scales:
-    return _Inference(key.item).scales()
+@once_each
+def _scales(item: Item) -> _Scales:
+    return _Inference(item).scales()
 
 
 def formulas(item: Item) -> dict[str, Formula]:
     """Each step's formula, with the conversions between its quantities' scales written in."""
     if not editions.is_current():
         return {name: formula(step.formula) for name, step in item.steps.items()}
-    return _scales(_ThisItem(item)).formulas
+    return _scales(item).formulas
 
 
 def is_difference(item: Item, name: str) -> bool | None:
     """Whether 1 K of this quantity is 1 ℃ or -272.15 ℃. None where the item does not say."""
     if not editions.is_current() or not has_zero(unit(item.unit_of(name))):
         return False
-    return _scales(_ThisItem(item)).differences[name]
+    return _scales(item).differences[name]

@@ -28,7 +28,7 @@ from procedures.metrology.units import TEMPERATURE, Quantity, unit
 MAX_LENGTH = 200
 
 _GRADE = re.compile(
-    r"(?:\b[A-RT-Z]{1,2}[0-9]?|[Ⅰ-Ⅻ一二三四五]|\b0+)\s*等?级|[0-9一二三四五]\s*等(?!级\s*[:=为]?\s*[0-9])"
+    r"(?:(?<![A-Za-z])[A-RT-Z]{1,3}[0-9]?|[Ⅰ-Ⅻ一二三四五]|(?<![0-9.,])0+)\s*等?级|[0-9一二三四五]\s*等(?!级\s*[:=为]?\s*[0-9])"
     r"|(?i:\bgrade\b|\bclass\s+(?:[a-z]|0+\b(?![.,])))"
 )
 _HELP = Text(

@@ -6,7 +6,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 from procedures.metrology.rounding import significant
-from procedures.metrology.units import LEVEL, LEVELS_OF, NUMBER, RADIAN, TURN, Quantity, Unit, unit
+from procedures.metrology.units import ABSOLUTE_ZERO, LEVEL, LEVELS_OF, NUMBER, RADIAN, TURN, Quantity, Unit, unit
 
 PI = Fraction("3.1415926535897932384626433832795028841971693993751")
 _PRECISE = Context(prec=30)
@@ -68,6 +68,8 @@ def convert(value: Fraction, own: Unit, wanted: Unit, *, difference: bool = Fals
         return coherent / wanted.factor
     if own.dimension == LEVEL and (own.kind in LEVELS_OF) != (wanted.kind in LEVELS_OF):
         return None  # So many dB above what?
+    if own.zero == ABSOLUTE_ZERO != wanted.zero and value < 0:
+        return None
     return (coherent + own.zero - wanted.zero) / wanted.factor
 
 

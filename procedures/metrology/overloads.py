@@ -16,7 +16,7 @@ OVERLOAD_MARK = rule("overload-mark", "stop", __name__)
 OVERLOAD_FROM = 1e30
 _WORDS = re.compile(
     r"[+-]? ?(?:[o0]\.?l\.?|ovld?|ovrflw|ovf|over(?:[ _-]?(?:load|flow|range))?|under(?:[ _-]?range)?|out of range"
-    r"|open(?: ?t/?c)?|burn ?out|inf(?:inity)?|nan|\+{3,}|-{3,}|\*{3,}|超量程|超限|过载|溢出|断偶|开路)(?:\s+\D+)?",
+    r"|open(?: ?t/?c)?|burn ?out|inf(?:inity)?|nan|\+{3,}|-{3,}|\*{3,}|超量程|超限|过载|溢出|断偶|开路|9\.9+[0-9]*e\+?99)(?:\s+\D+)?",
     re.IGNORECASE,
 )
 

@@ -16,7 +16,7 @@ from procedures.metrology.overloads import is_overload, is_overload_figure, over
 from procedures.metrology.questions import Ambiguous as Ambiguous
 from procedures.metrology.rounding import brief, plain, significant, to_place
 from procedures.metrology.spellings import TWINS
-from procedures.metrology.typed_units import CASE_DECIDES
+from procedures.metrology.typed_units import CASE_DECIDES, plain_readings
 from procedures.metrology.typed_units import unit_after as unit_after
 from procedures.metrology.units import LEVEL, SUPERSCRIPTS, Quantity, Unit, in_unit, unit
 
@@ -28,7 +28,7 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketran
     "。｡−–﹣\u3000\u00a0\u2009\u202f〜∼", "..---    ~~", "\u200b\ufeff"
 )
 _NUMBER = re.compile(
-    r"(?P<sign>[-+—‐‑‒―]?) ?(?P<digits>[0-9.,]*[0-9][0-9.,]*(?: [0-9]{3}[0-9.]*)*(?:(?<=[0-9]{3}) [0-9]{1,2})?)"
+    r"(?P<sign>[-+—‐‑‒―]?) ?(?P<digits>[0-9.,]*[0-9][0-9.,]*(?: [0-9]{3}[0-9.,]*)*(?:(?<=[0-9]{3}) [0-9]{1,2})?)"
     r"(?:[eE](?P<e>[+-]?[0-9]+)| ?[×xX*] ?10(?:(?:\^|(?=-))(?P<power>[+-]?[0-9]+)|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+)))?"
 )
 _PLAIN = re.compile(r"[0-9]*\.?[0-9]*")
@@ -40,8 +40,6 @@ _CLOCK = re.compile(
 )
 _PART = re.compile(r" ?(?P<figure>[0-9]+(?:\.[0-9]+)?) ?(?P<symbol>′′|[°′″度分秒]|min|[hs]|小时|分钟)")
 _SIXTIETHS = re.compile(rf"(?P<sign>[+-]?)(?P<parts>(?:{_PART.pattern}){{2,3}})")
-# With Caps Lock on, mV and mA become real units that are a thousand million times larger.
-_CAPITALS = ("MV", "MA")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +60,7 @@ def _not_a_number(typed: str) -> Refusal:
 
 def _digits(digits: str, typed: str) -> str:
     if " " in digits:
+        digits = digits.replace(",", ".") if "." not in digits else digits
         if not _SPACED.fullmatch(digits):
             raise _not_a_number(typed)
         digits = digits.replace(" ", "")
@@ -127,9 +126,9 @@ def _no_conversion(typed: str, wanted: Unit) -> Refusal:
     )
 
 
-def _converted(exact: Fraction, step: Fraction, finest: int = MAX_EXPONENT) -> Reading:
+def _converted(exact: Fraction, step: Fraction, coarsest: int = 0) -> Reading:
     """It prints to the place of its last typed digit, or in full where a few more digits make it exact."""
-    place = min(significant(step, 12).adjusted(), finest)
+    place = min(significant(step, 12).adjusted(), coarsest)
     whole = next((finer for finer in range(place, place - 4, -1) if Fraction(to_place(exact, finer)) == exact), place)
     return Reading(exact, plain(to_place(exact, whole)), step)
 
@@ -164,16 +163,16 @@ def _sixtieths(typed: str, written: re.Match[str], wanted: Unit) -> Reading:
     return _converted(-total if written["sign"] == "-" else total, step)
 
 
-def check_capitals(typed: str, value: Decimal | Fraction, own: Unit, wanted: Unit) -> None:
-    """Asks about MV and MA, unless the column is in kilovolts or the like."""
-    if own.symbol in _CAPITALS and own.dimension == wanted.dimension and wanted.factor < 1000:
-        base = own.symbol[1]
-        choices = (f"{value} m{base}", f"{brief(Fraction(value) * 1000, 30)} k{base}")
-        raise Ambiguous(typed, choices, CASE_DECIDES)
+def _check_capitals(typed: str, value: Decimal, own: Unit, wanted: Unit) -> None:
+    """Unless the column is in kilovolts or the like."""
+    options = plain_readings(Fraction(value), own)
+    if len(options) > 1 and own.dimension == wanted.dimension and wanted.factor < options[1][1].factor:
+        (_, milli), (thousands, kilo) = options
+        raise Ambiguous(typed, (f"{value} {milli.symbol}", f"{brief(thousands, 30)} {kilo.symbol}"), CASE_DECIDES)
 
 
 def _with_unit(typed: str, value: Decimal, own: Unit, wanted: Unit, difference: bool) -> Reading:
-    check_capitals(typed, value, own, wanted)
+    _check_capitals(typed, value, own, wanted)
     exact = convert(Fraction(value), own, wanted, difference=difference)
     next_up = convert(Fraction(value) + _step(value), own, wanted, difference=difference)
     if exact is None or next_up is None:
@@ -181,7 +180,7 @@ def _with_unit(typed: str, value: Decimal, own: Unit, wanted: Unit, difference: 
     if next_up == exact:
         raise _too_fine(typed)
     becomes_level = wanted.dimension == LEVEL and own.dimension != LEVEL
-    return _converted(exact, next_up - exact, -2 if becomes_level else MAX_EXPONENT)
+    return _converted(exact, next_up - exact, -2 if becomes_level else 0)
 
 
 def _too_fine(typed: str) -> Refusal:
@@ -193,7 +192,8 @@ def _too_fine(typed: str) -> Refusal:
 def read(typed: str, column_unit: str, *, difference: bool = False) -> Reading:
     """A reading in its column's unit. A difference of 1 K is 1 ℃, where a temperature of 1 K is not."""
     text = narrow(typed).translate(TWINS)
-    if is_overload(text):
+    is_no_litres = text in ("0L", "0l") and unit(column_unit).dimension == unit("L").dimension
+    if is_overload(text) and not is_no_litres:
         raise overloaded(typed)
     if ":" in text and unit(column_unit).dimension == unit("s").dimension:
         text = _clock_time(typed, text)

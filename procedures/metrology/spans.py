@@ -116,7 +116,9 @@ def _is_difference(written: Span) -> bool:
 
 def _moved(typed: str, written: Span, wanted: Unit, difference: bool) -> Span:
     own = written.unit or wanted
-    low = convert(written.low / own.factor, own, wanted, difference=difference)
+    is_from_absolute_zero = written.form == "figure" and not difference and own.zero == ABSOLUTE_ZERO
+    bottom = Fraction(0) if is_from_absolute_zero else written.low
+    low = convert(bottom / own.factor, own, wanted, difference=difference)
     high = convert(written.high / own.factor, own, wanted, difference=difference)
     if low is None or high is None:
         if own.dimension == wanted.dimension:
@@ -127,8 +129,6 @@ def _moved(typed: str, written: Span, wanted: Unit, difference: bool) -> Span:
                 unit=wanted.symbol or "1",
             )
         return written
-    if written.form == "figure" and not difference and own.zero == ABSOLUTE_ZERO:
-        low = (ABSOLUTE_ZERO - wanted.zero) / wanted.factor
     ends = (in_unit(low, wanted).value, in_unit(high, wanted).value)
     return Span(*ends, wanted.dimension, wanted, written.form, written)
 

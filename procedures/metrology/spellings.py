@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
+from itertools import product
 
 # One character that stands for another: kelvin, ohm, micro and ångström signs, and squared units such as ㎜.
 _COMPATIBLE = (0x212A, 0x2126, 0x00B5, 0x212B, 0x2113, 0x1D707, 0x1D6C0, *range(0x3380, 0x33E0))
@@ -22,22 +24,27 @@ _REWRITES = [
         (r"^(?i:%\s?f\.?s\.?)$", "%FS"),
         (r"^(?i:%\s?lel)", "%LEL"),
         (r"^(?i:%\s?vol|vol\s?%|%\s?\(?v/v\)?)$", "%vol"),
-        (r"^(?i:ppm)$", "ppm"),
-        (r"^(?i:ppb)$", "ppb"),
+        (r"^(?i:ppmv?)$", "ppm"),
+        (r"^(?i:ppbv?)$", "ppb"),
         (r"^(?i:rpm)$", "rpm"),
         (r"^(?i:lux)$", "lx"),
         (r"^(?i:db)\s?\(?([ACZ]|SPL)\)?$", r"dB(\1)"),
         (r"^(?i:db)(?=(?:m|W|V|mV|[uμ]V|u|c)?$)", "dB"),
         (r"^dBuV$", "dBμV"),
+        (r"^(?i:dbm)$", "dBm"),
         (r"^(?i:ph)$", "pH"),
+        (r"^(?i:ft[-·.]?lbf?|lbf?[-·.]?ft)$", "lbf·ft"),
+        (r"^oC$", "℃"),
+        (r"^°(?i:brix)$", "°Bx"),
         (r"H[2₂][Oo0]", "H₂O"),
-        (r"^([mck]?N|k?gf|lbf|ozf)[. -]?(m|cm|mm|ft|in)$", r"\1·\2"),
+        (r"^([mckK]?N|k?gf|lbf|ozf)[. -]?(m|cm|mm|ft|in)$", r"\1·\2"),
         (r"(?<=[A-Za-z])\.(?=[A-Za-z])", "·"),
         (r"^([μumkKM]?[VvA])[ _]?\(?(?i:dc|ac|rms)\)?$", r"\1"),
         (r"^(?:DC|AC) ?([μumk]?[VA])$", r"\1"),
     )
 ]
 
+_CAPITALS = ("HRA", "HRB", "HRC", "HBW", "NTU", "FNU", "FTU")
 _CHINESE_PREFIXES = {"": "", "纳": "n", "微": "μ", "毫": "m", "厘": "c", "百": "h", "千": "k", "兆": "M"}
 _CHINESE_BASES = {
     "V": "伏 伏特",
@@ -66,17 +73,36 @@ _PREFIXES = {"": "", "p": "p", "n": "n", "G": "G", "m": "m", "M": "M"} | {
 _DISTINCT_BASES = ("V", "A", "Ω", "W", "Hz", "Pa", "N", "g", "bar", "Wh", "Ah", "VA")
 # These are other units, or words, in the other case. Only a column's own quantity can tell them apart.
 _SHARED_BASES = ("m", "s", "S", "F", "H", "K", "L", "J", "T")
-_SHARED_WHOLES = {"c": "℃", "f": "℉", "度": "℃ °", "分": "min ′", "秒": "″", "nm": "N·m", "ph": "picohenry"}
-_WHOLES = {"psi": "psi", "mmhg": "mmHg", "torr": "torr", "kgf": "kgf"}
+_SHARED_WHOLES = {
+    "c": "℃",
+    "f": "℉",
+    "度": "℃ °",
+    "分": "min ′",
+    "秒": "″",
+    "nm": "N·m",
+    "ph": "picohenry",
+    "mil": "thou",
+    "′": "min",
+    "″": "s in",
+    "h": "h",
+    "r": "r",
+    "min": "min",
+    "sec": "s",
+}
+_MOST_PARTS = 5
+_WHOLES = {"psi": "psi", "mmhg": "mmHg", "torr": "torr", "megohm": "MΩ", "kgf": "kgf"}
 # Milli and mega differ by case alone. Where the rest of a symbol is in the wrong case, so may its prefix be,
 # and it is believed only if the other prefix is not in use with that unit.
 _MEGA_IN_USE = ("Ω", "W", "Hz", "Pa", "Wh", "VA", "J", "N")
 _MILLI_IN_USE = ("V", "A", "Ω", "W", "g", "bar", "Ah", "m", "s", "S", "F", "H", "K", "L", "T")
 
 
+@lru_cache(maxsize=1024)
 def normal(symbol: str) -> str:
     """The usual way to write the symbol. The case of a prefix is never changed."""
     symbol = symbol.translate(TWINS).strip()
+    if symbol.upper() in _CAPITALS:
+        return symbol.upper()
     for pattern, replacement in _REWRITES:
         symbol = pattern.sub(replacement, symbol)
     return symbol
@@ -90,8 +116,7 @@ def _prefixed(prefix: str, typed_base: str, base: str) -> list[str]:
     return [prefix + base]
 
 
-def recased(symbol: str, *, shared: bool) -> list[str]:
-    """What a symbol typed in the wrong case may stand for. With `shared`, also those that are other units as typed."""
+def _recased(symbol: str, shared: bool) -> list[str]:
     folded = symbol.lower()
     found = [_WHOLES[folded]] if folded in _WHOLES else []
     if shared:
@@ -104,3 +129,15 @@ def recased(symbol: str, *, shared: bool) -> list[str]:
             if prefix is not None and typed_base.lower() in names:
                 found += _prefixed(prefix, typed_base, base)
     return found
+
+
+def recased(symbol: str, *, shared: bool) -> list[str]:
+    """What a symbol typed in the wrong case may stand for. With `shared`, also those that are other units as typed."""
+    parts = re.split(r"([/·])", symbol)
+    if len(parts) > _MOST_PARTS:
+        return []
+    return ["".join(each) for each in product(*(_recased(part, shared) or [part] for part in parts))]
+
+
+def is_unusual_mega(symbol: str) -> bool:
+    return symbol[:1] == "M" and symbol[1:] in _MILLI_IN_USE and symbol[1:] not in _MEGA_IN_USE

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from fractions import Fraction
 
 from common.errors import Refusal, refuse
 from common.text import Text, quoted
@@ -13,7 +14,7 @@ from procedures.metrology.questions import Ambiguous
 from procedures.metrology.units import Unit, unit, unknown_unit
 
 # Pint has these as years and knots, which no laboratory means.
-_UNLIKELY = re.compile(r"[pnuμmkMGh]?a|kn")
+_UNLIKELY = re.compile(r"[pnuμmkMGh]a|kn")
 CASE_DECIDES = Text("单位的大小写不同，含义就不同", "the case of its unit decides what it means")
 
 
@@ -33,9 +34,20 @@ def meanings(symbol: str, wanted: Unit | None = None) -> list[Unit]:
         return exact
     if wanted is not None and exact and converts(exact[0], wanted):
         return exact
-    above, slash, below = symbol.partition("/")
-    recased = _known([one + slash + below for one in spellings.recased(above, shared=wanted is not None)])
+    recased = _known(spellings.recased(symbol, shared=wanted is not None))
     return [one for one in recased if wanted is None or converts(one, wanted)] or exact
+
+
+def any_meanings(symbol: str) -> list[Unit]:
+    """While the quantity is not known, and a symbol such as 度 may yet be of any."""
+    return meanings(symbol) or _known(spellings.recased(spellings.normal(symbol), shared=True))
+
+
+def plain_readings(figure: Fraction, own: Unit) -> list[tuple[Fraction, Unit]]:
+    """MV is far more often mV with Caps Lock on than a megavolt, which can be typed as 1000 kV."""
+    if not spellings.is_unusual_mega(own.symbol):
+        return [(figure, own)]
+    return [(figure, unit("m" + own.symbol[1:])), (figure * 1000, unit("k" + own.symbol[1:]))]
 
 
 def unit_after(typed: str, symbol: str, wanted: Unit | None = None) -> Unit:

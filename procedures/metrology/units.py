@@ -75,6 +75,7 @@ _BASES = ("length", "mass", "time", "current", "temperature", "substance", "lumi
 _ONE = Fraction(1)
 _PERCENT = Fraction(1, 100)
 _PER_SECOND: Dimension = frozenset({("[time]", -_ONE)})
+_PRESSURE: Dimension = frozenset({("[mass]", _ONE), ("[length]", -_ONE), ("[time]", Fraction(-2))})
 _VOLUME: Dimension = frozenset({("[length]", Fraction(3))})
 # A level's kind is the unit of what it is a level of.
 LEVELS_OF = ("W", "V")
@@ -98,6 +99,7 @@ _OWN = {
         # Formulas count turns, as a tachometer does, so that π·d·n is a speed.
         Unit("r", _ONE, NUMBER, kind=TURN),
         Unit("rpm", Fraction(1, 60), _PER_SECOND, kind=TURN),
+        Unit("inH₂O", Fraction("0.0254") * Fraction("9806.65"), _PRESSURE),  # the conventional one, as mmH₂O is
         Unit("℃", _ONE, TEMPERATURE),
         Unit("℉", Fraction(5, 9), TEMPERATURE, zero=Fraction(-160, 9)),
         Unit("dB", _ONE, LEVEL),
@@ -124,7 +126,6 @@ _ALIASES = spellings.CHINESE | {
     "mmH₂O": "millimeter_H2O",
     "cmH₂O": "centimeter_H2O",
     "mH₂O": "meter_H2O",
-    "inH₂O": "inch_H2O_39F",
 }
 _FACTOR = re.compile(r"(1|[^\W\d]+|[%‰°][^\W\d]*|[℃℉′″])(?:\^?(-?\d))?")
 _loading = threading.Lock()

@@ -50,5 +50,12 @@ def test_a_derived_value_in_fahrenheit_is_still_in_fahrenheit():
     assert output.as_json(calculation)["items"]["main"]["rows"][0]["derived"] == {"middle": 101}
 
 
+def test_a_procedure_that_meant_picohenry_opens_but_calculates_only_what_was_frozen():
+    text = source("pH", indicated="nH")
+    row = {"standard": "100", "indicated": "0.101"}
+    assert error_of(calculated(text, row, notation=1)).value == 1
+    assert "needs a new version" in calculated(text, row).errors[0].message.en
+
+
 def test_a_live_document_says_nothing_of_its_notation():
     assert "notation" not in RecordDocument(procedure="trial", items={}).model_dump()

@@ -214,7 +214,7 @@ def _single(token: Token, *, is_letter: bool, is_outer: bool) -> Product:
         figure = number(f"1e{exponent}" if exponent else f"1×{token.text}")
         return Product(figure, is_small_power=figure < 1)
     if token.kind == "ratio":
-        return Product(ratio=token.text.lower())
+        return Product(ratio="%" if token.text.lower().endswith("cent") else token.text.lower())
     if token.kind == "class":
         return Product(is_class=True)
     if token.kind == "counted":

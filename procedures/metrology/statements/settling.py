@@ -12,7 +12,7 @@ from common.text import Text, quoted, say
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.point import Point
 from procedures.metrology.statements.terms import LETTERS, Of, Term
-from procedures.metrology.typed_units import CASE_DECIDES, meanings
+from procedures.metrology.typed_units import CASE_DECIDES, any_meanings, meanings, plain_readings
 from procedures.metrology.units import LEVEL, LEVELS_OF, NUMBER, TEMPERATURE, Dimension, Unit, describe, unit
 
 # For these a class is a percentage. Class 1 of a gauge block, a weight or a thermocouple is a grade in a table.
@@ -62,13 +62,11 @@ def _fixed(terms: Terms, index: int, point: Point) -> Term:
     if term.letter and term.dimension != measured.dimension and _is_of(point, LETTERS[term.letter].split()):
         return replace(term, of="reading", size=term.coefficient, dimension=NUMBER, symbol="")
     found = meanings(term.symbol, measured) if term.symbol else [unit("")]
-    if found[0].dimension != measured.dimension:
-        found = meanings(term.symbol)
-    if term.symbol in ("MV", "MA"):
-        kilo = term.as_amount(term.coefficient * 1000, unit("k" + term.symbol[1]))
-        raise _ask(terms, index, CASE_DECIDES, term.as_amount(term.coefficient, unit("m" + term.symbol[1])), kilo)
-    if len(found) > 1:
-        raise _ask(terms, index, CASE_DECIDES, *(term.as_amount(term.coefficient, one) for one in found))
+    if not found or found[0].dimension != measured.dimension:
+        found = any_meanings(term.symbol)
+    options = [option for one in found for option in plain_readings(term.coefficient, one)]
+    if len(options) > 1:
+        raise _ask(terms, index, CASE_DECIDES, *(term.as_amount(figure, one) for figure, one in options))
     own = found[0]
     if own.quotient_of and not measured.is_ratio:
         is_emf = point.is_emf(own.quotient_of)

@@ -12,7 +12,7 @@ from common.text import Text, quoted
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.coverage import Coverage
 from procedures.metrology.statements.grammar import Product, Word
-from procedures.metrology.typed_units import meanings
+from procedures.metrology.typed_units import any_meanings
 from procedures.metrology.units import NUMBER, Dimension, Unit, unit, unknown_unit
 
 Of = Literal["reading", "range", "span", "upper", "digit", "class", "fixed"]
@@ -35,7 +35,7 @@ _MEASURED_IN = {
     "xX": "",
 }
 LETTERS = {letter: symbols for letters, symbols in _MEASURED_IN.items() for letter in letters}
-_LETTER = re.compile(rf"(?!lx$)[{''.join(LETTERS)}][xX]?")
+_LETTER = re.compile(rf"(?!lx$)[{''.join(LETTERS)}][xX]?|[Ll]n")
 # Straight after a number these are as often the value measured as litres, tonnes or teslas.
 _LETTER_OR_UNIT = ("L", "l", "t", "T")
 _BASES = {
@@ -65,7 +65,7 @@ class Term:
 
     @property
     def unit(self) -> Unit:
-        return meanings(self.symbol)[0]
+        return any_meanings(self.symbol)[0]
 
     @property
     def coefficient(self) -> Fraction:
@@ -116,7 +116,7 @@ def _is_letter(word: Word, product: Product) -> bool:
     if word.is_outer or not _LETTER.fullmatch(word.text):
         return False
     beside_unit = len(product.words) > 1 and word is product.words[0] and product.words[-1].is_outer
-    return word.is_letter or beside_unit or word.text[-1] in "xX"
+    return word.is_letter or beside_unit or word.text[-1] in "xX" or word.text in ("I", "U", "D", "f", "ln", "Ln")
 
 
 def _counts_digits(product: Product) -> bool:
@@ -126,7 +126,7 @@ def _counts_digits(product: Product) -> bool:
 
 
 def _unit_of(word: Word) -> Unit:
-    found = meanings(word.text)
+    found = any_meanings(word.text)
     if not found:
         raise unknown_unit(word.text)
     return found[0]
@@ -153,7 +153,8 @@ def _with_unit(product: Product, term: Term, word: Word, coverage: Coverage) -> 
     amount = replace(term, size=term.size * own.factor, dimension=own.dimension, symbol=word.text)
     if term.letter:
         return replace(amount, of="reading")
-    return replace(amount, letter=word.text if word.text in _LETTER_OR_UNIT else "")
+    may_be_letter = word.text in _LETTER_OR_UNIT or (product.is_small_power and word.text in LETTERS)
+    return replace(amount, letter=word.text if may_be_letter else "")
 
 
 def _share(product: Product, term: Term, coverage: Coverage) -> Term:
@@ -182,8 +183,6 @@ def term_of(product: Product, alternative: int, coverage: Coverage) -> Term:
         return _class(product, term)
     letters = [word for word in product.words if _is_letter(word, product)]
     units = [word for word in product.words if word not in letters]
-    if len(units) == 1 and not letters and units[0].text in ("D", "f"):
-        letters = [units.pop()]
     if len(letters) > 1 or len(units) > 1 or (letters and product.base not in ("", "reading")):
         raise unknown_unit(" ".join(word.text for word in product.words))
     if letters:

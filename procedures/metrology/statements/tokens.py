@@ -12,7 +12,7 @@ from procedures.metrology import spellings
 from procedures.metrology.readings import narrow
 
 _SAME = spellings.TWINS | str.maketrans(
-    "[]{}【】〔〕、;士₀₁₂₃₄₅₆₇₈₉ᵣₑₗ✕✖∗υ⩽≦﹤∣丨", "()()()(),,±0123456789rel××*ν≤≤<||"
+    "[]{}【】〔〕、;士₀₁₂₃₄₅₆₇₈₉ᵣₑₗ✕✖∗υ⩽≦﹤∣丨│", "()()()(),,±0123456789rel××*ν≤≤<|||"
 )
 _REWRITES = [
     (re.compile(pattern), replacement)
@@ -24,6 +24,15 @@ _REWRITES = [
         (r"(?<=[0-9%m]) ?x ?(?=[^\x00-\x7f]|[A-Z|])|(?<=\s)x(?=\s)", "×"),
         (r"(?<=[0-9])′′", "″"),
         (r"\.$", ""),
+        (
+            r"^-(?P<figure>[0-9.]+) ?(?:(?P<unit>\D+?) ?~ ?\+?(?P=figure) ?(?P=unit)$|~ ?\+?(?P=figure)(?![0-9.]))",
+            r"±\g<figure>\g<unit>",
+        ),
+        (r"\babs ?\(([A-Za-z])\)", r"|\1|"),
+        (r"/ ?24 ?h\b", "/d"),
+        (r"^取(?![大小较最其两二])|(?<=[(,]) ?约(?=9)", ""),
+        (r"(?:\b(?:at|with)|@) ?(?=k ?=)", ","),
+        (r"\(of (?:the )?", "("),
     )
 ]
 
@@ -54,16 +63,16 @@ _KINDS = {
     # Labels
     "uncertainty": r"(?P<uncertainty_relative>相对|(?i:relative ))?(?:(?P<uncertainty_standard>(?:合成)?标准|(?i:standard ))"
     r"|扩展|测量|(?i:expanded |measurement ))?(?:不确定度|(?i:uncertainty))",
-    "U": r"(?<![0-9A-Za-z%×])(?<![0-9%] )(?P<U_case>[Uu])c?_?(?P<U_before>rel|r)?_?,?(?P<U_p>9[059]|p)?_?,?(?P<U_after>rel|r)?"
+    "U": r"(?<![0-9A-Za-z%×])(?<![0-9%] )(?P<U_case>[Uu])c?[_ ]??(?P<U_before>rel|r)?_?,?(?:(?:0\.)?(?P<U_p>9[059]|p)%?)?_?,?(?P<U_after>rel|r)?"
     r"(?:\([^\W\d]\w{0,3}\))?(?=\s*[=:≈≤(]|\s+[0-9±])",
     "class_label": r"(?:准确度|精度)?等级\s*(?=[:=为]?\s*[0-9])|(?i:accuracy class)",
-    "limit": r"(?P<limit_base>相对|引用|绝对)?(?:最大)?(?:允许|基本|示值|测量)*(?:误差限?|允差|准确度|精确?度)|[Δδ](?=\s*[=:≤])"
-    rf"|(?i:mpev?|(?:basic )?accuracy|tolerance|(?:max(?:imum|\.)? )?(?:permissible )?error|limits? of error){_END}",
+    "limit": r"(?!绝对误差\s*\))(?P<limit_base>相对|引用|绝对)?(?:最大)?(?:允许|基本|示值|测量)*(?:误差限?|允差|准确度|精确?度)|[Δδ](?=\s*[=:≤])"
+    rf"|(?i:(?:E0?,)?mpe[ve]?|(?:basic )?accuracy|tolerance|(?:max(?:imum|\.)? )?(?:permissible )?error|limits? of error){_END}",
     "filler": r"[=:≈≤<]|不大于|不超过|优于|小于|为|(?i:within|better than|less than|up to)",
     # The greater or the smaller
     "greater_of": r"(?i:(?:the )?(?:greater|larger) of|max\s*(?=\())",
-    "greater": r"(?i:whichever (?:is|value is) (?:the )?(?:greater|larger|higher|bigger)|w\.i\.g\b\.?)"
-    r"|(?:两者|二者)?[中的]?(?:取|以)?(?:其中?|两者中?|二者中?)?的?(?:[较最]大[者值]?|大[者值]|(?<=取)大)(?:为准)?",
+    "greater": r"(?i:(?:whichever (?:(?:value )?is )?(?:the )?)?(?:greater|larger|higher|bigger)|w\.i\.g\b\.?)"
+    r"|(?:两者|二者)?[中的]?(?:取|以)?(?:其中?|两者中?|二者中?)?(?:绝对值)?的?(?:[较最]大(?:[者值]|的一个)?|大[者值]|(?<=取)大)(?:为准)?",
     "smaller": r"(?i:whichever is (?:the )?(?:smaller|less|lesser|lower))"
     r"|(?:两者|二者)?[中的]?(?:取|以)(?:其中?|两者中?|二者中?)?的?[较最]?小[者值]?(?:为准)?",
     "floor": r"[但且]?(?:不小于|不低于|至少|最小)|(?i:(?:but )?(?:not less than|at least)|(?:with a )?minimum(?: of)?)"
@@ -72,22 +81,23 @@ _KINDS = {
     "and": rf"[和与]|(?i:and){_END}",
     # What a share is of
     "upper": rf"(?:测量范围|测量|量程)?上限值?|(?i:url|upper (?:range )?(?:limit|value)){_END}",
-    "span": rf"(?:量程)?跨度|(?i:span|fs[ro]){_END}",
+    "span": rf"(?:量程)?跨度|(?i:(?:calibrated )?span|fs[ro]){_END}",
     "range": r"[满全]?量程值?|满(?:刻?度|程)值?"
-    rf"|(?i:(?:o\.)?f[.·]? ?s(?:\.?d)?|rng|rg|range|full[ -]?(?:scale|range)(?: value)?){_END}\.?",
+    rf"|(?i:(?:o\.)?f[.·]? ?s(?:\.?d)?|rng|rg|range(?: setting| value)?|full[ -]?(?:scale|range)(?: value| reading| deflection)?){_END}\.?"
+    rf"|(?<=[%×])[VUIX]m{_END}",
     "reading": r"读数值?|读值|[显指]?示值|(?:测量|测得|实测|被测|标称)值|(?:输出|输入|设定|设置)值?|相对值?"
     r"|(?i:rdg?|readings?|(?:measured |indicated |set |displayed )?value|output|input|setting|set|indication|measurement"
-    rf"|o\.r|m\.v|(?<=of )mv|(?<=% )pv|(?<=%)pv|(?<=of )pv|rel(?:ative)?){_END}\.?|(?:R|(?<=%)r|(?<=% )r){_END}",
-    "absolute": rf"绝对值?|(?:abs|ABS|(?i:absolute)){_END}\.?",
-    "digit": rf"个?字|个?(?:末位数?字|最低位)|(?i:dgts?|dig|digits?|counts?|cts?|lsds?){_END}\.?",
-    "class": rf"级|(?i:class|cl\b\.?){_END}",
+    rf"|o\.r|m\.v|(?<=of )mv|(?<=%)[mi]v|applied(?: value| load)?|(?<=% )pv|(?<=%)pv|(?<=of )pv|rel(?:ative)?){_END}\.?|(?:R|(?<=%)r|(?<=% )r){_END}",
+    "absolute": rf"绝对(?:值|误差)?|(?:abs|ABS|(?i:absolute)){_END}\.?",
+    "digit": rf"个?字|个?(?:末位数?字|最低位)|(?i:dgts?|dig|digits?|counts?|cts?|ls[db]s?){_END}\.?",
+    "class": rf"级|(?i:class|cl\.?){_END}",
     "of": rf"的|(?i:of(?: the)?){_END}",
     # Figures and units
     "power": r"10(?:\^\((?P<power_bracketed>[+-]?[0-9]+)\)|\^(?P<power_plain>[+-]?[0-9]+)|(?P<power_raised>[⁻⁺]?[⁰¹²³⁴-⁹]+))",
-    "number": r"(?:[0-9]+(?:[.,][0-9]+)*\.?|\.[0-9]+)(?: [0-9]{3}(?![0-9])(?:\.[0-9]+)?)*(?:(?<=[0-9]{3}) [0-9]{1,2}\b)?"
+    "number": r"(?:[0-9]+(?:[.,][0-9]+)*\.?|\.[0-9]+)(?: [0-9]{3}(?![0-9])(?:\.[0-9]+)?)*(?:(?<=[0-9]{3}) [0-9]{1,2}(?![0-9]))?"
     r"(?:[eE][+-]?[0-9]+)?",
-    "special": rf"(?i:%\s?(?:r\.?h\b\.?|lel|vol)|vol\s?%|rh\s?%){_END}|dB ?\([ACZ]\)",
-    "ratio": r"%|‰|(?i:pp[mb])",
+    "special": rf"(?i:pp[mb]v|%\s?(?:r\.?h\b\.?|lel|vol)|vol\s?%|rh\s?%){_END}|dB ?\([ACZ]\)",
+    "ratio": r"%|‰|(?i:pp[mb]|per ?cent)",
     "counted": rf"(?P<counted_letter>[LD])/(?P<counted_unit>[km]?m){_END}",
     "plus": rf"[+±]|加|(?i:plus){_END}",
     "word": rf"(?:{_CHINESE_UNITS})(?:/(?:{_CHINESE_UNITS}))?|(?i:deg\.? ?[CF]){_END}|° ?[CF]{_END}|[mk]?N m{_END}|[mk]?[VA] [AD]C{_END}"
@@ -95,7 +105,7 @@ _KINDS = {
     "times": r"[×*·]",
     "sign": r"[()/,|]",
 }
-_TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))
+_TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.ASCII)
 
 
 @dataclass(frozen=True)

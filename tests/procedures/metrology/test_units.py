@@ -80,6 +80,11 @@ READINGS = [
     ("1 MΩ", "mΩ", 1e9),
     ("5 mohm", "Ω", 0.005),
     ("5 Kg", "g", 5000),
+    ("3000 转/分", "r/min", 3000),
+    ("72 KM/H", "m/s", 20),
+    ("10 KN.m", "N·m", 10000),
+    ("10 inH2O", "Pa", 2490.8891),
+    ("1 234,5", "V", 1234.5),
     ("220 V AC", "V", 220),
     ("3 千克", "g", 3000),
     ("1 kgf/cm2", "kPa", 98.0665),
@@ -117,6 +122,7 @@ def test_a_converted_reading_prints_as_what_it_is(typed, symbol, printed):
         ("0 dBV", "dBm"),
         ("0 mW", "dBm"),
         ("7 nH", "pH"),
+        ("-5 K", "℃"),
     ],
 )
 def test_another_kind_of_quantity_is_refused(typed, symbol):
@@ -130,6 +136,7 @@ def test_another_kind_of_quantity_is_refused(typed, symbol):
         ("5 MOHM", "Ω", [Fraction(5, 1000), 5 * 10**6]),
         ("1.6 mpa", "kPa", [Fraction(16, 10**7), 1600]),
         ("10 mhz", "Hz", [Fraction(1, 100), 10**7]),
+        ("5 ML", "L", [Fraction(5, 1000), 5 * 10**6]),
         ("12 MV", "V", [Fraction(12, 1000), 12 * 10**6]),
         ("1:30", "s", [90, 5400]),
     ],
