@@ -128,7 +128,8 @@ def _problem(finding: Finding) -> dict[str, Any]:
         "cell": finding.cell,
         "severity": problem.severity,
         "message": str(problem.message),
-        "choices": problem.choices,
+        # The readings of a standard's statement belong in the register, not in the cell that names the standard.
+        "choices": () if finding.cell.startswith(USE) else problem.choices,
         "unfilled": problem.unfilled,
     }
 

@@ -98,6 +98,7 @@ def as_json(calculation: Calculation) -> Json:
         "items": {key: _item(figures) for key, figures in calculation.items.items()},
         "verdict": calculation.verdict,
         "overall": calculation.overall,
+        "caveats": [str(caveat) for caveat in calculation.caveats],
         "errors": [problem_json(problem) for problem in calculation.errors],
         "warnings": [problem_json(problem) for problem in calculation.problems if problem.severity != "error"],
     }

@@ -6,7 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from common.errors import Place, located, refuse
-from common.text import Text, quoted
+from common.rules import rule
+from common.text import Text, quoted, say
 from procedures.calculation import fitness
 from procedures.calculation.document import Standard, StandardRange
 from procedures.calculation.figures import Problems, RowFigures
@@ -20,6 +21,8 @@ from procedures.metrology.rounding import brief
 from procedures.metrology.spans import Span, span
 from procedures.metrology.units import NUMBER, Quantity, Unit, describe, in_unit, unit
 from procedures.schema import Item, Role, Term
+
+OUTSIDE_THE_RANGE = rule("outside-the-standards-range", "stop", __name__)
 
 
 def quantity(item: Item, row: RowFigures, name: str) -> Quantity:
@@ -124,10 +127,15 @@ class _Use:
         values = ", ".join(
             brief(run / unit(self.range_unit).factor) for name in names for run in self.row.runs(name)[:5]
         )
-        raise refuse(
-            "{value} {unit} 超出{role}的测量范围 {range}。", "{value} {unit} is outside the range {range} of the {role}.",
-            value=values, unit=self.range_unit, role=self.role.title, range=quoted(stated),
-        )  # fmt: skip
+        message = say(
+            "{value} {unit} 超出{role}的测量范围 {range}。",
+            "{value} {unit} is outside the range {range} of the {role}.",
+            value=values,
+            unit=self.range_unit,
+            role=self.role.title,
+            range=quoted(stated),
+        )
+        raise OUTSIDE_THE_RANGE.refusal(message)
 
     def on_range(self, chosen: StandardRange, extent: Span | None) -> Point:
         own = unit(self.item.unit_of(self.measured[0]))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -19,7 +19,7 @@ from procedures.metrology.statements.coverage import Coverage, set_apart
 from procedures.metrology.statements.grammar import Parser, Sum
 from procedures.metrology.statements.point import Base as Base
 from procedures.metrology.statements.point import Point as Point
-from procedures.metrology.statements.settling import Question, settle
+from procedures.metrology.statements.settling import Question, circumstances_of, settle
 from procedures.metrology.statements.terms import Term as Term
 from procedures.metrology.statements.terms import is_bare_number, needs_unit, term_of
 from procedures.metrology.statements.tokens import tokens
@@ -47,6 +47,7 @@ class Statement:
     p: Fraction | None = None
     # Of several alternatives the greater applies, unless the statement says otherwise.
     takes_smaller: bool = False
+    _settled: dict[Hashable, list[list[Term]]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def needs(self, what: str) -> bool:
         wanted = ("range", "span", "upper") if what == "range" else (what,)
@@ -54,8 +55,11 @@ class Statement:
 
     def settled(self, point: Point) -> list[list[Term]]:
         """Its alternatives as they are understood at the point. Raises `Ambiguous` where that must be asked."""
+        circumstances = circumstances_of(point)
         try:
-            return _alternatives(settle(self.terms, point))
+            if circumstances not in self._settled:
+                self._settled[circumstances] = _alternatives(settle(self.terms, point))
+            return self._settled[circumstances]
         except Question as question:
             choices = [
                 f"{self.typed} {reading}" if isinstance(reading, str) else self.rewritten(reading)

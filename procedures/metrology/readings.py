@@ -16,6 +16,7 @@ from procedures.metrology.overloads import is_overload, is_overload_figure, over
 from procedures.metrology.questions import Ambiguous as Ambiguous
 from procedures.metrology.rounding import brief, plain, significant, to_place
 from procedures.metrology.spellings import TWINS
+from procedures.metrology.spellings import narrow as narrow
 from procedures.metrology.typed_units import CASE_DECIDES, plain_readings
 from procedures.metrology.typed_units import unit_after as unit_after
 from procedures.metrology.units import LEVEL, SUPERSCRIPTS, Quantity, Unit, in_unit, unit
@@ -23,10 +24,6 @@ from procedures.metrology.units import LEVEL, SUPERSCRIPTS, Quantity, Unit, in_u
 MAX_LENGTH = 60
 MAX_EXPONENT = 40
 
-# Not NFKC, which would turn 10² into 102.
-_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
-    "。｡−–﹣\u3000\u00a0\u2009\u202f〜∼", "..---    ~~", "\u200b\ufeff"
-)
 _NUMBER = re.compile(
     r"(?P<sign>[-+—‐‑‒―]?) ?(?P<digits>[0-9.,]*[0-9][0-9.,]*(?: [0-9]{3}[0-9.,]*)*(?:(?<=[0-9]{3}) [0-9]{1,2})?)"
     r"(?:[eE](?P<e>[+-]?[0-9]+)| ?[×xX*] ?10(?:(?:\^|(?=-))(?P<power>[+-]?[0-9]+)|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+)))?"
@@ -47,11 +44,6 @@ class Reading:
     value: Fraction  # in the column's unit
     printed: str  # in the column's unit, with the typed digits
     last_digit: Fraction  # the worth of one step in the last typed place
-
-
-def narrow(typed: str) -> str:
-    """Full-width forms from a Chinese keyboard as their ASCII twins."""
-    return typed.translate(_NARROW).strip()
 
 
 def _not_a_number(typed: str) -> Refusal:

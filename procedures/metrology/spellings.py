@@ -7,6 +7,10 @@ import unicodedata
 from functools import lru_cache
 from itertools import product
 
+# Not NFKC, which would turn 10² into 102.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
+    "。｡−–﹣\u3000\u00a0\u2009\u202f〜∼", "..---    ~~", "\u200b\ufeff"
+)
 # One character that stands for another: kelvin, ohm, micro and ångström signs, and squared units such as ㎜.
 _COMPATIBLE = (0x212A, 0x2126, 0x00B5, 0x212B, 0x2113, 0x1D707, 0x1D6C0, *range(0x3380, 0x33E0))
 TWINS = {code: unicodedata.normalize("NFKC", chr(code)) for code in _COMPATIBLE} | str.maketrans(
@@ -20,8 +24,8 @@ _REWRITES = [
         (r"°\s?[Ff]\b|\b(?i:deg\.?\s?F|fahrenheit)\b|华氏度", "℉"),
         (r"°\s?K\b", "K"),
         (r"′′", "″"),
-        (r"^(?i:%\s?r\.?h\.?|rh\s?%)", "%RH"),
-        (r"^(?i:%\s?f\.?s\.?)$", "%FS"),
+        (r"(?i:%\s?r\.?h\.?|^rh\s?%)", "%RH"),
+        (r"(?i:%\s?f\.?s\.?)", "%FS"),
         (r"^(?i:%\s?lel)", "%LEL"),
         (r"^(?i:%\s?vol|vol\s?%|%\s?\(?v/v\)?)$", "%vol"),
         (r"^(?i:ppmv?)$", "ppm"),
@@ -64,7 +68,18 @@ CHINESE = {
     for prefix_word, prefix in _CHINESE_PREFIXES.items()
     for base, words in _CHINESE_BASES.items()
     for word in words.split()
-} | {"公斤": "kg", "吨": "t", "分钟": "min", "小时": "h", "天": "d", "转": "r", "分贝": "dB", "角秒": "″", "角分": "′"}
+} | {
+    "公斤": "kg",
+    "吨": "t",
+    "分钟": "min",
+    "小时": "h",
+    "天": "d",
+    "转": "r",
+    "次": "count",
+    "分贝": "dB",
+    "角秒": "″",
+    "角分": "′",
+}
 
 # No other prefix shares a letter with these, so their case decides nothing.
 _PREFIXES = {"": "", "p": "p", "n": "n", "G": "G", "m": "m", "M": "M"} | {
@@ -95,6 +110,11 @@ _WHOLES = {"psi": "psi", "mmhg": "mmHg", "torr": "torr", "megohm": "MΩ", "kgf":
 # and it is believed only if the other prefix is not in use with that unit.
 _MEGA_IN_USE = ("Ω", "W", "Hz", "Pa", "Wh", "VA", "J", "N")
 _MILLI_IN_USE = ("V", "A", "Ω", "W", "g", "bar", "Ah", "m", "s", "S", "F", "H", "K", "L", "T")
+
+
+def narrow(typed: str) -> str:
+    """Full-width forms from a Chinese keyboard as their ASCII twins."""
+    return typed.translate(_NARROW).strip()
 
 
 @lru_cache(maxsize=1024)

@@ -59,5 +59,5 @@ def unit_after(typed: str, symbol: str, wanted: Unit | None = None) -> Unit:
         why = unknown_unit(symbol).message
         raise refuse("{typed} 无法读取：{why}", "Cannot read {typed}. {why}", typed=quoted(typed), why=why)
     if len(found) > 1:
-        raise Ambiguous(typed, [typed.replace(symbol, one.symbol) for one in found], CASE_DECIDES)
+        raise Ambiguous(typed, [spellings.narrow(typed).replace(symbol, one.symbol) for one in found], CASE_DECIDES)
     return found[0]

@@ -95,6 +95,7 @@ _OWN = {
         Unit("%vol", _PERCENT, NUMBER, kind=_quotient_kind(_VOLUME), quotient_of=_VOLUME),
         Unit("‰", Fraction(1, 1000), NUMBER),
         Unit("ppm", Fraction(1, 10**6), NUMBER),
+        Unit("με", Fraction(1, 10**6), NUMBER),
         Unit("ppb", Fraction(1, 10**9), NUMBER),
         # Formulas count turns, as a tachometer does, so that π·d·n is a speed.
         Unit("r", _ONE, NUMBER, kind=TURN),

@@ -14,6 +14,7 @@ from equipment.models import StandardRange
 from procedures import services as procedures
 from procedures.metrology import released
 from procedures.models import Capability, ProcedureDraft, ProcedureVersion
+from records import grid
 from tests.cast import SERIES, SHORT, voltage_rows
 from tests.procedures.one_item import source
 from tests.tools import refused
@@ -98,6 +99,13 @@ def test_a_range_shows_its_old_and_new_reading(lab, client, fields, outcome, old
     assert [client.get(page, follow=True).status_code for page in pages] == [200] * len(pages)
     client.force_login(lab.technician)
     assert client.get(reverse("record-edit", args=[record.pk])).status_code == 200
+
+
+def test_a_draft_on_an_ambiguous_standard_is_stopped_but_offered_nothing_to_type(lab):
+    stored(lab, accuracy=SHARES)
+    state = grid.whole_state(lab.draft())
+    found = [problem for row in state["rows"].values() for problem in row["problems"] if problem["severity"] == "error"]
+    assert {("ambiguous" in problem["message"], problem["choices"]) for problem in found} == {(True, ())}
 
 
 def test_a_statement_typed_after_the_upgrade_is_never_listed(lab):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from common.errors import Refusal, refuse
 from common.text import Text, quoted, say
 from procedures.metrology.rounding import brief
+from procedures.metrology.spans import Span
 from procedures.metrology.statements.point import Point
 from procedures.metrology.statements.terms import LETTERS, Of, Term
 from procedures.metrology.typed_units import CASE_DECIDES, any_meanings, meanings, plain_readings
@@ -191,12 +192,18 @@ def _bare(terms: Terms, index: int, point: Point) -> Term:
     raise Question(why, [split, [one.as_share("reading") if one.is_bare else one for one in terms]])
 
 
+def _range_of(point: Point) -> Span | None:
+    """The range, unless the full scale was given apart from it."""
+    extent = point.extent
+    return extent if extent and point.full_scale and point.full_scale.value == extent.full_scale else None
+
+
 def _of_range(terms: Terms, index: int, point: Point) -> Term:
     term = terms[index]
-    extent = point.extent
+    extent = _range_of(point)
     if term.of == "range" and point.value.kind == "%FS":
         return term.as_amount(term.size * 100, _measured_in(point))
-    if extent is None or point.full_scale is None or point.full_scale.value != extent.full_scale:
+    if extent is None:
         return term
     if term.of == "range" and not extent.has_plain_full_scale:
         why = Text(
@@ -228,6 +235,13 @@ def _check_lost_letter(terms: Terms, index: int) -> None:
         )
         share = replace(term.as_share("reading"), size=term.coefficient, symbol="")
         raise _ask(terms, index, why, share, replace(term, figure=brief(term.coefficient, 12)))
+
+
+def circumstances_of(point: Point) -> Hashable:
+    """All of a point that `settle` looks at. Rows that agree in this are settled once."""
+    extent = _range_of(point)
+    shape = (extent.form, extent.has_plain_full_scale) if extent else None
+    return point.value.unit and point.value.unit.symbol, *_dimensions(point), point.class_of, shape
 
 
 def settle(stated: Terms, point: Point) -> list[Term]:

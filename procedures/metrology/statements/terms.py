@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, cast
 
 from common.errors import Refusal, refuse
@@ -47,6 +48,14 @@ _BASES = {
 }
 
 
+@lru_cache(maxsize=1024)
+def _unit_named(symbol: str) -> Unit:
+    found = any_meanings(symbol)
+    if not found:
+        raise unknown_unit(symbol)
+    return found[0]
+
+
 @dataclass(frozen=True, slots=True)
 class Term:
     of: Of
@@ -65,7 +74,7 @@ class Term:
 
     @property
     def unit(self) -> Unit:
-        return any_meanings(self.symbol)[0]
+        return _unit_named(self.symbol)
 
     @property
     def coefficient(self) -> Fraction:
@@ -125,13 +134,6 @@ def _counts_digits(product: Product) -> bool:
     return is_d and not (product.ratio or product.is_small_power)
 
 
-def _unit_of(word: Word) -> Unit:
-    found = any_meanings(word.text)
-    if not found:
-        raise unknown_unit(word.text)
-    return found[0]
-
-
 def _class(product: Product, term: Term) -> Term:
     suffix = "".join(word.text for word in product.words).upper()
     if suffix not in ("", "S") or product.ratio or product.base in ("digit", "absolute"):
@@ -141,7 +143,7 @@ def _class(product: Product, term: Term) -> Term:
 
 
 def _with_unit(product: Product, term: Term, word: Word, coverage: Coverage) -> Term:
-    own = _unit_of(word)
+    own = _unit_named(word.text)
     is_share = bool(product.ratio or product.base not in ("", "absolute"))
     if own.quotient_of and not product.ratio and (is_share or term.letter or coverage.base == "reading"):
         base = product.base if is_share else "reading"

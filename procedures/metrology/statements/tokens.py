@@ -101,7 +101,7 @@ _KINDS = {
     "counted": rf"(?P<counted_letter>[LD])/(?P<counted_unit>[km]?m){_END}",
     "plus": rf"[+±]|加|(?i:plus){_END}",
     "word": rf"(?:{_CHINESE_UNITS})(?:/(?:{_CHINESE_UNITS}))?|(?i:deg\.? ?[CF]){_END}|° ?[CF]{_END}|[mk]?N m{_END}|[mk]?[VA] [AD]C{_END}"
-    r"|[A-Za-zμΩÅθ°℃℉′″](?:[A-Za-zμΩÅ°℃℉²³⁻¹]|(?<=H)2(?=O)|(?<=H[VB])[0-9.]+|(?<=m)[23]|[/·.](?=[A-Za-zμΩ°℃]))*",
+    r"|[A-Za-zμΩÅθ°℃℉′″](?:[A-Za-zμεΩÅ°℃℉²³⁻¹]|(?<=H)2(?=O)|(?<=H[VB])[0-9.]+|(?<=m)[23]|[/·.](?=[A-Za-zμΩ°℃]))*",
     "times": r"[×*·]",
     "sign": r"[()/,|]",
 }

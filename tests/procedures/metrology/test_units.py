@@ -255,7 +255,7 @@ def test_a_range_covers_what_it_says(symbol, extent, inside, outside):
     standard = {"range": extent, "accuracy": f"±0.1 {symbol}"}
     assert not calculated(source(symbol), {"standard": inside, "indicated": inside}, standard).errors
     (problem,) = calculated(source(symbol), {"standard": outside, "indicated": outside}, standard).errors
-    assert "outside the range" in problem.message.en
+    assert problem.rule == "outside-the-standards-range"
 
 
 def test_a_condition_in_kelvin_is_a_range_and_a_limit_is_a_difference():
