@@ -112,6 +112,7 @@ _OWN = {
         *(Unit(name, _ONE, LEVEL, kind=name) for name in ("dB(A)", "dB(C)", "dB(Z)", "dB(SPL)", "dBc", "dBu")),
     )
 }
+# A mil is a length to some and an angle to others, so as a column's unit it too converts to nothing.
 _SCALE = re.compile(
     r"(?P<scale>HV|HK|HBW?)(?P<load> ?[0-9][0-9./]*)?|HR[A-HK]W?|HR(?:15|30|45)[NT]W?|HS[CD]?|HL[CDG]?|H[AD]|IRHD"
     r"|pH|pX|[NF]TU|FNU|%LEL|°Bx|°Z|GU|Abs|mil"
