@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
+from operator import attrgetter
 from typing import Any
 
 from django import template
@@ -21,6 +22,7 @@ register = template.Library()
 _SHORT = 14
 # The least space beside a figure in a document, in ems.
 _GUTTER = 0.18
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @register.simple_tag(takes_context=True)
@@ -63,6 +65,19 @@ def lined_up(context: template.Context, rows: Sequence[Sequence[str | Text]]) ->
     """A whole table's cells: each row's, by its index."""
     columns = [lined_up_cells(context, column) for column in zip(*rows, strict=True)]
     return {index: mark_safe("".join(cells)) for index, cells in enumerate(zip(*columns, strict=True))}
+
+
+@register.simple_tag(takes_context=True)
+def spacing_of(
+    context: template.Context, lines: Sequence[object], value: str, digits: int = 3, unit: str = ""
+) -> dict[int, SafeString]:
+    """For a budget's column of working figures: by line, the attribute that lines its cell up."""
+    column = []
+    for line in lines:
+        shown_figure = figure(attrgetter(value)(line), digits)
+        raised = re.sub(r"<sup>(.*)</sup>", lambda power: power[1].translate(_RAISED), shown_figure)
+        column.append(f"{raised} {attrgetter(unit)(line)}".strip() if unit else raised)
+    return dict(enumerate(map(mark_safe, _spacing(context, column))))
 
 
 @register.filter
