@@ -16,7 +16,7 @@ from certificates.snapshot import Laboratory, Replaces, Signature, Snapshot
 from certificates.traceability import recalls
 from common import fonts, search
 from common.background import after_commit
-from common.errors import Refusal, refuse
+from common.errors import refuse
 from common.storage import canonical, sha256
 from common.text import Text, say
 from common.transactions import writing
@@ -130,7 +130,7 @@ def _issue(actor: User, record: Record, sheet: Sheet) -> Certificate:
         (number, series, sequence), revision = numbering.next_number(Numbering.get(), lab.day_of(now)), 0
     text = canonical(_snapshot(lab, record, sheet, number, _signature(lab, actor, now), code).model_dump(mode="json"))
     if why := fonts.unprintable(text):
-        raise Refusal(why)
+        raise fonts.CHARACTERS_PRINT.refusal(why)
     assert sheet.calibrated_on and sheet.due_on  # A sound record has its date.
     certificate = Certificate.objects.create(
         record=record,

@@ -17,7 +17,7 @@ from common.errors import Refusal
 from common.text import Text, join
 from procedures import services as procedures
 from procedures.calculation.document import RecordDocument
-from procedures.calculation.figures import Problem, Problems, RowFigures
+from procedures.calculation.figures import Problem, Problems, RowFigures, breach
 from procedures.calculation.issued import calculate
 from records import layout, standards
 from records.assembly import Assembly
@@ -189,14 +189,16 @@ class Assessment:
         for thing, page in [*named, *((chosen.standard, "standard-edit") for chosen in self.chosen.values())]:
             printed = (getattr(thing, name) for name in thing.LABELS if name not in ("contact", "phone", "email"))
             if why := fonts.unprintable("".join(text for text in printed if isinstance(text, str))):
-                yield Finding(Problem("error", (), why), "", "", join([str(thing)]), reverse(page, args=[thing.pk]))
+                yield Finding(
+                    breach(fonts.CHARACTERS_PRINT, (), why), "", "", join([str(thing)]), reverse(page, args=[thing.pk])
+                )
         if not fonts.unprintable("".join(text for row in self.assembly.rows for text in row.cells.values())):
             return
         places = {row.key: place for place, row in self.assembly.row_at.items()}
         for row in self.assembly.rows:
             for name, text in row.cells.items():
                 if why := fonts.unprintable(text):
-                    yield self._finding(Problem("error", (*places.get(row.key, (HEADING,)), name), why))
+                    yield self._finding(breach(fonts.CHARACTERS_PRINT, (*places.get(row.key, (HEADING,)), name), why))
 
     @cached_property
     def findings(self) -> list[Finding]:
