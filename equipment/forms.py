@@ -6,6 +6,7 @@ from typing import Any, cast
 from django import forms
 from django.urls import reverse
 
+from accounts.models import Lab
 from common.forms import Form, ModelForm
 from common.text import Text
 from equipment import ranges
@@ -116,10 +117,23 @@ class RangeForm(ModelForm):
 
 class StatusForm(ModelForm):
     options = StatusChange.WORDINGS
+    hints = {
+        "clears_earlier_work": Text(
+            "仅在改为“在用”时有效。不勾选，则上次核查合格之后用它做的校准，须经追溯调查逐一判定才能签发。",
+            "Only on a return to service. Otherwise each unissued calibration since its last good check waits for a "
+            "recall's decision.",
+        )
+    }
 
     class Meta(ModelForm.Meta):
         model = StatusChange
         fields = list(StatusChange.LABELS)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        quarantines = self.instance.standard.quarantines_on(Lab.get().today())
+        if all(quarantine.for_recall for quarantine in quarantines):
+            del self.fields["clears_earlier_work"]
 
 
 class InterimCheckForm(ModelForm):

@@ -164,7 +164,8 @@ def _suggested(item: Item, settings: Mapping[str, str]) -> list[str]:
             raise Refusal(unfilled(item.columns["range"].title), ("range",))
         scale = unit(item.unit_of("range")).factor / unit(item.unit_of(item.points.column)).factor
         low, high = (
-            read_number(settings.get(name) or "0", item.cells[name]).value * scale for name in ("range_min", "range")
+            read_number(settings.get(name) or "0", item.cells[name], difference=False).value * scale
+            for name in ("range_min", "range")
         )
         if low >= high:
             raise refuse("测量范围下限应小于上限。", "The range must start below its top.", at=("range",))

@@ -223,3 +223,13 @@ def test_withdrawing_an_in_house_certificate_flags_what_rests_on_it(lab):
 def test_revoking_a_certificate_that_served_nothing_opens_no_recall(lab):
     revoke(lab, lab.standard().certificate_on(lab.today))
     assert not Recall.objects.exists()
+
+
+def test_the_status_form_asks_about_earlier_work_only_during_a_quarantine(lab, signed_in):
+    record = lab.submitted(on(lab, 3))
+    client = signed_in(lab.checker)
+    address = f"/standards/{lab.standard().pk}/status/"
+    assert "clears_earlier_work" not in client.get(address).text
+    set_status(lab, "quarantined")
+    client.post(address, {"status": "in_service", "since": lab.today, "reason": "误报", "clears_earlier_work": "on"})
+    assert approve(lab, record).status == "valid"
