@@ -12,6 +12,7 @@ from common.text import say
 from procedures.calculation.figures import Problems, RowFigures, breach
 from procedures.calculation.places import Entry, cell_of, in_unit, same_dimension
 from procedures.metrology.formula import formula
+from procedures.metrology.readings import Reading
 from procedures.metrology.units import unit
 from procedures.schema import Item, Term
 
@@ -37,6 +38,12 @@ def _column_of(item: Item, term: Term) -> str:
         if len(sources) == 1 and sources[0] in item.quantities and same_dimension(item, name, sources[0]):
             return sources[0]
     return name
+
+
+def _keeps_its_digits(reading: Reading) -> bool:
+    """Not one converted from ℉ or rad/s, whose printed digits are not those that were typed."""
+    step = reading.last_digit
+    return str(step.numerator * step.denominator).rstrip("0") == "1" and reading.value % step == 0
 
 
 def _series_reach(item: Item, row: RowFigures, step: Fraction) -> bool:
@@ -95,6 +102,7 @@ def check(
         for row, typed in zip(rows, entries, strict=True):
             if resolution in row.values and row.place not in flagged:
                 shown = displays.setdefault((resolution, row.value(resolution), row.group(item)), [])
-                shown += [_Shown(row, entry, entry.reading.last_digit * factor) for entry in typed.get(name, ())]
+                as_typed = [entry for entry in typed.get(name, ()) if _keeps_its_digits(entry.reading)]
+                shown += [_Shown(row, entry, entry.reading.last_digit * factor) for entry in as_typed]
     for (resolution, step, _), shown in displays.items():
         _check_display(item, resolution, step, shown, problems)

@@ -16,10 +16,11 @@ from procedures.metrology.questions import Ambiguous
 from procedures.metrology.readings import narrow
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.coverage import Coverage, set_apart
+from procedures.metrology.statements.doubts import Question
 from procedures.metrology.statements.grammar import Parser, Sum
 from procedures.metrology.statements.point import Base as Base
 from procedures.metrology.statements.point import Point as Point
-from procedures.metrology.statements.settling import Question, circumstances_of, settle
+from procedures.metrology.statements.settling import circumstances_of, settle
 from procedures.metrology.statements.terms import Term as Term
 from procedures.metrology.statements.terms import is_bare_number, needs_unit, term_of
 from procedures.metrology.statements.tokens import tokens
@@ -126,9 +127,9 @@ def _reading(term: Term, beside: Sequence[Term], point: Point) -> Fraction:
 def _base(term: Term, point: Point) -> Quantity:
     base = point.base_of(term.of)
     if base is None and term.of == "digit":
-        raise refuse("需要标准器的分辨力（resolution）。", "It needs the standard's resolution.")
+        raise refuse("需要标准器的分辨力。", "It needs the standard's resolution.")
     if base is None:
-        raise refuse("需要标准器的量程（range）。", "It needs the standard's range.")
+        raise refuse("需要标准器的测量范围。", "It needs the standard's range.")
     return base
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from common.errors import Refusal, refuse
-from common.text import quoted
+from common.text import Text, quoted
 from procedures.metrology.conversion import convert
 from procedures.metrology.editions import by_edition
 from procedures.metrology.overloads import is_overload, is_overload_figure, overloaded
@@ -17,7 +17,7 @@ from procedures.metrology.questions import Ambiguous as Ambiguous
 from procedures.metrology.rounding import brief, plain, significant, to_place
 from procedures.metrology.spellings import TWINS
 from procedures.metrology.spellings import narrow as narrow
-from procedures.metrology.typed_units import CASE_DECIDES, plain_readings
+from procedures.metrology.typed_units import CASE_DECIDES, are_namesakes, plain_readings
 from procedures.metrology.typed_units import unit_after as unit_after
 from procedures.metrology.units import LEVEL, SUPERSCRIPTS, Quantity, Unit, in_unit, unit
 
@@ -35,6 +35,7 @@ _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})+,[0-9]+")
 _CLOCK = re.compile(
     r"(?:(?P<hours>[0-9]{1,3}):)?(?P<minutes>[0-9]{1,3}):(?P<seconds>[0-5][0-9](?P<fraction>\.[0-9]+)?)"
 )
+_SCALE_FIRST = re.compile(r"(?P<scale>(?i:pH|HR[ABC])) ?[=:]? ?(?P<figures>[0-9][0-9.~ -]*)")
 _PART = re.compile(r" ?(?P<figure>[0-9]+(?:\.[0-9]+)?) ?(?P<symbol>′′|[°′″度分秒]|min|[hs]|小时|分钟)")
 _SIXTIETHS = re.compile(rf"(?P<sign>[+-]?)(?P<parts>(?:{_PART.pattern}){{2,3}})")
 
@@ -67,6 +68,16 @@ def _digits(digits: str, typed: str) -> str:
     return digits
 
 
+def _exponent(written: re.Match[str]) -> int:
+    return int(written["e"] or written["power"] or (written["raised"] or "0").translate(SUPERSCRIPTS))
+
+
+def scale_last(text: str) -> str:
+    """pH 7.01 and HRC60.5, with the scale after the figure. HV10 is a scale by itself."""
+    written = _SCALE_FIRST.fullmatch(text)
+    return f"{written['figures']} {written['scale']}" if written else text
+
+
 def split(typed: str) -> tuple[Decimal, str]:
     """The leading number, and whatever follows it."""
     text = narrow(typed)
@@ -75,7 +86,7 @@ def split(typed: str) -> tuple[Decimal, str]:
     match = _NUMBER.match(text)
     if not match:
         raise _not_a_number(typed)
-    exponent = int(match["e"] or match["power"] or (match["raised"] or "0").translate(SUPERSCRIPTS))
+    exponent = _exponent(match)
     digits = _digits(match["digits"], typed)
     if abs(exponent) > MAX_EXPONENT or abs(Decimal(digits).adjusted() + exponent) > MAX_EXPONENT:
         raise refuse(
@@ -167,12 +178,35 @@ def _with_unit(typed: str, value: Decimal, own: Unit, wanted: Unit, difference: 
     _check_capitals(typed, value, own, wanted)
     exact = convert(Fraction(value), own, wanted, difference=difference)
     next_up = convert(Fraction(value) + _step(value), own, wanted, difference=difference)
-    if exact is None or next_up is None:
+    if are_namesakes(own, wanted) or convert(Fraction(1), own, wanted, difference=difference) is None:
         raise _no_conversion(typed, wanted)
+    if exact is None or next_up is None:
+        raise refuse(
+            "{typed} 这个值不能用 {unit} 表示，请核对。",
+            "No value in {unit} is {typed}; check the figure.",
+            typed=quoted(typed),
+            unit=wanted.symbol,
+        )
     if next_up == exact:
         raise _too_fine(typed)
     becomes_level = wanted.dimension == LEVEL and own.dimension != LEVEL
     return _converted(exact, next_up - exact, -2 if becomes_level else 0)
+
+
+def _check_fraction(typed: str, value: Decimal, column_unit: str) -> None:
+    """A gas certificate writes 50 μmol/mol as 50×10⁻⁶, and 21 % as 21×10⁻²."""
+    written = _NUMBER.match(narrow(typed))
+    if not written or not value or _exponent(written) > -2:
+        return
+    wanted = unit(column_unit)
+    if not wanted.is_ratio or wanted.factor >= 1 or wanted.kind in ("%RH", "%FS"):
+        return
+    # Instruments print any small figure with an E.
+    if written["e"] and not Fraction(10) ** _exponent(written) <= wanted.factor <= Fraction(1, 10**6):
+        return
+    whole = _converted(Fraction(value) / wanted.factor, _step(value) / wanted.factor)
+    why = Text("10 的幂可能已经代替了单位", "its power of ten may stand in place of the unit")
+    raise Ambiguous(typed, (f"{whole.printed} {wanted.symbol}", f"{plain(value)} {wanted.symbol}"), why)
 
 
 def _too_fine(typed: str) -> Refusal:
@@ -191,10 +225,13 @@ def read(typed: str, column_unit: str, *, difference: bool = False) -> Reading:
         text = _clock_time(typed, text)
     if len(text) <= MAX_LENGTH and (in_parts := _SIXTIETHS.fullmatch(text)):
         return _sixtieths(typed, in_parts, unit(column_unit))
-    value, symbol = split(typed)
+    value, symbol = split(scale_last(text) if _SCALE_FIRST.fullmatch(text) else typed)
     if is_overload_figure(value):
         raise overloaded(typed)
     if not symbol:
+        _check_fraction(typed, value, column_unit)
         return Reading(Fraction(value), plain(value), _step(value))
     wanted = unit(column_unit)
+    if symbol in ("k", "K", "M") and wanted.dimension == unit("Ω").dimension:
+        symbol += "Ω"  # as resistors are marked
     return _with_unit(typed, value, unit_after(typed, symbol, wanted), wanted, difference)

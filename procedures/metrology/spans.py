@@ -12,10 +12,12 @@ from common.errors import Refusal, refuse
 from common.text import quoted
 from procedures.metrology.conversion import convert, onto
 from procedures.metrology.editions import by_edition
-from procedures.metrology.readings import narrow, split, unit_after
+from procedures.metrology.readings import narrow, scale_last, split, unit_after
 from procedures.metrology.units import ABSOLUTE_ZERO, Dimension, Quantity, Unit, in_unit, unit
 
 _BETWEEN = re.compile(r"(?<=\S)\s*(?:~|—|至|到|\bto\b|\.\.+|…|(?<=[^\seE^])(?<![×xX*]10)\s*-(?=\s*[0-9+-]))\s*")
+_CURRENT = re.compile(r"^(?:DC|AC|直流|交流) *:? *")
+_ZERO_TO_EITHER_SIDE = re.compile(r"^0 *(?:~|至|到|to) *(?=±)")
 _WEIGHTING = re.compile(r"(?<=dB) ?\(([ACZ])\)")
 
 # One figure such as 10 V; ±10 V; or two ends.
@@ -52,8 +54,10 @@ class Span:
 
     @property
     def has_plain_full_scale(self) -> bool:
-        """Not for -X～X, which makers take as X or as 2X, nor for a range wholly below zero."""
+        """Not for -X～X, which makers take as X or as 2X, nor for a range wholly below zero, nor for 32～212 ℉."""
         written = self.as_written
+        if written.unit and written.unit.symbol == "℉" and written.low > 0:
+            return False
         return written.form != "ends" or (written.low != -written.high and written.high >= 0)
 
     def quantity(self, value: Fraction) -> Quantity:
@@ -82,6 +86,8 @@ def _different_ends(typed: str) -> Refusal:
 def _as_written(typed: str, default: Unit | None) -> Span:
     text = _WEIGHTING.sub(r"\1", narrow(typed))
     text = re.sub(r"[()\[\]]", " ", text).replace("+/-", "±").strip()
+    text = scale_last(_CURRENT.sub("", text))
+    text = _ZERO_TO_EITHER_SIDE.sub("", text)
     either_side = text.startswith("±")
     text = re.sub(r"^(±|≤|⩽|<=)\s*", "", text)
     around = "±" in text

@@ -81,9 +81,11 @@ CHINESE = {
     "角分": "′",
 }
 
-# No other prefix shares a letter with these, so their case decides nothing.
+# No other prefix in use shares a letter with these, so their case decides nothing.
 _PREFIXES = {"": "", "p": "p", "n": "n", "G": "G", "m": "m", "M": "M"} | {
-    typed: prefix for prefix, forms in (("k", "kK"), ("μ", "μuU"), ("c", "cC"), ("h", "hH")) for typed in forms
+    typed: prefix
+    for prefix, forms in (("k", "kK"), ("p", "P"), ("n", "N"), ("μ", "μuU"), ("c", "cC"), ("h", "hH"))
+    for typed in forms
 }
 _DISTINCT_BASES = ("V", "A", "Ω", "W", "Hz", "Pa", "N", "g", "bar", "Wh", "Ah", "VA")
 # These are other units, or words, in the other case. Only a column's own quantity can tell them apart.

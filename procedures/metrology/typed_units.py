@@ -15,6 +15,12 @@ from procedures.metrology.units import Unit, unit, unknown_unit
 
 # Pint has these as years and knots, which no laboratory means.
 _UNLIKELY = re.compile(r"[pnuμmkMGh]a|kn")
+# Nor does one measure in petafarads: PF is pF with Caps Lock on.
+_PETA = re.compile(r"(?:^|[/·])P(?:[VAΩFHSsmWCgLlJNTK]|ohm)(?:$|[/·])")
+# Everyday units, rightly written, that are another quantity's in another case.
+_EVERYDAY = re.compile(r"[pnμum][sS]|nm|Pa")
+# Units of one dimension that measure different things.
+_NAMESAKE = re.compile(r"[pnμumckMGT]?(W|VA|var|Gy|Sv|Bq|Hz|J|N·m)(?:[/·]?(?:h|min|s))?")
 CASE_DECIDES = Text("单位的大小写不同，含义就不同", "the case of its unit decides what it means")
 
 
@@ -22,7 +28,7 @@ def _known(symbols: list[str]) -> list[Unit]:
     found = []
     for symbol in dict.fromkeys(symbols):
         with suppress(Refusal):
-            found.append(unit(symbol))
+            found += [] if _PETA.search(symbol) else [unit(symbol)]
     return found
 
 
@@ -43,6 +49,19 @@ def any_meanings(symbol: str) -> list[Unit]:
     return meanings(symbol) or _known(spellings.recased(spellings.normal(symbol), shared=True))
 
 
+def is_another_unit(symbol: str, meant: Unit) -> bool:
+    """As ms is, where mS is wanted: it may as well be in the wrong column as in the wrong case."""
+    symbol = spellings.normal(symbol)
+    return bool(_EVERYDAY.fullmatch(symbol)) and unit(symbol).dimension != meant.dimension
+
+
+def are_namesakes(own: Unit, wanted: Unit) -> bool:
+    """Such as VA and W, or Gy and Sv."""
+    one = _NAMESAKE.fullmatch(own.symbol)
+    other = _NAMESAKE.fullmatch(wanted.symbol)
+    return bool(one and other and one[1] != other[1])
+
+
 def plain_readings(figure: Fraction, own: Unit) -> list[tuple[Fraction, Unit]]:
     """MV is far more often mV with Caps Lock on than a megavolt, which can be typed as 1000 kV."""
     if not spellings.is_unusual_mega(own.symbol):
@@ -58,6 +77,6 @@ def unit_after(typed: str, symbol: str, wanted: Unit | None = None) -> Unit:
     if not found:
         why = unknown_unit(symbol).message
         raise refuse("{typed} 无法读取：{why}", "Cannot read {typed}. {why}", typed=quoted(typed), why=why)
-    if len(found) > 1:
+    if len(found) > 1 or is_another_unit(symbol, found[0]):
         raise Ambiguous(typed, [spellings.narrow(typed).replace(symbol, one.symbol) for one in found], CASE_DECIDES)
     return found[0]

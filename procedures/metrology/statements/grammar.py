@@ -8,8 +8,9 @@ factor  = number | "%" | unit | letter | "reading" | "range" | "digits" | "class
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Literal
 
 from common.errors import Refusal, refuse
 from common.text import quoted
@@ -18,9 +19,12 @@ from procedures.metrology.statements.tokens import Token
 
 MAX_DEPTH = 6
 MAX_PRODUCTS = 12
-BASES = ("reading", "range", "span", "upper", "digit", "absolute")
+BASES = ("reading", "range", "span", "upper", "digit", "absolute", "max")
 _STARTS_FACTOR = (*BASES, "number", "power", "ratio", "special", "word", "counted", "class", "(", "|")
-_JOINS = ("or", "floor", "greater", "smaller")
+_JOINS = ("or", "floor", "ceiling", "greater", "smaller")
+
+# Of what opens a statement and is followed by ±, as in 10 V±0.1%: whether it has a ± of its own.
+Opening = Literal["", "signed", "unsigned"]
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,9 @@ class Product:
     base: str = ""
     is_class: bool = False
     words: tuple[Word, ...] = ()
+    # The word that named its base.
+    base_word: str = ""
+    opening: Opening = ""
 
 
 Sum = list[Product]
@@ -74,6 +81,8 @@ def _times(left: Product, right: Product, at: Token) -> Product:
         base=left.base or right.base,
         is_class=left.is_class or right.is_class,
         words=left.words + right.words,
+        base_word=left.base_word or right.base_word,
+        opening=left.opening or right.opening,
     )
 
 
@@ -108,9 +117,12 @@ class Parser:
         self.rest = _unwrapped(found)
         self.depth = 0
         kinds = {token.kind for token in found}
-        self.takes_smaller = "smaller" in kinds
+        self.is_signed = False
+        self.has_opened = False
+        self.takes_smaller = bool(kinds & {"smaller", "ceiling"})
         self.says_which = bool(kinds & {"greater", "greater_of", "smaller"})
-        if self.takes_smaller and kinds & {"greater", "greater_of", "floor"}:
+        takes_greater = kinds & {"greater", "greater_of", "floor"} or ("or" in kinds and "smaller" not in kinds)
+        if self.takes_smaller and takes_greater:
             raise refuse("不能既取大者又取小者。", "It takes both the greater and the smaller.")
 
     def _peek(self) -> str:
@@ -137,7 +149,7 @@ class Parser:
 
     def _choice(self) -> Alternatives:
         self._take("greater_of")
-        separators = ("or", "floor", "and", ",") if self.says_which else ("or", "floor")
+        separators = ("or", "floor", "ceiling", *(("and", ",") if self.says_which else ()))
         found, first_length = self._sum()
         while self._take(*separators):
             more, length = self._sum()
@@ -155,14 +167,24 @@ class Parser:
 
     def _sum(self) -> tuple[Alternatives, int]:
         """With the number of its parts outside brackets."""
-        self._take("plus")
-        found = self._choice() if self._peek() == "greater_of" else self._product()
+        if self._take("plus"):
+            self.is_signed = True
+        found = self._opening(self._choice() if self._peek() == "greater_of" else self._product())
         length = 1
         while self._take("plus"):
             self._take("plus")
             found = _added(found, self._product())
             length += 1
         return found, length
+
+    def _opening(self, found: Alternatives) -> Alternatives:
+        """Marks what may be a nominal value or a range rather than a term."""
+        if self.has_opened or self._peek() != "plus":
+            return found
+        self.has_opened = True
+        if self.rest[0].text != "±" or len(found) > 1:
+            return found
+        return [[replace(one, opening="signed" if self.is_signed else "unsigned") for one in found[0]]]
 
     def _product(self) -> Alternatives:
         before = self._peek()
@@ -220,5 +242,5 @@ def _single(token: Token, *, is_letter: bool, is_outer: bool) -> Product:
     if token.kind == "counted":
         return Product(words=(Word(token.part("letter"), is_letter=True, counted_in=token.part("unit")),))
     if token.kind in BASES:
-        return Product(base=token.kind)
+        return Product(base=token.kind, base_word=token.text)
     return Product(words=(Word(token.text, is_letter and token.kind == "word", is_outer),))

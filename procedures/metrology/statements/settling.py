@@ -11,29 +11,22 @@ from common.errors import Refusal, refuse
 from common.text import Text, quoted, say
 from procedures.metrology.rounding import brief
 from procedures.metrology.spans import Span
+from procedures.metrology.statements import doubts
+from procedures.metrology.statements.doubts import Question, Terms, ask
 from procedures.metrology.statements.point import Point
 from procedures.metrology.statements.terms import LETTERS, Of, Term
-from procedures.metrology.typed_units import CASE_DECIDES, any_meanings, meanings, plain_readings
+from procedures.metrology.statements.tokens import is_unit_remark
+from procedures.metrology.typed_units import CASE_DECIDES, any_meanings, is_another_unit, meanings, plain_readings
 from procedures.metrology.units import LEVEL, LEVELS_OF, NUMBER, TEMPERATURE, Dimension, Unit, describe, unit
 
 # For these a class is a percentage. Class 1 of a gauge block, a weight or a thermocouple is a grade in a table.
 _CLASSED_IN_PERCENT = ("V", "A", "Ω", "W", "J", "Pa", "N", "Hz", "m3/s", "kg/s")
 # A larger coefficient with no % is no share of anything.
 _LARGEST_SHARE = Fraction(1, 10)
-Terms = Sequence[Term]
-
-
-class Question(Exception):
-    """The statement could be any of these. Each is its terms, or a remark to add to its text."""
-
-    def __init__(self, why: Text, readings: Sequence[Terms | str]) -> None:
-        super().__init__(why)
-        self.why = why
-        self.readings = readings
-
-
-def _ask(terms: Terms, index: int, why: Text, *options: Term) -> Question:
-    return Question(why, [[*terms[:index], option, *terms[index + 1 :]] for option in options])
+GRADE = Text(
+    "此类量的“级”通常不是百分数，那样请改填证书或规程给出的误差限",
+    "for this quantity a class is usually a grade, whose limit must be typed instead",
+)
 
 
 def _measured_in(point: Point) -> Unit:
@@ -66,8 +59,8 @@ def _fixed(terms: Terms, index: int, point: Point) -> Term:
     if not found or found[0].dimension != measured.dimension:
         found = any_meanings(term.symbol)
     options = [option for one in found for option in plain_readings(term.coefficient, one)]
-    if len(options) > 1:
-        raise _ask(terms, index, CASE_DECIDES, *(term.as_amount(figure, one) for figure, one in options))
+    if len(options) > 1 or is_another_unit(term.symbol, found[0]):
+        raise ask(terms, index, CASE_DECIDES, *(term.as_amount(figure, one) for figure, one in options))
     own = found[0]
     if own.quotient_of and not measured.is_ratio:
         is_emf = point.is_emf(own.quotient_of)
@@ -77,8 +70,15 @@ def _fixed(terms: Terms, index: int, point: Point) -> Term:
     return term.as_amount(term.coefficient, own)
 
 
-def _counted_in(term: Term, outer: Unit, point: Point) -> Unit:
+def _counted(term: Term, outer: Unit, counted_in: Unit) -> Term:
+    share = term.coefficient * outer.factor / counted_in.factor
+    figure = term.figure if share == term.coefficient else brief(share * 10**6, 12)
+    return replace(term, size=share, dimension=NUMBER, figure=figure, symbol="" if share == term.coefficient else "ppm")
+
+
+def _counted_in(terms: Terms, index: int, outer: Unit, point: Point) -> Unit:
     """The unit of L in (0.5+5L) μm."""
+    term = terms[index]
     measured = _measured_in(point)
     if term.counted_in:
         return unit(term.counted_in)
@@ -91,7 +91,12 @@ def _counted_in(term: Term, outer: Unit, point: Point) -> Unit:
         ["m", "mm", "km" if term.letter == "D" else outer.symbol] if is_length else [measured.symbol, outer.symbol]
     )
     why = say("没有说明 {letter} 的单位", "it does not say what unit {letter} is in", letter=term.letter)
-    raise Question(why, [f"({term.letter}: {symbol})" for symbol in symbols if symbol])
+    readings: list[Terms | str] = []
+    for symbol in filter(None, symbols):
+        remark = f"{term.letter}: {symbol}"
+        share = _counted(term, outer, unit(symbol)).as_share("reading")
+        readings.append(f"({remark})" if is_unit_remark(remark) else doubts.swapped(terms, index, share))
+    raise Question(why, readings)
 
 
 def _check_letter(term: Term, point: Point) -> None:
@@ -100,7 +105,8 @@ def _check_letter(term: Term, point: Point) -> None:
         raise _other_quantity(term, point)
 
 
-def _lettered(terms: Terms, term: Term, point: Point) -> Term:
+def _lettered(terms: Terms, index: int, point: Point) -> Term:
+    term = terms[index]
     _check_letter(term, point)
     outer = term.unit if term.dimension != NUMBER else None
     is_plain = not (term.symbol or "×10" in term.figure or "e" in term.figure.lower())
@@ -111,12 +117,12 @@ def _lettered(terms: Terms, term: Term, point: Point) -> Term:
         if is_plain and term.size >= _LARGEST_SHARE:
             raise _other_quantity(term, point)
         return term
-    counted_in = _counted_in(term, outer, point)
-    if not outer.dimension == counted_in.dimension == point.value.dimension:
+    if outer.dimension != point.value.dimension:
         raise _other_quantity(term, point)
-    share = term.coefficient * outer.factor / counted_in.factor
-    figure = term.figure if share == term.coefficient else brief(share * 10**6, 12)
-    return replace(term, size=share, dimension=NUMBER, figure=figure, symbol="" if share == term.coefficient else "ppm")
+    counted_in = _counted_in(terms, index, outer, point)
+    if counted_in.dimension != outer.dimension:
+        raise _other_quantity(term, point)
+    return _counted(term, outer, counted_in)
 
 
 def _class(terms: Terms, index: int, point: Point) -> Term:
@@ -125,20 +131,20 @@ def _class(terms: Terms, index: int, point: Point) -> Term:
         raise refuse(
             "以分贝计的量，其等级不是百分数。请填写误差限。", "A class of a level is no percentage; give its limit."
         )
+    if _measured_in(point).is_scale:
+        raise refuse(
+            "以 {unit} 计的量，其等级不是百分数。请填写证书或规程给出的误差限。",
+            "A class in {unit} is a grade, and no percentage; give its limit.",
+            unit=_measured_in(point).symbol,
+        )
     bases: list[Of] = [point.class_of] if point.class_of else ["reading", "range"]
     if term.letter:
         why = Text("S 级的误差限在小电流时更大", "the limit of an S class is wider at small currents")
-        raise _ask(terms, index, why, term.as_share("reading"))
+        raise ask(terms, index, why, term.as_share("reading"))
     if "." not in term.figure and not _is_of(point, _CLASSED_IN_PERCENT):
-        why = Text(
-            "此类量的“级”通常不是百分数，那样请改填证书或规程给出的误差限",
-            "for this quantity a class is usually a grade, whose limit must be typed instead",
-        )
-        raise _ask(terms, index, why, *map(term.as_share, bases))
+        raise ask(terms, index, GRADE, *map(term.as_share, bases))
     if point.class_of is None:
-        raise refuse(
-            "须说明等级是按读数还是按量程（class_of）。", "Say whether the class is of reading or of range (class_of)."
-        )
+        raise refuse("须说明等级是按读数还是按量程。", "Say whether the class is of reading or of range (class_of).")
     return term.as_share(point.class_of)
 
 
@@ -149,10 +155,12 @@ def _share_of_level(terms: Terms, index: int, point: Point) -> None:
         return
     decibels = [Fraction(brief(per_decade * math.log10(1 + term.size), 2)) for per_decade in (10, 20)]
     options = [term.as_amount(figure, unit("dB")) for figure in decibels]
+    if term.of != "reading" and point.extent:
+        options.append(term.as_amount(term.size * (point.extent.high - point.extent.low), unit("dB")))
     why = Text(
         "百分数可能是功率的、幅值的，或分贝数本身的", "a share may be of the power, the amplitude or the figure in dB"
     )
-    raise _ask(terms, index, why, *options, *([] if is_referenced else [term.as_share("reading")]))
+    raise ask(terms, index, why, *options, *([] if is_referenced else [term.as_share("reading")]))
 
 
 def _may_be_amount(term: Term, measured: Unit) -> bool:
@@ -180,16 +188,13 @@ def _bare(terms: Terms, index: int, point: Point) -> Term:
         if shares and (measured.symbol == "%LEL" or term.unit.factor == measured.factor):
             return _as_amount(term, measured)
         why = Text("它可能是绝对量，也可能是读数的比例", "it may be an amount or a share of the reading")
-        raise _ask(terms, index, why, _as_amount(term, measured), term.as_share("reading"))
+        raise ask(terms, index, why, _as_amount(term, measured), term.as_share("reading"))
     twins = [one for one in shares if one.alternative == term.alternative]
     if not twins:
         return term.as_share("reading")
-    why = Text(
-        "没有说明每个比例是读数的还是量程的", "it does not say which share is of the reading and which of the range"
-    )
     first = next((one for one in twins if not one.is_bare), term)
     split = [one.as_share("reading" if one is first else "range") if one.is_bare else one for one in terms]
-    raise Question(why, [split, [one.as_share("reading") if one.is_bare else one for one in terms]])
+    raise Question(doubts.WHICH_SHARE, [split, [one.as_share("reading") if one.is_bare else one for one in terms]])
 
 
 def _range_of(point: Point) -> Span | None:
@@ -220,28 +225,26 @@ def _of_range(terms: Terms, index: int, point: Point) -> Term:
             "the range is one figure, so its span may be that or twice that",
         )
         twice = replace(term.as_share("upper"), size=term.size * 2, figure=brief(term.coefficient * 2, 12))
-        raise _ask(terms, index, why, term.as_share("upper"), twice)
+        raise ask(terms, index, why, term.as_share("upper"), twice)
     return term
 
 
-def _check_lost_letter(terms: Terms, index: int) -> None:
-    """In 5×10⁻⁶V+2 μV the V may be the voltage measured, set in italics where it was printed."""
-    term = terms[index]
-    amounts = [one for one in terms if one.of == "fixed" and one.alternative == term.alternative]
-    is_alike = len(amounts) > 1 and len({one.dimension for one in amounts}) == 1
-    if is_alike and term.symbol in LETTERS and ("×10⁻" in term.figure or "e-" in term.figure.lower()):
-        why = say(
-            "{letter} 可能是单位，也可能是被测量", "{letter} may be a unit or the value measured", letter=term.symbol
-        )
-        share = replace(term.as_share("reading"), size=term.coefficient, symbol="")
-        raise _ask(terms, index, why, share, replace(term, figure=brief(term.coefficient, 12)))
+def _may_be_nominal(stated: Term, term: Term, point: Point) -> bool:
+    """The 10 V of 10 V±0.1%, or the ±10 V of ±10 V ±0.1% where that is the whole range."""
+    if stated.opening == "unsigned":
+        return term.of == "fixed" or (term.is_bare and _may_be_amount(term, _measured_in(point)))
+    extent = point.extent
+    if stated.opening and extent and term.of == "fixed" and term.dimension == extent.dimension:
+        return term.size >= extent.as_written.largest
+    return False
 
 
 def circumstances_of(point: Point) -> Hashable:
     """All of a point that `settle` looks at. Rows that agree in this are settled once."""
     extent = _range_of(point)
     shape = (extent.form, extent.has_plain_full_scale) if extent else None
-    return point.value.unit and point.value.unit.symbol, *_dimensions(point), point.class_of, shape
+    ends = point.extent and (point.extent, point.extent.as_written)
+    return point.value.unit and point.value.unit.symbol, *_dimensions(point), point.class_of, shape, ends
 
 
 def settle(stated: Terms, point: Point) -> list[Term]:
@@ -254,15 +257,21 @@ def settle(stated: Terms, point: Point) -> list[Term]:
             terms[index] = _class(terms, index, point)
         elif term.letter:
             _check_letter(term, point)
+    if _may_be_nominal(stated[0], terms[0], point):
+        raise doubts.about_nominal(terms)
+    of_level = ("reading", "range", "span", "upper") if point.value.kind in LEVELS_OF else ("reading",)
     for index, term in enumerate(terms):
+        if term.may_be_of_upper:
+            raise doubts.about_max(terms, index)
         if term.of == "fixed":
-            _check_lost_letter(terms, index)
-        elif term.of == "reading" and point.value.dimension == LEVEL:
+            doubts.check_lost_letter(terms, index)
+        elif term.of in of_level and point.value.dimension == LEVEL:
             _share_of_level(terms, index, point)
         elif term.of == "reading" and term.letter:
-            terms[index] = _lettered(terms, term, point)
+            terms[index] = _lettered(terms, index, point)
         elif term.is_bare:
             terms[index] = _bare(terms, index, point)
         elif term.of in ("range", "span"):
             terms[index] = _of_range(terms, index, point)
+    doubts.check_twin_shares(terms)
     return terms

@@ -12,7 +12,7 @@ from common.errors import Refusal, refuse
 from common.text import Text, quoted
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.coverage import Coverage
-from procedures.metrology.statements.grammar import Product, Word
+from procedures.metrology.statements.grammar import Opening, Product, Word
 from procedures.metrology.typed_units import any_meanings
 from procedures.metrology.units import NUMBER, Dimension, Unit, unit, unknown_unit
 
@@ -71,6 +71,11 @@ class Term:
     counted_in: str = ""
     # The terms of one alternative add.
     alternative: int = 0
+    # The word that says what a share is of, such as R or 读数.
+    base_word: str = ""
+    # A share followed by Max, which is "at most" on a data sheet and the capacity on a balance.
+    may_be_of_upper: bool = False
+    opening: Opening = ""
 
     @property
     def unit(self) -> Unit:
@@ -81,7 +86,7 @@ class Term:
         return self.size / self.unit.factor
 
     def as_share(self, of: Of) -> Term:
-        return replace(self, of=of, is_bare=False, letter="", dimension=NUMBER)
+        return replace(self, of=of, is_bare=False, letter="", dimension=NUMBER, may_be_of_upper=False)
 
     def as_amount(self, figure: Fraction, own: Unit) -> Term:
         typed = self.figure if figure == self.coefficient else brief(figure, 12)
@@ -115,8 +120,8 @@ def _figure(product: Product) -> str:
 
 def needs_unit(product: Product) -> Refusal:
     return refuse(
-        "{term} 应为带单位或百分号的正数。",
-        "{term} must be positive, with a unit or a %.",
+        "{term} 须带单位或百分号，如 0.05 V、0.05 pH 或 0.05%。",
+        "{term} needs a unit or a %, as in 0.05 V, 0.05 pH or 0.05%.",
         term=quoted(_figure(product)),
     )
 
@@ -156,7 +161,9 @@ def _with_unit(product: Product, term: Term, word: Word, coverage: Coverage) -> 
     if term.letter:
         return replace(amount, of="reading")
     may_be_letter = word.text in _LETTER_OR_UNIT or (product.is_small_power and word.text in LETTERS)
-    return replace(amount, letter=word.text if may_be_letter else "")
+    if may_be_letter:
+        return replace(amount, letter=word.text, counted_in=coverage.counted_in.get(word.text.lower(), ""))
+    return amount
 
 
 def _share(product: Product, term: Term, coverage: Coverage) -> Term:
@@ -181,6 +188,10 @@ def term_of(product: Product, alternative: int, coverage: Coverage) -> Term:
     if product.figure is None:
         product = replace(product, figure=Fraction(1))
     term = Term("fixed", product.figure or Fraction(0), figure=_figure(product), alternative=alternative)
+    term = replace(term, base_word=product.base_word, opening=product.opening)
+    if product.base == "max":
+        product = replace(product, base="")
+        term = replace(term, may_be_of_upper=True)
     if product.is_class or (coverage.is_class and not product.ratio):
         return _class(product, term)
     letters = [word for word in product.words if _is_letter(word, product)]

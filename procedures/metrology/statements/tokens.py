@@ -33,6 +33,8 @@ _REWRITES = [
         (r"^取(?![大小较最其两二])|(?<=[(,]) ?约(?=9)", ""),
         (r"(?:\b(?:at|with)|@) ?(?=k ?=)", ","),
         (r"\(of (?:the )?", "("),
+        (r"@ ?(?=9[059](?:\.[0-9]+)? ?%$)", ","),
+        (r"(?<![0-9.])([0-9]+[°′]) ?([0-9.]+[′″])(?! ?[0-9])", r"(\1+\2)"),
     )
 ]
 
@@ -57,8 +59,8 @@ _KINDS = {
     rf"(?:[:=—-]|为|是|is\b|in\b|以|的?单位)(?:[^0-9()+±]{{0,30}}?(?<![A-Za-z]))"
     rf"(?:\((?P<counted_in_bracketed>{_COUNTED_IN})\)|(?P<counted_in_unit>{_COUNTED_IN})){_END}(?:为单位|计)?",
     "remark": rf"(?:式中[:,]?\s*)?{_LETTER}\s*(?:为|是|—+)[\u4e00-\u9fff]{{2,10}}(?=\s*(?:[),]|$))"
-    r"|(?<=[(,])\s*(?i:(?:[12]|one)[ -]?years?|[1一]年|(?:90|180)[ -]?(?:days?|天)|24[ -]?(?:hours?|小时))(?=\s*(?:[),]|$))"
-    r"|(?i:rectangular(?: distribution)?)|(?:均匀|矩形)分布|以内|(?i:max)\b\.?(?=\s*$)",
+    r"|(?<=[(,])\s*(?i:(?:[12]|one)[ -]?years?|[1一]年|(?:90|180)[ -]?(?:days?|天)|24[ -]?(?:hours?|h|小时))(?=\s*(?:[),]|$))"
+    r"|(?i:rectangular(?: distribution)?)|(?:均匀|矩形)分布|以内",
     "normal": r"正态分布|(?i:normal(?: distribution)?)",
     # Labels
     "uncertainty": r"(?P<uncertainty_relative>相对|(?i:relative ))?(?:(?P<uncertainty_standard>(?:合成)?标准|(?i:standard ))"
@@ -66,11 +68,14 @@ _KINDS = {
     "U": r"(?<![0-9A-Za-z%×])(?<![0-9%] )(?P<U_case>[Uu])c?[_ ]??(?P<U_before>rel|r)?_?,?(?:(?:0\.)?(?P<U_p>9[059]|p)%?)?_?,?(?P<U_after>rel|r)?"
     r"(?:\([^\W\d]\w{0,3}\))?(?=\s*[=:≈≤(]|\s+[0-9±])",
     "class_label": r"(?:准确度|精度)?等级\s*(?=[:=为]?\s*[0-9])|(?i:accuracy class)",
-    "limit": r"(?!绝对误差\s*\))(?P<limit_base>相对|引用|绝对)?(?:最大)?(?:允许|基本|示值|测量)*(?:误差限?|允差|准确度|精确?度)|[Δδ](?=\s*[=:≤])"
-    rf"|(?i:(?:E0?,)?mpe[ve]?|(?:basic )?accuracy|tolerance|(?:max(?:imum|\.)? )?(?:permissible )?error|limits? of error){_END}",
+    "limit": r"(?!(?:绝对|引用|相对)误差\s*\))(?P<limit_base>相对|引用|绝对)?(?:最大)?(?:允许|基本|示值|测量)*(?:误差限?|允差|准确度|精确?度)|[Δδ](?=\s*[=:≤])"
+    rf"|(?i:(?:E0?,)?mpe_?[ve]?|(?:basic )?accuracy|tolerance|(?:max(?:imum|\.)? )?(?:permissible )?error|limits? of error){_END}",
+    "ceiling": r"[但且](?:最[大多])?(?:不大于|不超过|不高于)|(?i:but (?:not? (?:more|greater) than|at most))",
     "filler": r"[=:≈≤<]|不大于|不超过|优于|小于|为|(?i:within|better than|less than|up to)",
     # The greater or the smaller
     "greater_of": r"(?i:(?:the )?(?:greater|larger) of|max\s*(?=\())",
+    "capacity": rf"最大(?:[秤称]量|量程)|(?i:(?:max(?:imum|\.)? )?capacity){_END}",
+    "max": rf"(?i:max){_END}\.?",
     "greater": r"(?i:(?:whichever (?:(?:value )?is )?(?:the )?)?(?:greater|larger|higher|bigger)|w\.i\.g\b\.?)"
     r"|(?:两者|二者)?[中的]?(?:取|以)?(?:其中?|两者中?|二者中?)?(?:绝对值)?的?(?:[较最]大(?:[者值]|的一个)?|大[者值]|(?<=取)大)(?:为准)?",
     "smaller": r"(?i:whichever is (?:the )?(?:smaller|less|lesser|lower))"
@@ -82,10 +87,9 @@ _KINDS = {
     # What a share is of
     "upper": rf"(?:测量范围|测量|量程)?上限值?|(?i:url|upper (?:range )?(?:limit|value)){_END}",
     "span": rf"(?:量程)?跨度|(?i:(?:calibrated )?span|fs[ro]){_END}",
-    "range": r"[满全]?量程值?|满(?:刻?度|程)值?"
-    rf"|(?i:(?:o\.)?f[.·]? ?s(?:\.?d)?|rng|rg|range(?: setting| value)?|full[ -]?(?:scale|range)(?: value| reading| deflection)?){_END}\.?"
-    rf"|(?<=[%×])[VUIX]m{_END}",
-    "reading": r"读数值?|读值|[显指]?示值|(?:测量|测得|实测|被测|标称)值|(?:输出|输入|设定|设置)值?|相对值?"
+    "range": r"[满全]?量程值?|满(?:刻?度|程)值?|引用误差|额定(?:值|输出|[载负]荷)"
+    rf"|(?i:(?:o\.)?f[.·]? ?s(?:\.?d)?|rng|rg|r\.o|rated (?:value|output|load)|range(?: setting| value)?|full[ -]?(?:scale|range)(?: value| reading| deflection)?){_END}\.?",
+    "reading": r"读数值?|读值|[显指]?示值|(?:测量|测得|实测|被测|标称)值|(?:输出|输入|设定|设置)值?|相对(?:值|误差)?"
     r"|(?i:rdg?|readings?|(?:measured |indicated |set |displayed )?value|output|input|setting|set|indication|measurement"
     rf"|o\.r|m\.v|(?<=of )mv|(?<=%)[mi]v|applied(?: value| load)?|(?<=% )pv|(?<=%)pv|(?<=of )pv|rel(?:ative)?){_END}\.?|(?:R|(?<=%)r|(?<=% )r){_END}",
     "absolute": rf"绝对(?:值|误差)?|(?:abs|ABS|(?i:absolute)){_END}\.?",
@@ -105,6 +109,8 @@ _KINDS = {
     "times": r"[×*·]",
     "sign": r"[()/,|]",
 }
+# A letter with the subscript of a rated or a largest value: Un, Ie, Rm, Qmax.
+_RATED = re.compile(r"[VUIXRPQF](?:[mnN]|max)|[UI]e")
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.ASCII)
 
 
@@ -128,14 +134,34 @@ def _plain(typed: str) -> str:
     return text
 
 
+def _kind(match: re.Match[str], before: Token | None) -> str:
+    """Some words name what a share is of only where they follow one."""
+    kind = str(match.lastgroup)
+    is_multiplied = before is not None and before.kind in ("times", "of")
+    is_after_share = before is not None and (before.kind in ("ratio", "power") or "e-" in before.text.lower())
+    if kind == "word" and (is_multiplied or is_after_share) and _RATED.fullmatch(match[0]):
+        return "range"
+    if kind == "capacity" or (kind == "max" and is_multiplied):
+        return "upper"
+    if kind == "max" and not is_after_share and match.end() == len(match.string):
+        return "remark"
+    return match[0] if kind == "sign" else kind
+
+
+def is_unit_remark(text: str) -> bool:
+    """Whether text such as "L: m" is read as the unit of a letter."""
+    return re.fullmatch(_KINDS["counted_in"], text, re.ASCII) is not None
+
+
 def tokens(typed: str) -> Iterator[Token]:
     text = _plain(typed)
     position = 0
+    token = None
     while position < len(text):
         match = _TOKEN.match(text, position)
         if match:
-            kind = str(match.lastgroup)
-            yield Token(match[0] if kind == "sign" else kind, match)
+            token = Token(_kind(match, token), match)
+            yield token
             position = match.end()
         elif text[position] == " ":
             position += 1

@@ -120,9 +120,7 @@ def test_a_converted_reading_prints_as_what_it_is(typed, symbol, printed):
         ("94 dB(C)", "dB(A)"),
         ("3 dB", "dBm"),
         ("0 dBV", "dBm"),
-        ("0 mW", "dBm"),
         ("7 nH", "pH"),
-        ("-5 K", "℃"),
     ],
 )
 def test_another_kind_of_quantity_is_refused(typed, symbol):

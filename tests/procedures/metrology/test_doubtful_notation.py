@@ -1,0 +1,177 @@
+"""Notation that looks like something else. Each size is worked out by hand."""
+
+import pytest
+
+from procedures.metrology.readings import Ambiguous, read
+from procedures.metrology.spans import span
+from tests.procedures.metrology.test_statements import GAS, HOT, LEVEL, LONG, VOLTS, point, size
+from tests.procedures.one_item import calculated, source
+from tests.tools import refused
+
+pytestmark = pytest.mark.no_database
+
+BALANCE = point("10 g", "0～100 g")
+ACID = point("7 pH", "0～14 pH")
+
+
+def final_sizes(typed, at, questions=4):
+    """Of every reading that answering the questions leads to."""
+    try:
+        return [size(typed, at)]
+    except Ambiguous as asked:
+        assert questions, f"no answer ends the question about {typed}"
+        return [one for choice in asked.choices for one in final_sizes(choice, at, questions - 1)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "at", "sizes"),
+    [
+        # A nominal value or a range before the ±
+        ("10 V±0.1%", VOLTS, [0.008, 10.008]),
+        ("(10±0.002) V", VOLTS, [0.002, 10.002]),
+        ("10.000 V +/- 2 mV", VOLTS, [0.002, 10.002]),
+        ("20V ±(0.1%+2字)", VOLTS, [0.01, 20.01]),
+        ("±20 V ±0.1%", VOLTS, [0.008, 20.008]),
+        ("(10±0.002) V (k=2)", VOLTS, [0.002, 10.002]),
+        ("(23±5) ℃", HOT, [5, 28]),
+        ("50 μmol/mol±2%", GAS, [4, 54]),
+        ("50 ppm±2%", GAS, [4, 54]),
+        ("6.86 pH±0.01 pH", ACID, [0.01, 6.87]),
+        # Max
+        ("±0.1%Max", BALANCE, [0.1, 0.01]),
+        ("±0.1% max.", BALANCE, [0.1, 0.01]),
+        ("±1×10⁻³ MAX", BALANCE, [0.1, 0.01]),
+        ("±(1 mg+0.1%Max)", BALANCE, [0.101, 0.011]),
+        # Two shares that would both be of the reading
+        ("±(0.05%X+0.01%R)", VOLTS, [0.006, 0.0108, 0.0048]),
+        ("±(0.02%RD+0.01%R)", VOLTS, [0.0036, 0.0024]),
+        ("±(0.01% R+0.02% of reading)", VOLTS, [0.0036, 0.0024]),
+        ("±(0.02%Ux+0.01%U)", VOLTS, [0.0036, 0.0048, 0.0024]),
+        ("±(0.02%读数+0.01%标称值)", VOLTS, [0.0036, 0.0024]),
+        ("±(20 μV/V+10 μV/V)", VOLTS, [0.00036, 0.00048, 0.00024]),
+        # A letter with no unit
+        ("±(0.5 μm+5L)", LONG, [0.003, 2.5005, 2500.0005]),
+        ("±(0.02 mm+0.05L)", LONG, [0.045, 25.02]),
+        ("±(1+2F) N", point("5 kN"), [0.011, 10.001]),
+        ("±(10+2h) nm", LONG, [0.000011, 0.00101, 1000.00001]),
+        # Others
+        ("±1%FS", LEVEL, [0.043, 0.086, 0.8]),
+        ("±0.1%FS", point("20 ℃", "32～212 ℉"), [0.212 / 1.8, 0.1]),
+        ("±2 ms", point("10 mS"), [2]),
+    ],
+)
+def test_a_doubtful_statement_is_asked_about_until_it_is_plain(typed, at, sizes):
+    with pytest.raises(Ambiguous):
+        size(typed, at)
+    assert final_sizes(typed, at) == pytest.approx(sizes)
+
+
+@pytest.mark.parametrize(
+    ("typed", "at", "limit"),
+    [
+        ("0.05%RD±2字", VOLTS, 0.006),
+        ("±2 mV±1字", VOLTS, 0.003),
+        ("±(2 mV±1字)", VOLTS, 0.003),
+        ("2 mV+0.1%", VOLTS, 0.01),
+        ("±0.1%FS max", VOLTS, 0.02),
+        ("±2 mV max.", VOLTS, 0.002),
+        *((f"±0.1%{base}", BALANCE, 0.1) for base in (" of Max", "×Max", "最大秤量", " of capacity")),
+        *((f"±0.1%{base}", VOLTS, 0.02) for base in ("Un", " UN", "Ue", "Umax", "额定值", "R.O.", "（引用误差）")),
+        ("±1%Qmax", point("10 L/min", "0～100 L/min"), 1),
+        ("±0.01%Rm", point("100 Ω", "0～1 kΩ"), 0.1),
+        ("±(1×10⁻⁴Ux+2×10⁻⁵Um)", VOLTS, 0.0012),
+        ("±0.1%（相对误差）", VOLTS, 0.008),
+        ("±0.1%，但不大于2 mV", VOLTS, 0.002),
+        ("±0.1% but not more than 20 mV", VOLTS, 0.008),
+        ("±0.1%（24h）", VOLTS, 0.008),
+        ("2 mV @95%", VOLTS, 0.002),
+        ("±1′30″", point("30°"), 0.025),
+        ("MPE_E=(1.9+3L/1000) μm, L in mm", LONG, 0.0034),
+        ("±5 PF", point("1 nF"), 0.005),
+        ("±5 PA", point("1 nA"), 0.005),
+        ("±5 PA", point("1 kPa"), 0.005),
+    ],
+)
+def test_a_plain_statement_is_not_asked_about(typed, at, limit):
+    assert size(typed, at) == pytest.approx(limit)
+
+
+@pytest.mark.parametrize(
+    ("typed", "at", "words"),
+    [
+        ("0.001级", ACID, "grade"),
+        ("2级", point("60 HRC"), "grade"),
+        ("±0.01", ACID, "0.05 pH"),
+        ("±1%或±1 mV，但不大于5 mV", VOLTS, "both the greater and the smaller"),
+    ],
+)
+def test_a_statement_that_cannot_be_sized_is_refused(typed, at, words):
+    with refused(words):
+        size(typed, at)
+
+
+@pytest.mark.parametrize(
+    ("typed", "symbol", "value"),
+    [
+        ("5 PF", "nF", 0.005),
+        ("100 PF", "pF", 100),
+        ("5 PA", "nA", 0.005),
+        ("5 PA", "kPa", 0.005),
+        ("5 PS", "ns", 0.005),
+        ("5 NF", "pF", 5000),
+        ("4.7k", "Ω", 4700),
+        ("pH 7.01", "pH", 7.01),
+        ("HRC60.5", "HRC", 60.5),
+        ("5.0E-02", "%", 0.05),
+        ("5×10⁻⁶", "V", 5e-6),
+        ("50×10⁻⁶ mol/mol", "μmol/mol", 50),
+        ("5 kVA", "VA", 5000),
+    ],
+)
+def test_a_plain_reading(typed, symbol, value):
+    assert float(read(typed, symbol).value) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("typed", "symbol", "values"),
+    [
+        ("50×10⁻⁶", "μmol/mol", [50, 0.00005]),
+        ("50E-6", "ppm", [50, 0.00005]),
+        ("20.9×10^-2", "%", [20.9, 0.209]),
+        ("5 ms", "mS", [5]),
+        ("10 nm", "N·m", [10]),
+    ],
+)
+def test_a_doubtful_reading_is_asked_about(typed, symbol, values):
+    with pytest.raises(Ambiguous) as asked:
+        read(typed, symbol)
+    assert [float(read(choice, symbol).value) for choice in asked.value.choices] == pytest.approx(values)
+
+
+@pytest.mark.parametrize(
+    ("typed", "symbol", "words"),
+    [
+        ("5 VA", "W", "does not convert"),
+        ("5 kvar", "VA", "does not convert"),
+        ("5 mGy/h", "μSv/h", "does not convert"),
+        ("5 Bq", "Hz", "does not convert"),
+        ("HRB60", "HRC", "does not convert"),
+        ("-5 K", "℃", "No value in ℃"),
+        ("0 mW", "dBm", "No value in dBm"),
+    ],
+)
+def test_a_reading_of_something_else_is_refused(typed, symbol, words):
+    with refused(words):
+        read(typed, symbol)
+
+
+@pytest.mark.parametrize(("typed", "ends"), [("DC 0~10V", (0, 10)), ("0～±10 V", (-10, 10)), ("pH 0～14", (0, 14))])
+def test_a_range_as_a_nameplate_has_it(typed, ends):
+    assert (span(typed).low, span(typed).high) == ends
+
+
+@pytest.mark.parametrize(("typed", "is_noticed"), [("212.9 ℉", False), ("373.6 K", False), ("100.5", True)])
+def test_only_typed_digits_are_held_against_the_resolution(typed, is_noticed):
+    text = source("℃", terms=', { kind = "resolution", of = "indicated" }', resolution="℃")
+    problems = calculated(text, {"standard": "100", "indicated": typed, "resolution": "0.01"}).problems
+    assert any("resolution" in problem.rule for problem in problems) == is_noticed
