@@ -119,6 +119,8 @@ class Point(Section):
     outside_scope: bool = False
     # One for each of the item's comparisons.
     compared: list[Pair] = []
+    # Found before an adjustment and not measured again, so it is still the point's last state.
+    stands: bool = False
 
 
 class Quantity(Section):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 
 from django.db.models import Max, QuerySet
 
@@ -48,18 +48,35 @@ def _carries(cell: layout.Cell, item: Item | None) -> bool:
     return cell.setting and cell.name != "stage"
 
 
+def _carried(row: Row, procedure: Procedure) -> dict[str, str]:
+    try:
+        cells = layout.cells_of(procedure, row.kind, row.item)
+    except Refusal:  # A newer version of the procedure may have dropped the item.
+        return {}
+    item = procedure.items[row.item] if row.kind == Kind.POINT else None
+    return {cell.name: row.cells[cell.name] for cell in cells if _carries(cell, item) and cell.name in row.cells}
+
+
+def _point_of(row: Row, procedure: Procedure) -> tuple[str, ...]:
+    """Its item, channel and set point."""
+    if row.kind != Kind.POINT or row.item not in procedure.items:
+        return ()
+    item = procedure.items[row.item]
+    carried = _carried(row, procedure)
+    return (row.item, carried.get(item.group_by, ""), carried.get(item.point_name, ""))
+
+
 def _settings_of(previous: Record, procedure: Procedure) -> Iterator[Edit]:
     rows = [row for row in previous.rows.order_by("number") if row.is_live and row.kind != Kind.SERIES]
-    adjusted = {row.item for row in rows if row.cells.get("stage") == "after"}
+    # A point that was measured before and after adjustment is one point.
+    after = Counter(_point_of(row, procedure) for row in rows if row.cells.get("stage") == "after")
     for row in rows:
-        if row.cells.get("stage") == "before" and row.item in adjusted:
+        point = _point_of(row, procedure)
+        if row.cells.get("stage") == "before" and after[point]:
+            after[point] -= 1
             continue
-        with suppress(Refusal):  # A newer version of the procedure may have dropped the item.
-            cells = layout.cells_of(procedure, row.kind, row.item)
-            item = procedure.items[row.item] if row.kind == Kind.POINT else None
-            carried = [cell.name for cell in cells if _carries(cell, item)]
-            kept = {name: row.cells[name] for name in carried if name in row.cells}
-            yield from heading_edits(kept) if row.kind == Kind.HEADING else row_edits(row.kind, row.item, kept)
+        kept = _carried(row, procedure)
+        yield from heading_edits(kept) if row.kind == Kind.HEADING else row_edits(row.kind, row.item, kept)
 
 
 @writing()

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import cached_property
 
 from common.errors import Place
 from common.text import Text, join, say
 from procedures.calculation.figures import ItemFigures, Repeatability, ResultFigure, RowFigures
 from procedures.calculation.record import group_title
 from procedures.calculation.scales import is_difference
+from procedures.calculation.verdicts import last_states
 from procedures.comparison import measured_result
 from procedures.metrology.conformity import OUTCOMES
 from procedures.metrology.rounding import brief, plain, round_uncertainty, significant, to_place
@@ -221,6 +223,10 @@ class ItemTables:
             beside=beside,
         )
 
+    @cached_property
+    def standing(self) -> set[Place]:
+        return {row.place for row in last_states(self.item, self.figures.rows) if row.stage == "before"}
+
     def point(self, row: RowFigures) -> sheet.Point:
         item, name = self.item, self.item.point_name
         at = (
@@ -242,6 +248,7 @@ class ItemTables:
             accredited=row.accredited,
             outside_scope=self.marks_scope and not row.accredited,
             compared=self.compared.values(row),
+            stands=row.place in self.standing,
         )
 
     def _result(self, name: str) -> sheet.Quantity:

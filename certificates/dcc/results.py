@@ -93,9 +93,10 @@ def _title(item: Item, stage: str) -> Text:
 
 
 def _superseded(item: Item) -> list[Point]:
-    """Found before an adjustment, on a channel that was measured again after it."""
+    """Found before an adjustment, and measured again after it."""
     adjusted = {point.group for point in item.points if point.stage == "after"}
-    return [point for point in item.points if point.stage == "before" and point.group in adjusted]
+    before = (point for point in item.points if point.stage == "before" and not point.stands)
+    return [point for point in before if point.group in adjusted]
 
 
 def _as_found(item: Item) -> Iterator[Any]:
@@ -111,8 +112,8 @@ def _as_found(item: Item) -> Iterator[Any]:
 
 
 def _results(item: Item) -> Iterator[Any]:
-    superseded = {(point.group, point.stage) for point in _superseded(item)}
-    current = [point for point in item.points if (point.group, point.stage) not in superseded]
+    superseded = set(map(id, _superseded(item)))
+    current = [point for point in item.points if id(point) not in superseded]
     for stage in dict.fromkeys(point.stage for point in current):
         points = (point for point in current if point.stage == stage)
         yield D.result(

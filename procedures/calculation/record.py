@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 
 from common.errors import Place, Refusal
 from common.text import Text
-from procedures.calculation import bounds, digits, fitness, functions, levels, neighbours, points, slips, verdicts
+from procedures.calculation import (
+    bounds,
+    claims,
+    digits,
+    fitness,
+    functions,
+    levels,
+    neighbours,
+    points,
+    slips,
+    verdicts,
+)
 from procedures.calculation.cells import is_blank, read_choice, read_number, unfilled
 from procedures.calculation.document import ItemData, RecordDocument
 from procedures.calculation.figures import Calculation, ItemFigures, Problems, RowFigures
 from procedures.calculation.places import Entry, condition_entries, group_title, row_entries, series_entries
 from procedures.calculation.rows import RowCalculator
+from procedures.metrology import editions
 from procedures.metrology.conformity import Outcome
 from procedures.metrology.units import unit
 from procedures.schema import Item, Procedure
@@ -73,6 +86,17 @@ def _check_stages(rows: list[RowFigures], problems: Problems) -> None:
         problems.add("blank", (*unstaged[0].place, "stage"), message)
 
 
+def _badness(item: Item, row: RowFigures) -> Fraction:
+    """The magnitude; or under a limit that is not even about zero, how near the row comes to breaking it."""
+    name = item.ranked_result
+    figure = row.results[name]
+    typed = figure.limit or item.results[name].reference_limit
+    if typed and editions.is_current():
+        with suppress(Refusal):
+            return -claims.limit_on(item, name, typed).margin(figure.value)
+    return abs(figure.value)
+
+
 def _item(procedure: Procedure, document: RecordDocument, key: str, problems: Problems) -> ItemFigures:
     calculator = RowCalculator(procedure, document, key, problems)
     item = calculator.item
@@ -83,7 +107,7 @@ def _item(procedure: Procedure, document: RecordDocument, key: str, problems: Pr
     worst = {}
     for group, indexes in groups.items():
         if done := [index for index in indexes if rows[index].results]:
-            worst[group] = max(done, key=lambda index: abs(rows[index].results[item.ranked_result].value))
+            worst[group] = max(done, key=lambda index: _badness(item, rows[index]))
     # A series as a row saw it carries that row's corrections.
     series = {one.place: one for one in calculator.series or ()} | {
         one.place: one for row in rows[::-1] for one in row.series

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from common.errors import Place
 from common.rules import rule
 from common.text import Text, join, say
 from procedures.calculation.claims import limit_on
@@ -18,11 +20,14 @@ from procedures.metrology.readings import narrow
 from procedures.schema import Item
 
 LAST_STATE = rule("verdict-of-last-state", "safeguard", __name__)
+NOT_MEASURED_AGAIN = rule("failed-and-not-measured-again", "notice", __name__)
 U_EXCEEDS_LIMIT = rule("uncertainty-exceeds-limit", "notice", __name__)
 
 # How near two rows lie when they are the same point, as a share of its value.
 _SET_AGAIN = Fraction(1, 200)
 _OBSERVED_AGAIN = Fraction(1, 20)
+# The whole run was made again, and a peak or a load lands where it will.
+_ALL_OBSERVED_AGAIN = Fraction(1, 5)
 _MAX_NAMED = 10
 
 
@@ -69,7 +74,7 @@ def _circumstances(item: Item) -> list[str]:
 
 def _circumstance(row: RowFigures, name: str) -> object:
     if name in row.texts:
-        return narrow(row.texts[name]).casefold()
+        return re.sub(r"(?<![0-9.])0+(?=[0-9])", "", narrow(row.texts[name]).casefold())  # CH01 is CH1.
     return row.values.get(name, Fraction(0) if name == "range_min" else None)
 
 
@@ -84,6 +89,8 @@ def _measured_again(item: Item, name: str, before: Sequence[RowFigures], after: 
     column = item.cells.get(name)
     is_set = column is not None and (column.setting or item.is_set_point(name))
     share = _SET_AGAIN if is_set else _OBSERVED_AGAIN
+    if not is_set and len(after) >= len(before) > 1:
+        share = _ALL_OBSERVED_AGAIN
     near_zero = 0 if is_set else max(map(abs, points)) / 1000
     again = []
     for row in after:
@@ -110,9 +117,10 @@ def last_states(item: Item, rows: Sequence[RowFigures]) -> Iterator[RowFigures]:
         before = [row for row in group if row.stage == "before"]
         after = [row for row in group if row.stage == "after"]
         yield from (row for row in group if row.stage != "before")
-        if not before or (after and not locators):
+        if not before:
             continue
-        replaced: set[int] = set()
+        # Where nothing tells the points apart, they pair in order, as the table prints them.
+        replaced = set() if locators else set(range(len(after)))
         for name in locators:
             if all(name in row.values for row in group):
                 replaced |= _measured_again(item, name, before, after)
@@ -175,16 +183,18 @@ def _is_judged(figures: ItemFigures) -> bool:
 def _state_overall(items: Mapping[str, ItemFigures], calculation: Calculation) -> None:
     was_adjusted = any(row.stage == "after" for figures in items.values() for row in figures.rows)
     outcomes = set()
-    left_failing = []
+    left_failing: dict[Text, Place] = {}
     for figures in items.values():
         for row in last_states(figures.item, figures.rows):
             outcome = worst_of([figure.outcome for figure in row.results.values()])
             outcomes.add(outcome)
             if was_adjusted and row.stage == "before" and outcome not in (None, "pass"):
-                left_failing.append(_point_title(figures.item, row))
+                left_failing.setdefault(_point_title(figures.item, row), row.place)
     calculation.overall = worst_of(outcomes)
     if left_failing:
-        calculation.caveats.append(_not_measured_again(list(dict.fromkeys(left_failing))))
+        message = _not_measured_again(list(left_failing))
+        calculation.caveats.append(message)
+        calculation.problems.append(breach(NOT_MEASURED_AGAIN, next(iter(left_failing.values())), message))
 
 
 def conclude(calculation: Calculation) -> None:

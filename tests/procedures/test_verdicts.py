@@ -1,6 +1,8 @@
 import pytest
 
 from procedures import files
+from procedures.calculation.document import RecordDocument
+from procedures.calculation.record import calculate
 from procedures.metrology.conformity import RULES
 from tests.cast import SERIES, SHORT
 from tests.procedures.records import CRUSH, SUPPLY, calculated, channel, found, one_item, volts
@@ -137,3 +139,50 @@ def test_a_limit_in_kelvin_on_a_temperature_error_is_a_difference():
     for typed, overall in (("≤ 0.5 K", "fail"), ("≤ 1.5 K", "pass")):
         asked = {"rule": "simple", "limits": {"temperature.error": typed}}
         assert one_item("temperature", [row], ["199.0", "199.1"], conformity=asked).overall == overall
+
+
+def staged(stage, **cells):
+    return {"stage": stage, "resolution": "0.01", **cells}
+
+
+@pytest.mark.parametrize(("again", "overall"), [(["3.52"], "fail"), (["3.52", "3.61"], "pass")])
+def test_readings_that_are_their_own_point_pair_in_order(again, overall):
+    rows = [staged("before", measured=one) for one in ("6.52", "7.10")] + [
+        staged("after", measured=one) for one in again
+    ]
+    document = {
+        "procedure": SHORT,
+        "standards": {"ohmmeter": {"accuracy": "±0.05%"}},
+        "items": {"resistance": {"rows": rows, "repeatability": ["3.51", "3.52"]}},
+        "conformity": {"rule": "simple"},
+    }
+    result = calculate(files.built_in(SHORT), RecordDocument.model_validate(document))
+    assert result.overall == overall
+    assert ("failed-and-not-measured-again" in [one.rule for one in result.problems]) == (overall == "fail")
+
+
+def test_a_whole_run_made_again_need_not_land_on_the_same_peaks():
+    def peaks(stage, currents, error):
+        cells = {"range": "2000", "shunt": "25", "resolution": "1"}
+        return [staged(stage, **cells, voltage=str(one / 40), indicated=str(one + error)) for one in currents]
+
+    rows = peaks("before", (500, 1000, 1700), 120) + peaks("after", (540, 1080, 1560), 2)
+    document = {
+        "procedure": SHORT,
+        "standards": {"dmm": {"accuracy": "±0.01%"}, "shunt": {"accuracy": "±0.01%"}},
+        "items": {"current": {"rows": rows, "repeatability": ["1001", "1002"]}},
+        "conformity": {"rule": "simple"},
+    }
+    assert calculate(files.built_in(SHORT), RecordDocument.model_validate(document)).overall == "pass"
+
+
+def test_under_a_lower_limit_the_worst_point_is_the_lowest():
+    rows = [{"resolution": "0.01", "measured": one} for one in ("2.50", "12.00", "1.01")]
+    document = {
+        "procedure": SHORT,
+        "standards": {"ohmmeter": {"accuracy": "±0.05%"}},
+        "items": {"resistance": {"rows": rows, "repeatability": ["3.51", "3.52"]}},
+        "conformity": {"rule": "simple", "limits": {"resistance.resistance": "≥ 1"}},
+    }
+    result = calculate(files.built_in(SHORT), RecordDocument.model_validate(document))
+    assert result.items["resistance"].worst == {("", ""): 2}
