@@ -21,7 +21,7 @@ from certificates import integrity, signing
 from certificates import listing as certificates
 from certificates.models import Document, Numbering, Verification
 from certificates.statements import review as statements
-from certificates.traceability import recalls
+from certificates.traceability import doubts, recalls
 from certificates.views.recalls import RECALLS
 from common import fonts
 from common.background import after_commit
@@ -120,6 +120,8 @@ def _alerts() -> Iterator[Text]:
 
 
 def _manager_notices(request: Request) -> Iterator[tuple[Text, str]]:
+    for standard, why in doubts.unexamined_quarantines(request.lab.today()):
+        yield why, standard.get_absolute_url()
     waiting = statements.waiting_count()
     if waiting:
         message = say(

@@ -6,7 +6,6 @@ from typing import Any, cast
 from django import forms
 from django.urls import reverse
 
-from accounts.models import Lab
 from common.forms import Form, ModelForm
 from common.text import Text
 from equipment import ranges
@@ -19,6 +18,7 @@ from equipment.models import (
     StandardRange,
     StatusChange,
 )
+from equipment.status import casts_doubt
 from procedures.metrology.understanding import Understanding
 from procedures.statement_input import StatementInput
 
@@ -131,8 +131,7 @@ class StatusForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        quarantines = self.instance.standard.quarantines_on(Lab.get().today())
-        if all(quarantine.for_recall for quarantine in quarantines):
+        if not any(map(casts_doubt, self.instance.standard.quarantines)):
             del self.fields["clears_earlier_work"]
 
 

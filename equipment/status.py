@@ -40,6 +40,14 @@ def last_known_good(standard: Standard, before: date) -> date:
     return max((day for day in checked + certified if day < before), default=date.min)
 
 
+def casts_doubt(quarantine: StatusChange) -> bool:
+    """Whether the work before it awaits a decision. A recall's own quarantine leaves that to the recall."""
+    # A return with no time of recording is older than the question, and counts as a yes.
+    returns = quarantine.standard.returns_after(quarantine)
+    is_cleared = any(back.clears_earlier_work or back.recorded_at is None for back in returns)
+    return not (is_cleared or quarantine.for_recall)
+
+
 def _failed_check(quarantine: StatusChange) -> InterimCheck | None:
     return quarantine.standard.interim_checks.filter(checked_on=quarantine.since, passed=False).first()
 
@@ -55,11 +63,15 @@ def _found_good_again(quarantine: StatusChange) -> date | None:
     return min(days, default=None)
 
 
-def _require_cause_cleared(actor: User, change: StatusChange, quarantine: StatusChange) -> None:
+def _require_may_lift(actor: User) -> None:
     if not (actor.is_reviewer or actor.is_manager):
         refusal = Forbidden(NOT_YOURS_TO_LIFT, ("status",))
         refusal.rule = LIFTING_A_QUARANTINE.name
         raise refusal
+
+
+def _require_cause_cleared(actor: User, change: StatusChange, quarantine: StatusChange) -> None:
+    _require_may_lift(actor)
     cleared_on = _found_good_again(quarantine)
     if cleared_on is None and _failed_check(quarantine):
         raise LIFTING_A_QUARANTINE.refusal(STILL_FAILING.format(day=quarantine.since), at=("status",))
@@ -85,11 +97,16 @@ def change_status(actor: User, change: StatusChange) -> None:
     require(actor, *STAFF)
     with located("status"):
         known(change.status, STATUSES)
-    lifted = _lifted_by(change)
-    for quarantine in lifted:
+    for quarantine in _lifted_by(change):
         _require_cause_cleared(actor, change, quarantine)
-    if not lifted:
-        change.clears_earlier_work = False
+    if change.clears_earlier_work:
+        _require_may_lift(actor)
+        if change.status != IN_SERVICE:
+            raise refuse(
+                "只有改为“在用”时才能作此确认。",
+                "This goes only with a return to service.",
+                at=("clears_earlier_work",),
+            )
     store_status(actor, change)
 
 

@@ -23,6 +23,7 @@ from records.models import Record, Row
 from records.tables import ItemTables
 
 FORMAT = 1
+_NOTHING = ("", "无", "没有", "/", "-", "—", "none", "n/a")
 Facts = dict[Text, object]
 
 ITEMS_LEFT_OUT = rule("items-left-out-are-named", "safeguard", __name__)
@@ -41,7 +42,7 @@ def _field(name: str, column: Column, typed: str) -> sheet.Fact:
     return sheet.Fact(key=name, title=column.title, value=value, unit=column.unit or "")
 
 
-def _standards(assessment: Assessment) -> list[sheet.Standard]:
+def standards_of(assessment: Assessment) -> list[sheet.Standard]:
     """Each standard once, with only the ranges that served."""
     used: dict[int, tuple[str, dict[int, tuple[str, str]]]] = {}
     for row, figures in assessment.points.values():
@@ -169,7 +170,7 @@ def sheet_of(assessment: Assessment) -> sheet.Sheet:
         sheet.Deviation(what=found.problem.message, reason=found.reason)
         for found in assessment.of_severity("deviation")
     ]
-    if heading["other_deviation"]:
+    if heading["other_deviation"].casefold().rstrip("。.") not in _NOTHING:
         deviations.append(sheet.Deviation(what=None, reason=heading["other_deviation"]))
 
     items, analyses = [], []
@@ -210,7 +211,7 @@ def sheet_of(assessment: Assessment) -> sheet.Sheet:
         appearance=_answer(cells, heading.cells, "appearance"),
         appearance_criteria=procedure.appearance,
         appearance_note=heading["appearance_note"],
-        standards=_standards(assessment),
+        standards=standards_of(assessment),
         items=items,
         deviations=deviations,
         remarks=heading["remarks"],
@@ -241,7 +242,7 @@ def facts(assessment: Assessment) -> Facts:
         Text("仪器信息", "the instrument"): _instrument(record).model_dump(),
         Text("复校日期", "the due date"): record.customer.agrees_to_due_date and str(_due_on(assessment)),
         Text("规范代号", "the designation"): assessment.designation,
-        Text("标准器", "the standards"): [one.model_dump(mode="json") for one in _standards(assessment)],
+        Text("标准器", "the standards"): [one.model_dump(mode="json") for one in standards_of(assessment)],
         Text("认可标识和范围", "the accreditation"): mark.prints and [mark.number, mark.image, in_scope],
         Text("结果或不确定度", "the results or their uncertainty"): reported_figures(assessment.calculation),
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -49,9 +50,17 @@ class Heading:
         return "～".join(reading.printed for reading in self.conditions[name])
 
 
+def _ends(typed: str) -> list[str]:
+    """Of 22, 22～24 or (22～24) ℃."""
+    bracketed = re.fullmatch(r"\((?P<ends>[^()]*)\)(?P<unit>.*)", narrow(typed))
+    if bracketed:
+        return [end + bracketed["unit"] for end in bracketed["ends"].split("~", 1)]
+    return narrow(typed).split("~", 1)
+
+
 def _condition(procedure: Procedure, name: str, heading: Heading, problems: Problems) -> None:
     column, typed = CONDITIONS[name], heading[name]
-    readings = [read(end, column.unit or "") for end in narrow(typed).split("~", 1)]
+    readings = [read(end, column.unit or "") for end in _ends(typed)]
     lowest, highest = _POSSIBLE[name]
     if not all(lowest <= reading.value <= highest for reading in readings):
         message = say(
@@ -89,6 +98,12 @@ def _check_answers(heading: Heading, today: date, problems: Problems) -> None:
         problems.append(breach(CONDITION_OUTSIDE_LIMITS, (HEADING, "disturbance"), message, "conditions.disturbance"))
     if heading["appearance"] == "faulty":
         message = Text("外观及功能检查有异常。", "The appearance and function check found a fault.")
+        if heading["appearance_note"]:
+            message = say(
+                "外观及功能检查有异常：{note}。",
+                "The appearance and function check found a fault: {note}.",
+                note=quoted(heading["appearance_note"]),
+            )
         problems.append(breach(FAULTY_APPEARANCE, (HEADING, "appearance"), message, "appearance"))
     if heading["verdict"] == "improve" and not heading["suggestion"]:
         problems.add(

@@ -21,6 +21,16 @@ from procedures.schema import Procedure, Role
 IN_SERVICE_THAT_DAY = rule("standard-in-service", "stop", __name__)
 CERTIFIED_THAT_DAY = rule("standard-certified", "stop", __name__)
 
+WAS_IN_SERVICE = Text(
+    "若校准时它其实仍在用，请为它登记当天“在用”，再自次日起变更状态。",
+    " If it was in fact still in use, record it as in service that day, and change its status from the next.",
+)
+NO_STATEMENT = Text(
+    "{name} 在 {day} 有效的证书未登记“{function}”的指标。每份证书的 U 各占一条量程：请为该证书添加一条，不要改写其他证书的。",
+    'The certificate of {name} valid on {day} has no statement for "{function}". Each certificate\'s U is a range of '
+    "its own: add one for this certificate, and leave the others as they are.",
+)
+
 
 def choice_of(standard: Standard, function: str) -> str:
     """What a cell stores. The range within the function is chosen by the value measured."""
@@ -84,7 +94,7 @@ class Chosen:
         """A quarantine is left to the rules on doubt, since a recorded decision can clear it."""
         status_fault = self.status_fault()
         if status_fault and self.standard.status_on(self.day) != QUARANTINED:
-            return breach(IN_SERVICE_THAT_DAY, place, status_fault)
+            return breach(IN_SERVICE_THAT_DAY, place, status_fault + WAS_IN_SERVICE)
         certificate_fault = self.certificate_fault()
         return breach(CERTIFIED_THAT_DAY, place, certificate_fault) if certificate_fault else None
 
@@ -106,10 +116,7 @@ class Chosen:
                 + ended
             )
         if not self.ranges:
-            return say(
-                "{name} 在 {day} 有效的证书未登记“{function}”的指标。", 'The certificate of {name} valid on {day} has no statement for "{function}".',
-                function=self.function, **about,
-            )  # fmt: skip
+            return NO_STATEMENT.format(function=self.function, **about)
         return None
 
 

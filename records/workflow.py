@@ -188,7 +188,7 @@ def check(actor: User, record: Record, seen: str, password: str) -> None:
     passwords.confirm_signature(actor, password)
     with writing():
         _as_seen(record, seen)
-        if not is_checked(record):
+        if not is_checked(record) or signatures.may_check_afresh(actor, record):
             _mark_checked(actor, record, seen)
 
 

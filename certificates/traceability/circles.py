@@ -5,6 +5,8 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterator
 
+from django.db.models import Q
+
 from accounts.models import Lab
 from certificates.models import Certificate, InHouseLink
 from certificates.traceability.reliance import Reliance, behind_certificate
@@ -33,16 +35,17 @@ NUMBERED_ALIKE = Text(
 
 
 def _folded(text: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
 def _shares_number(instrument: Instrument, standard: Standard) -> bool:
-    return _folded(standard.number) in map(_folded, (instrument.serial_number, instrument.management_number))
+    number = _folded(standard.number)
+    return bool(number) and number in map(_folded, (instrument.serial_number, instrument.management_number))
 
 
 def _belongs_to_lab(instrument: Instrument, lab: Lab) -> bool:
     owner = _folded(instrument.customer.name)
-    return any(_folded(name) in owner for name in (lab.name, lab.name_en) if name)
+    return any(_folded(name) in owner for name in (lab.name, lab.name_en) if _folded(name))
 
 
 def _is_the_standard(instrument: Instrument, standard: Standard, lab: Lab) -> bool:
@@ -51,6 +54,14 @@ def _is_the_standard(instrument: Instrument, standard: Standard, lab: Lab) -> bo
     return InHouseLink.objects.filter(
         certificate__instrument=instrument, standard_certificate__standard=standard
     ).exists()
+
+
+def standards_that_are(instrument: Instrument, lab: Lab) -> list[Standard]:
+    if instrument.pk is None:  # the sample in a draft procedure's preview
+        return []
+    linked = Q(certificates__in_house__certificate__instrument=instrument)
+    numbered = Q(number__in=[instrument.serial_number, instrument.management_number])
+    return list(Standard.objects.filter(linked | numbered if _belongs_to_lab(instrument, lab) else linked).distinct())
 
 
 def _why(reliance: Reliance) -> Text:

@@ -7,19 +7,23 @@ from datetime import date
 
 from accounts.models import Lab
 from certificates.models import Certificate, Recall
-from certificates.traceability.recalls import decisions_of, standing
+from certificates.traceability import corrections
+from certificates.traceability.recalls import began_after_return, decisions_of, standing
 from certificates.traceability.reliance import Reliance, behind_certificate
 from common.errors import Place
 from common.rules import rule
-from common.text import Text, say
-from equipment.models import QUARANTINED, StatusChange
-from equipment.status import last_known_good
+from common.text import Text, quoted, say
+from equipment.models import QUARANTINED, Standard, StatusChange
+from equipment.services import standards_in_full
+from equipment.status import casts_doubt, last_known_good
 from procedures.calculation.figures import Problem, breach
 from records import history, standards
+from records.assessment import Assessment
 from records.models import Record
 
 UNDER_RECALL = rule("work-under-recall", "stop", __name__)
 BEFORE_QUARANTINE = rule("work-before-a-quarantine", "stop", __name__)
+RETIRED_SINCE = rule("standard-retired-since", "notice", __name__)
 
 RECALLED = Text(
     "{name} 在 {since} 至 {until} 期间的工作正在追溯调查。须由核验员或管理员在该调查中判定本记录“结果不受影响”，否则请改用其他标准器重新校准。",
@@ -31,9 +35,23 @@ QUARANTINED_SINCE = Text(
     "{name} was quarantined from {since}, with no passed check or calibration after {day}.",
 )
 HOW_TO_CLEAR = Text(
-    "须由核验员或管理员发起追溯调查并判定本记录“结果不受影响”，或在解除隔离时确认此前的校准不受影响。",
-    " A reviewer or manager must open a recall and decide that this record is unaffected, or confirm on lifting "
-    "the quarantine that earlier work stands.",
+    "须由核验员或管理员发起追溯调查并判定本记录“结果不受影响”，或在“变更状态”中改为“在用”并确认此前的校准不受影响。",
+    " A reviewer or manager must open a recall and decide that this record is unaffected, or set its status to "
+    "in service and confirm there that earlier work stands.",
+)
+NOTHING_MENDED = Text(
+    "对 {name} 的追溯调查决定更换此证书，但标准器和结果都与原证书相同。请改正指标或数据，或在该调查中判定本记录“结果不受影响”。",
+    "The recall of {name} decided to replace this certificate, but its standards and results are the original's. "
+    "Correct the statement or the data, or have this record found unaffected there.",
+)
+RETIRED = Text(
+    "{name} 在此次校准之后于 {since} 报废（{why}），请确认它在校准时是准确的。",
+    "{name} was retired on {since}, after this calibration ({why}). Make sure that it was sound on the day.",
+)
+ISSUED_IN_DOUBT = Text(
+    "{name} 自 {since} 起被隔离；上次确认合格以来，已用它签发 {n} 份证书。请发起追溯调查，或在“变更状态”中确认它们不受影响。",
+    "{name} was quarantined from {since}, and {n} certificates were issued with it since it was last known good. "
+    "Open a recall, or confirm in its status that they stand.",
 )
 
 
@@ -56,11 +74,29 @@ def _is_cleared_by(reliance: Reliance, recall: Recall) -> bool:
 
 def _recalls_over(reliance: Reliance) -> list[Recall]:
     covering = reliance.standard.recalls.filter(since__lte=reliance.day, until__gte=reliance.day).order_by("pk")
-    return [recall for recall in covering if recall.standard_certificate in (None, reliance.entry)]
+    concerned = (recall for recall in covering if recall.standard_certificate in (None, reliance.entry))
+    return [recall for recall in concerned if not began_after_return(reliance.records[-1], recall)]
 
 
-def _uncleared_recalls(reliance: Reliance) -> list[Recall]:
-    return [recall for recall in _recalls_over(reliance) if not _is_cleared_by(reliance, recall)]
+def _awaits_mending(assessment: Assessment, recall: Recall) -> bool:
+    """The decision to replace a certificate is not met by issuing the same one again."""
+    one = standing(assessment.record, decisions_of(recall))
+    is_replacement = one.decision is None and one.inherited is not None and one.inherited.decision == "replace"
+    is_first = one.inherited is not None and one.inherited.record_id == assessment.record.replaces_id
+    return is_replacement and is_first and not corrections.mends_anything(assessment)
+
+
+def _recall_problems(assessment: Assessment, reliance: Reliance, place: Place) -> Iterator[Problem]:
+    for recall in _recalls_over(reliance):
+        if not _is_cleared_by(reliance, recall):
+            message = RECALLED.format(name=_name(reliance), since=recall.since, until=recall.until)
+            yield breach(UNDER_RECALL, place, message)
+        elif _awaits_mending(assessment, recall):
+            yield breach(UNDER_RECALL, place, NOTHING_MENDED.format(name=_name(reliance)))
+
+
+def _recorded_on(quarantine: StatusChange) -> date:
+    return Lab.get().day_of(quarantine.recorded_at) if quarantine.recorded_at else quarantine.since
 
 
 def _began_unaware(record: Record, quarantine: StatusChange) -> bool:
@@ -68,9 +104,7 @@ def _began_unaware(record: Record, quarantine: StatusChange) -> bool:
 
 
 def _is_cleared(reliance: Reliance, quarantine: StatusChange) -> bool:
-    # A return with no time of recording is older than the question, and counts as a yes.
-    returns = reliance.standard.returns_after(quarantine)
-    if any(back.clears_earlier_work or back.recorded_at is None for back in returns):
+    if not casts_doubt(quarantine):
         return True
     opened_since = reliance.standard.recalls.filter(opened_on__gte=quarantine.since)
     return any(_is_cleared_by(reliance, recall) for recall in opened_since)
@@ -85,7 +119,8 @@ def _is_in_doubtful_period(reliance: Reliance, quarantine: StatusChange) -> bool
 def _used_despite(reliance: Reliance, quarantine: StatusChange) -> bool:
     """Whether the record's own standard was known to be out of service, which no decision clears."""
     record = reliance.records[0]
-    if not _began_unaware(record, quarantine):
+    was_backdated = reliance.day < _recorded_on(quarantine)
+    if not (was_backdated or _began_unaware(record, quarantine)):
         return True
     if not quarantine.for_recall:
         return False
@@ -110,11 +145,38 @@ def _quarantine_problems(reliance: Reliance, place: Place, today: date) -> Itera
             yield breach(BEFORE_QUARANTINE, place, message + HOW_TO_CLEAR)
 
 
-def problems(reliance: Reliance, place: Place, lab: Lab) -> Iterator[Problem]:
-    for recall in _uncleared_recalls(reliance):
-        message = RECALLED.format(name=_name(reliance), since=recall.since, until=recall.until)
-        yield breach(UNDER_RECALL, place, message)
-    yield from _quarantine_problems(reliance, place, lab.today())
+def _retirement_problems(reliance: Reliance, place: Place, today: date) -> Iterator[Problem]:
+    standard = reliance.standard
+    if not reliance.is_direct or standard.status_on(today) != "retired":
+        return
+    retirement = next(change for change in standard.status_changes.all() if change.status == "retired")
+    if last_known_good(standard, retirement.since) <= reliance.day < retirement.since:
+        message = RETIRED.format(name=str(standard), since=retirement.since, why=quoted(retirement.reason))
+        yield breach(RETIRED_SINCE, place, message)
+
+
+def problems(assessment: Assessment, reliance: Reliance, place: Place) -> Iterator[Problem]:
+    today = assessment.lab.today()
+    yield from _recall_problems(assessment, reliance, place)
+    yield from _quarantine_problems(reliance, place, today)
+    yield from _retirement_problems(reliance, place, today)
+
+
+def unexamined_quarantines(today: date) -> Iterator[tuple[Standard, Text]]:
+    """Those that put issued certificates in doubt, where nobody has opened a recall or cleared the work."""
+    for standard in standards_in_full().filter(status_changes__status=QUARANTINED).distinct():
+        for quarantine in filter(casts_doubt, standard.quarantines):
+            if quarantine.since > today or standard.recalls.filter(opened_on__gte=quarantine.since).exists():
+                continue
+            issued = Certificate.objects.filter(
+                record__standard_uses__standard=standard,
+                calibrated_on__gte=last_known_good(standard, quarantine.since),
+                withdrawal=None,
+                replacement=None,
+            )
+            count = issued.filter(calibrated_on__lte=_recorded_on(quarantine)).count()
+            if count:
+                yield standard, ISSUED_IN_DOUBT.format(name=str(standard), since=quarantine.since, n=count)
 
 
 def recalls_awaiting(certificate: Certificate) -> list[Recall]:

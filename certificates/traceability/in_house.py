@@ -6,7 +6,7 @@ No correction from a certificate is applied to readings, so the statement has to
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 
@@ -28,6 +28,7 @@ from records.assessment import Assessment
 from records.standards import Chosen
 
 OUTSIDE_ITS_STATEMENT = rule("outside-its-stated-accuracy", "stop", __name__)
+FOUND_OUTSIDE = rule("standard-found-outside", "notice", __name__)
 STILL_VALID = rule("in-house-certificate-still-valid", "stop", __name__)
 
 NO_LONGER_VALID = Text(
@@ -43,6 +44,11 @@ U_TOO_LARGE = Text(
     "本实验室证书 {number} 中，{name} 在 {at} 处的 U = {found}，大于其准确度指标 {stated}（±{allowed}），不能证实该指标。",
     "This lab's certificate {number} gives {name} a U of {found} at {at}, which is larger than its statement "
     "{stated} (±{allowed}) and cannot confirm it.",
+)
+FOUND = Text(
+    "被校仪器是本实验室的标准器 {name}，此误差超出其准确度指标 {stated}。请在它的页面上发起追溯调查。",
+    "The instrument is this lab's standard {name}, and this error is outside its statement {stated}. Open a recall "
+    "from its page.",
 )
 CURE = Text("请放宽该指标，或调整后重新校准。", " Widen the statement, or adjust it and calibrate it again.")
 
@@ -81,11 +87,12 @@ def _found_at(item: Item, row: RowFigures, name: str, is_relative: bool, standar
     """None where the statement does not reach this point."""
     sensor = next((term.thermocouple for term in item.budget if term.thermocouple), "")
     term = Term(kind="standard", of=(item.point_name,), role="itself", thermocouple=sensor)
+    trial = replace(row, ranges_used={}, services=[])  # The row keeps only the standards that served it.
     try:
-        standard_term(item, term, row, Role(title=item.title), standard, (), Problems())
+        standard_term(item, term, trial, Role(title=item.title), standard, (), Problems())
     except Refusal:
         return None
-    service = row.services[-1]
+    service = trial.services[-1]
     figure = row.results[name]
     scale = unit(item.unit_of(name)).factor * (abs(row.value(item.point_name)) if is_relative else 1)
     return _Found(item, row, figure.value * scale, Fraction(figure.U or 0) * scale, service.stated.typed, service.size)
@@ -101,13 +108,13 @@ def _error_of(item: Item) -> tuple[str, bool] | None:
     return next(((name, True) for name, meaning in meanings.items() if meaning.startswith("relative")), None)
 
 
-def _findings(certificate: Certificate, chosen: Chosen) -> Iterator[_Found]:
+def _findings(assessment: Assessment, chosen: Chosen, *, as_found: bool = False) -> Iterator[_Found]:
     standard = chosen.as_document()
-    for figures in Assessment(certificate.record).calculation.items.values():
+    for figures in assessment.calculation.items.values():
         error = _error_of(figures.item)
         if error is None or not _is_about(figures.item, chosen.function):
             continue
-        for row in last_states(figures.item, figures.rows):
+        for row in figures.rows if as_found else last_states(figures.item, figures.rows):
             found = _found_at(figures.item, row, *error, standard) if row.results else None
             if found:
                 yield found
@@ -138,10 +145,20 @@ def problems(chosen: Chosen, place: Place) -> Iterator[Problem]:
         about = {"name": str(chosen.standard), "number": certificate.number, "status": certificate.badge.words}
         yield breach(STILL_VALID, place, NO_LONGER_VALID.format(**about))
         return
-    beyond = [found for found in _findings(certificate, chosen) if found.excess > 1]
+    beyond = [found for found in _findings(Assessment(certificate.record), chosen) if found.excess > 1]
     if beyond:
         worst = max(beyond, key=lambda found: found.excess)
         yield breach(OUTSIDE_ITS_STATEMENT, place, _in_words(worst, certificate, chosen.standard) + CURE)
+
+
+def found_outside(assessment: Assessment, standard: Standard) -> Iterator[Problem]:
+    """For a record whose instrument is this standard."""
+    for function in dict.fromkeys(part.function for part in standard.ranges.all()):
+        chosen = Chosen(standard, function, assessment.day)
+        every = _findings(assessment, chosen, as_found=True) if chosen.ranges else ()
+        beyond = next((found for found in every if abs(found.error) > found.allowed), None)
+        if beyond:
+            yield breach(FOUND_OUTSIDE, beyond.row.place, FOUND.format(name=str(standard), stated=beyond.stated))
 
 
 def unsupported(standard: Standard, day: date) -> list[Text]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db import models
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts import audit
 from accounts.access import require
@@ -24,7 +24,7 @@ from equipment.services import standards_in_full
 from equipment.status import store_status
 from procedures.soundness import known
 from records import history
-from records.models import Record, State
+from records.models import EDITABLE, IN_REVIEW, Record, State
 
 RECALL_QUARANTINES = rule("a-recall-quarantines", "safeguard", __name__)
 OPEN_UNTIL_CARRIED_OUT = rule("a-recall-stays-open", "stop", __name__)
@@ -74,14 +74,27 @@ class Affected:
         return decided in (UNAFFECTED, "informed")
 
 
+def _items_of(certificate: Certificate) -> set[str]:
+    return {item.key for item in certificate.facts.sheet.items}
+
+
 def _is_recalibrated(certificate: Certificate) -> bool:
-    return certificate.instrument.certificates.filter(
-        procedure=certificate.procedure,
-        pk__gt=certificate.pk,
-        calibrated_on__gte=certificate.calibrated_on,
-        withdrawal=None,
-        replaces=None,
-    ).exists()
+    """Every item of it, on later certificates."""
+    later = certificate.instrument.certificates.filter(
+        procedure=certificate.procedure, calibrated_on__gte=certificate.calibrated_on, withdrawal=None, replaces=None
+    )
+    done = {key for one in later.filter(pk__gt=certificate.pk) for key in _items_of(one)}
+    return _items_of(certificate) <= done
+
+
+def began_after_return(record: Record, recall: Recall) -> bool:
+    """Work on a recall's last day is outside it, if it began once the standard was back in service."""
+    if record.calibrated_on != recall.until or recall.standard_certificate_id:
+        return False
+    standard = recall.standard
+    that_day = [one for one in standard.quarantines if one.since == recall.until == recall.opened_on]
+    returns = standard.returns_after(max(that_day, key=lambda one: one.pk)) if that_day else []
+    return any(back.recorded_at and back.recorded_at < history.opened_at(record) for back in returns)
 
 
 def _users(standard: Standard, since: date, until: date) -> list[Record]:
@@ -107,7 +120,8 @@ def affected(recall: Recall) -> list[Affected]:
     if recall.standard_certificate:
         first = _resting_on(recall.standard_certificate, recall.since, recall.until)
     else:
-        first = _users(recall.standard, recall.since, recall.until)
+        users = _users(recall.standard, recall.since, recall.until)
+        first = [record for record in users if not began_after_return(record, recall)]
     found = {record.pk: Affected(record, []) for record in first}
     links: dict[int, list[StandardCertificate]] = {}
     for link in InHouseLink.objects.select_related("certificate", "standard_certificate__standard"):
@@ -139,7 +153,19 @@ def outstanding(recall: Recall) -> list[Affected]:
 
 
 def open_ones() -> QuerySet[Recall]:
-    return Recall.objects.filter(closed_on=None).select_related("standard").order_by("pk")
+    """A closed one counts while a record that was typed up afterwards waits for its decision."""
+    decided = RecallDecision.objects.filter(recall=OuterRef(OuterRef("pk")), record=OuterRef("pk"))
+    waiting = Record.objects.filter(
+        ~Exists(decided),
+        state__in=(*EDITABLE, *IN_REVIEW),
+        replaces=None,
+        standard_uses__standard=OuterRef("standard"),
+        calibrated_on__gte=OuterRef("since"),
+        calibrated_on__lt=OuterRef("closed_on"),
+        calibrated_on__lte=OuterRef("until"),
+    )
+    is_open = Q(closed_on=None) | Q(Exists(waiting), standard_certificate=None)
+    return Recall.objects.filter(is_open).select_related("standard").order_by("pk")
 
 
 def take_out_of_service(actor: User | None, recall: Recall) -> None:
@@ -207,7 +233,8 @@ def set_closed(actor: User | None, recall: Recall, closed: bool) -> None:
 
 def close_settled(actor: User) -> None:
     """After a certificate is issued, replaced or withdrawn, which may be what a decision was waiting for."""
-    for recall in open_ones().filter(Q(decisions__isnull=False) | Q(standard_certificate__isnull=False)).distinct():
+    has_begun = Q(decisions__isnull=False) | Q(standard_certificate__isnull=False)
+    for recall in Recall.objects.filter(has_begun, closed_on=None).distinct():
         set_closed(actor, recall, not outstanding(recall))
 
 

@@ -10,26 +10,24 @@ from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from certificates import forms, listing, tracing
 from certificates.models import Recall, RecallDecision
-from certificates.traceability.recalls import close
+from certificates.traceability.recalls import close, open_ones
 from common.forms import bind, form_page
 from common.listing import Badge, Column, address, columns_of, containing, export, list_page, table
 from common.text import Text, join, say
 from equipment.models import Customer, Instrument, Standard
 
-
-def state_of(recall: Recall) -> Badge:
-    return Badge(Text("已结束", "Closed"), "good") if recall.closed_on else Badge(Text("进行中", "Open"), "bad")
-
-
-RECALLS = [*columns_of(Recall, "standard", "since", "until", "finding"), Column(Text("状态", "Status"), state_of)]
+OPEN = Badge(Text("进行中", "Open"), "bad")
+CLOSED = Badge(Text("已结束", "Closed"), "good")
+RECALLS = columns_of(Recall, "standard", "since", "until", "finding")
 
 
 @allow(*STAFF)
 def recalls(request: Request) -> HttpResponse:
+    still_open = set(open_ones().values_list("pk", flat=True))
     return list_page(
         request,
         Recall.objects.select_related("standard").order_by("-pk"),
-        RECALLS,
+        [*RECALLS, Column(Text("状态", "Status"), lambda one: OPEN if one.pk in still_open else CLOSED)],
         title=Text("追溯调查", "Recalls"),
         search=containing("standard__name", "standard__number", "finding"),
         intro=Text("在标准器的页面上发起调查。", "A recall is opened from the standard's page."),
@@ -117,7 +115,7 @@ def recall(request: Request, pk: int) -> HttpResponse:
         title=title + f" · {found.standard}",
         template="certificates/recall.html",
         recall=found,
-        state=state_of(found),
+        state=CLOSED if found.closed_on and all(one.is_settled for one in affected) else OPEN,
         outstanding=sum(not one.is_settled for one in affected),
         quarantined=bool(found.standard.quarantines_on(request.lab.today())),
         may_decide=request.user.is_manager or request.user.is_reviewer,

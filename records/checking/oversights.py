@@ -25,7 +25,8 @@ LONG_AGO = timedelta(days=90)
 
 def date_long_ago(record: Record, calibrated_on: date, lab: Lab) -> Iterator[Problem]:
     gap = lab.day_of(history.opened_at(record)) - calibrated_on
-    if gap > LONG_AGO:
+    was_issued_so = record.replaces is not None and record.replaces.calibrated_on == calibrated_on
+    if gap > LONG_AGO and not was_issued_so:
         message = say(
             "校准日期 {day} 比新建记录早 {n} 天，请核对年份和月份。",
             "The calibration date {day} is {n} days before the record was opened. Check its year and month.",

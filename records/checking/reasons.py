@@ -15,8 +15,8 @@ CELL = "deviation."
 
 
 def cause_of(deviation: Problem) -> str:
-    """The figures in its message, which outlast a change of wording."""
-    return " ".join(re.findall(r"-?[0-9]+(?:\.[0-9]+)?", deviation.message.zh))
+    """The figures, numbers and quoted words in its message, which outlast a change of wording."""
+    return " ".join(re.findall(r"“[^”]*”|[-.0-9A-Za-z]+", deviation.message.zh))
 
 
 def answers(record: Record, deviation: Problem) -> bool:

@@ -22,9 +22,14 @@ AMENDED_IT = Text(
     "You changed something that this record prints after it was submitted, so you may not check or approve it. "
     "Someone else must; if there is nobody, have it voided and entered afresh.",
 )
+NEEDS_A_CHECK = Text(
+    "本实验室规定核验人和批准人不能是同一人：须先由其他人核验。",
+    "In this lab, whoever checks a record may not also approve it. Someone else must check it first.",
+)
 NEEDS_A_THIRD = Text(
-    "本实验室规定核验人和批准人不能是同一人。",
-    "In this lab, whoever checks a record may not also approve it.",
+    "本实验室规定核验人和批准人不能是同一人：请由另一位签字人批准，或请其他人重新核验后再由您批准。",
+    "In this lab, whoever checks a record may not also approve it. Another signatory can, or you can once someone "
+    "else has checked it afresh.",
 )
 
 
@@ -44,7 +49,13 @@ def require_signer(actor: User, record: Record, duty: Duty) -> None:
 
 def require_third_person(actor: User, record: Record) -> None:
     if Lab.get().three_people and record.checker_id in (None, actor.pk):
-        raise _forbid(THREE_PEOPLE, NEEDS_A_THIRD)
+        raise _forbid(THREE_PEOPLE, NEEDS_A_THIRD if record.checker_id else NEEDS_A_CHECK)
+
+
+def may_check_afresh(actor: User, record: Record) -> bool:
+    """So that a signatory who checked it is free to approve it."""
+    checker = record.checker
+    return Lab.get().three_people and checker is not None and checker != actor and checker.is_signatory
 
 
 def lapsed_submission(record: Record) -> Refusal | None:

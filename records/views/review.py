@@ -91,6 +91,9 @@ def review_page(request: Request, record: Record, **posted: Form) -> HttpRespons
         rows = [(keys[item.key, str(line[0])], line) for line in item.record.rows]
         items.append({"item": item, "rows": rows, "plot": plots.errors(item, earlier), "earlier": earlier})
     entries, page = page_of(request, history)
+    cannot_sign = workflow.why_not(request.user, record, "sign")
+    checks_afresh = cannot_sign is not None and signatures.may_check_afresh(request.user, record)
+    noticed = [finding.problem.message for finding in assessment.of_severity("notice")]
     context = {
         "title": str(record),
         "record": record,
@@ -109,9 +112,10 @@ def review_page(request: Request, record: Record, **posted: Form) -> HttpRespons
         "beyond": list(plots.beyond_limits(sheet)),
         "refusals": [error for form in posted.values() for errors in form.errors.values() for error in errors],
         "seen": seen,
-        "is_checked": workflow.is_checked(record),
+        "is_checked": workflow.is_checked(record) and not checks_afresh,
+        "caveats": [one for one in (sheet.conformity.caveats if sheet.conformity else ()) if one not in noticed],
         "cannot_check": workflow.why_not(request.user, record, "check"),
-        "cannot_sign": workflow.why_not(request.user, record, "sign"),
+        "cannot_sign": cannot_sign,
         "is_own": record.contributors.filter(pk=request.user.pk).exists(),
         "returned": returned,
         "since_return": history.filter(number__gt=returned.audit_number) if returned and not record.frozen else [],

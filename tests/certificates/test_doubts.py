@@ -8,6 +8,7 @@ from certificates.traceability import recalls
 from equipment import services as equipment
 from equipment.models import InterimCheck, StatusChange
 from records import workflow
+from records.assessment import Assessment
 from tests.cast import PASSWORD, seen
 from tests.certificates.chains import in_house, on
 from tests.tools import refused
@@ -36,6 +37,10 @@ def set_status(lab, status, days_ago=0, by=None, **more):
 def interim_check(lab, days_ago, passed):
     check = InterimCheck(standard=lab.standard(), checked_on=ago(lab, days_ago), findings="f", passed=passed)
     equipment.record_interim_check(lab.technician, check)
+
+
+def notices(record):
+    return [found.problem.rule for found in Assessment(record).of_severity("notice")]
 
 
 def is_open(found):
@@ -95,11 +100,21 @@ def withdraw(lab, certificate):
 
 def calibrate_again(lab, certificate):
     set_status(lab, "in_service")
+    rows = [{"resolution": "0.01", "measured": "3.52"}]
+    lab.issue(lab.draft({"resistance": {"rows": rows, "repeatability": ["3.51", "3.52"]}}))
+    assert recalls.open_ones().exists()
     lab.issue()
 
 
 def replace(lab, certificate):
-    lab.issue(issuing.start_replacement(lab.technician, certificate, "r"))
+    correction = issuing.start_replacement(lab.technician, certificate, "r")
+    with refused("its standards and results are the original's"):
+        lab.submitted(correction)
+    part = lab.standard().ranges.get()
+    part.accuracy = "±0.05%"
+    equipment.save_range(lab.technician, part)
+    assert notices(correction) == ["statement-changed-since-the-original"]
+    lab.issue(correction)
 
 
 @pytest.mark.parametrize(
@@ -145,7 +160,8 @@ def test_a_return_to_service_clears_earlier_work_only_if_it_says_so(lab, days_ag
     set_status(lab, "in_service")
     with refused("was quarantined from"):
         approve(lab, record)
-    set_status(lab, "quarantined")
+    with refused("Only a reviewer or a manager"):
+        set_status(lab, "in_service", by=lab.technician, clears_earlier_work=True)
     set_status(lab, "in_service", clears_earlier_work=True)
     assert approve(lab, record).status == "valid"
 
@@ -233,3 +249,38 @@ def test_the_status_form_asks_about_earlier_work_only_during_a_quarantine(lab, s
     set_status(lab, "quarantined")
     client.post(address, {"status": "in_service", "since": lab.today, "reason": "误报", "clears_earlier_work": "on"})
     assert approve(lab, record).status == "valid"
+
+
+def test_a_quarantine_that_reaches_issued_work_is_on_the_managers_home_page(lab, signed_in):
+    lab.issue(on(lab, 5))
+    interim_check(lab, 1, passed=False)
+    assert "1 certificates were issued with it" in signed_in(lab.manager).get("/").text
+    recall(lab)
+    assert "certificates were issued with it" not in signed_in(lab.manager).get("/").text
+
+
+def test_a_backdated_quarantine_that_was_a_mistake_can_be_cleared(lab):
+    set_status(lab, "quarantined", 5, by=lab.technician)
+    record = on(lab, 2)
+    with refused("out of service"):
+        lab.submitted(record)
+    set_status(lab, "in_service", clears_earlier_work=True)
+    assert lab.issue(record).status == "valid"
+
+
+def test_work_typed_up_after_a_recall_closed_brings_it_back(lab):
+    opened = recall(lab)
+    recalls.close(lab.manager, opened)
+    set_status(lab, "in_service")
+    assert lab.issue().status == "valid"
+    assert not recalls.open_ones().exists()
+    late = on(lab, 5)
+    assert list(recalls.open_ones()) == [opened]
+    tracing.decide(lab.manager, opened, [late.pk], "unaffected", "n")
+    assert not recalls.open_ones().exists()
+
+
+def test_a_standard_retired_after_the_work_is_a_notice(lab):
+    record = lab.submitted(on(lab, 3))
+    set_status(lab, "retired")
+    assert notices(record) == ["standard-retired-since"]

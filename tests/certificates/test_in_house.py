@@ -113,3 +113,12 @@ def test_a_withdrawn_certificate_cannot_be_put_back_into_use(lab):
     equipment.save_certificate(lab.technician, entry)
     with refused('which is "Withdrawn"'):
         lab.submitted(on(lab, 1, standard))
+
+
+@pytest.mark.parametrize(("stated", "flagged"), [("±0.005 V", True), ("±0.009 V", False)])
+def test_finding_one_of_the_labs_standards_outside_its_statement_is_a_notice(lab, stated, flagged):
+    standards.register(lab.manager, "W-1", ("源", "W", "直流电压", [("20 V", stated)]), lab.today)
+    own = equipment.save_customer(lab.manager, Customer(name="虚构校准实验室", address="x"))
+    record = on(lab, 0, instrument=instrument_of(lab, own, management_number="W-1"))
+    assert [found.problem.rule for found in Assessment(record).findings] == ["standard-found-outside"] * flagged
+    assert [one.number for one in sheet(record).standards] == [lab.standard().number]

@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 
 from certificates import issuing
-from records import workflow
+from records import starting, workflow
 from records.assessment import Assessment
-from tests.cast import PASSWORD, SERIES, sheet, voltage_rows
+from tests.cast import PASSWORD, SERIES, SHORT, sheet, voltage_rows
 from tests.tools import refused
 
 
@@ -106,3 +106,24 @@ def test_the_reviewers_page_leads_with_the_verdict_and_the_findings(lab, signed_
     order = ["Overall", ">Fail<", "5 × Fail", "Not calibrated", "is outside the specified", "Date of calibration"]
     positions = [page.index(words) for words in order]
     assert positions == sorted(positions)
+
+
+def test_a_reason_for_a_scratch_does_not_cover_a_broken_display(lab):
+    record = lab.draft(heading={"appearance": "faulty", "appearance_note": "划痕", "deviation.appearance": "不影响"})
+    assert Assessment(record).blockers == []
+    lab.type(record, "appearance_note", "显示屏缺笔画")
+    with refused("needs a written reason"):
+        workflow.submit(lab.technician, record)
+
+
+def test_a_heading_as_labs_write_it_is_sound(lab):
+    record = lab.draft(heading={"temperature": "（22～24）℃", "other_deviation": "无"})
+    assert Assessment(record).findings == []
+    assert (sheet(record).conditions[0].value, sheet(record).deviations) == ("22～24", [])
+
+
+def test_same_as_last_time_keeps_the_channels_that_were_not_adjusted(lab):
+    rows = voltage_rows(stage="before") + voltage_rows(channel="2", stage="before") + voltage_rows(stage="after")
+    lab.issue(lab.draft({"voltage": {"rows": rows, "repeatability": SERIES}}))
+    record = starting.open_record(lab.technician, lab.instrument, SHORT, like_last_time=True)
+    assert sorted(row.cells["channel"] for row in record.rows.filter(kind="point")) == ["1"] * 5 + ["2"] * 5

@@ -162,3 +162,12 @@ def test_whoever_makes_the_change_is_told_at_once(lab, head, signed_in):
     fields = {"name": lab.customer.name, "address": "别处"}
     page = signed_in(head).post(f"/customers/{lab.customer.pk}/edit/", fields, follow=True)
     assert f"This change prints on {record}" in page.text
+
+
+def test_a_signatory_who_checked_may_approve_once_someone_else_has_checked_afresh(lab, signed_in):
+    lab.change_lab(three_people=True)
+    record = lab.submitted()
+    workflow.check(lab.signatory, record, seen(record), PASSWORD)
+    assert 'value="check"' in signed_in(lab.checker).get(record.get_absolute_url()).text
+    workflow.check(lab.checker, record, seen(record), PASSWORD)
+    assert approve(lab, record).facts.checker.name == "李丁"
