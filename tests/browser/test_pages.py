@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.no_database
 TABLET, PHONE = {"width": 768, "height": 1024}, {"width": 375, "height": 700}
 # Names, keys and units, which are the same in Chinese.
-SHARED = r"English|Enter|Ctrl|Shift|Delete|xlsx|sqrt|https?\S+|\S+\.com|\w+/[\w/+-]+|[0-9a-f]{64}|\{\w+(:\d)?\}|DEMO|PKCS|SQLite|calibration-lab|numpy|scipy|pint|Python|[a-z-]+ v1|manager|technician|colleague|checker|signatory|owner|outsider|mean|Urel"
+SHARED = r"English|Enter|Ctrl|Shift|Delete|xlsx|sqrt|https?\S+|\S+\.com|\w+/[\w/+-]+|[0-9a-f]{64}|\{\w+(:\d)?\}|DEMO|PKCS|SQLite|calibration-lab|numpy|scipy|pint|Python|[a-z-]+ v\d+|manager|technician|colleague|checker|signatory|owner|outsider|mean|Urel"
 
 
 def faults(page, address):

@@ -54,7 +54,7 @@ def test_restore_brings_every_row_and_file_to_this_runs_database(original, site)
     [
         (lambda name, content: content + b" " if name.endswith("certificate.pdf") else content, "checksum of"),
         (lambda name, content: None if name.endswith("records_row.jsonl") else content, "is missing from the archive"),
-        (lambda name, content: content.replace(b'"0002_guards"', b'"0999_later"'), "newer release"),
+        (lambda name, content: content.replace(b'"0001_initial"', b'"0999_later"'), "newer release"),
         (lambda name, content: None, "not a whole backup"),
     ],
 )
