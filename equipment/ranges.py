@@ -57,11 +57,14 @@ def range_dimension(typed: str) -> Dimension | None:
 def _said_back(accuracy: str, typed_range: str, resolution: str, class_of: Base | None, chinese: bool) -> Understanding:
     """Choices are written in the reader's language, so that is part of what is remembered."""
     try:
-        statement(accuracy)
-        return understand_on(accuracy, ends_of(span(typed_range), _digit(resolution), class_of))
-    except Refusal as why:
-        about_statement = isinstance(why, Ambiguous) and why.typed == accuracy
-        return not_understood(why) if about_statement else Understanding(fault=why.message)
+        ends = ends_of(span(typed_range), _digit(resolution), class_of)
+    except Refusal as fault:
+        try:
+            statement(accuracy)
+        except Refusal as why:
+            return not_understood(why)
+        return Understanding(fault=fault.message)
+    return understand_on(accuracy, ends)
 
 
 def said_back(part: StandardRange) -> Understanding:

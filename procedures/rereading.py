@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -20,7 +20,7 @@ from procedures.metrology.accuracy import Base, Point, statement
 from procedures.metrology.formula import formula
 from procedures.metrology.spans import span
 from procedures.metrology.understanding import Understanding, not_understood, understand, understand_on
-from procedures.metrology.units import Quantity, unit
+from procedures.metrology.units import Quantity, Unit, unit
 from procedures.schema import Item, Procedure
 from procedures.stated import one_of, statements_in
 
@@ -104,29 +104,41 @@ def _range_ends(typed_range: str, resolution: str, class_of: str, symbol: str) -
     return [known, replace(known, value=replace(known.value, value=extent.high))]
 
 
-def _served_units(procedures: Iterable[Procedure]) -> set[str]:
+def served_units(item: Item, roles: Collection[str]) -> set[str]:
+    """Those in which an item holds its readings against the ranges of these standards."""
+    terms = [term for term in item.budget if term.kind == "standard" and term.role in roles]
+    return {item.unit_of(term.covers or term.relative_to or term.of[0]) for term in terms}
+
+
+def _is_rescaled(column: Unit, own: Unit) -> bool:
+    return column.zero != own.zero or (column.is_angular and own.is_angular and column.kind != own.kind)
+
+
+def _other_scales(own: Unit, used_in: Iterable[str], procedures: Iterable[Procedure]) -> list[str]:
+    """Those that a range served on. If it never served, those that the lab has no choice but to use it on."""
+    used = [symbol for symbol in sorted(used_in) if unit(symbol).dimension == own.dimension]
+    if used:
+        return [symbol for symbol in used if _is_rescaled(unit(symbol), own)]
     items = [item for procedure in procedures for item in procedure.items.values()]
-    terms = [(item, term) for item in items for term in item.budget if term.kind == "standard"]
-    return {item.unit_of(term.covers or term.relative_to or term.of[0]) for item, term in terms}
+    served = {symbol for item in items for symbol in served_units(item, item.roles)}
+    alike = [symbol for symbol in sorted(served) if unit(symbol).dimension == own.dimension]
+    return alike if all(_is_rescaled(unit(symbol), own) for symbol in alike) else []
 
 
 def of_range(
-    accuracy: str, typed_range: str, resolution: str, class_of: str, procedures: Iterable[Procedure]
+    accuracy: str,
+    typed_range: str,
+    resolution: str,
+    class_of: str,
+    procedures: Iterable[Procedure],
+    used_in: Iterable[str] = (),
 ) -> list[Change]:
-    """In the range's own unit, then in those of the lab's columns that are on another scale, such as ℃ for K."""
+    """In the range's own unit, then in those of its columns that are on another scale, such as ℃ for K."""
     try:
         own = released.span(typed_range).unit or unit("")
     except Refusal:
         return []
-    today = unit(own.symbol)
-    symbols = [own.symbol]
-    for symbol in sorted(_served_units(procedures)):
-        column = unit(symbol)
-        is_rescaled = column.zero != today.zero or (
-            column.is_angular and today.is_angular and column.kind != today.kind
-        )
-        if is_rescaled and column.dimension == today.dimension:
-            symbols.append(symbol)
+    symbols = [own.symbol, *_other_scales(unit(own.symbol), used_in, procedures)]
     each = (_compare(accuracy, partial(_range_ends, typed_range, resolution, class_of, symbol)) for symbol in symbols)
     return next(filter(None, each), [])
 

@@ -16,6 +16,7 @@ from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.accuracy import Term as StatedTerm
 from procedures.metrology.dimensions import dimension_of, is_per_run
 from procedures.metrology.formula import RESERVED, formula
+from procedures.metrology.kinds import check_kinds
 from procedures.metrology.limits import limit
 from procedures.metrology.readings import Ambiguous, number, quantity, read
 from procedures.metrology.spans import span
@@ -196,12 +197,20 @@ class _Review:
                 if isinstance(step, Result) and name in dimensions and step.reference_limit:
                     _reference_limit(step.reference_limit, step.unit)
 
+    def kinds(self, key: str, item: Item) -> None:
+        units = {name: own for name, typed in item.constants.items() if (own := quantity(typed).unit)}
+        units |= {name: unit(item.unit_of(name)) for name in item.quantities}
+        for name, step in item.steps.items():
+            with self.at("items", key, "results" if name in item.results else "derived", name, "formula"):
+                check_kinds(formula(step.formula).root, units, unit(step.unit))
+
     def rest(self, key: str, item: Item) -> None:
         with self.at("items", key, "results"):
             if not item.main_result:
                 raise refuse("至少一个结果须有不确定度。", "At least one result must have an uncertainty.")
         with self.at("items", key):
             scales.formulas(item)
+        self.kinds(key, item)
         with self.at("items", key, "group_by"):
             if item.group_by:
                 known(item.group_by, [name for name, column in item.columns.items() if not column.is_list])

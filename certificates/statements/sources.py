@@ -19,6 +19,8 @@ from equipment.models import StandardRange
 from procedures import rereading, said_back, services
 from procedures.calculation.figures import RowFigures
 from procedures.calculation.record import calculate
+from procedures.metrology.statements.settling import GRADE
+from procedures.metrology.understanding import Understanding
 from procedures.models import Capability, ProcedureVersion
 from procedures.rereading import Change
 from procedures.schema import Item
@@ -31,6 +33,35 @@ Certificates = QuerySet[Certificate]
 def _frozen(certificates: Certificates) -> Iterator[tuple[int, dict[str, Any]]]:
     for pk, text in certificates.values_list("pk", "record__frozen").iterator():
         yield pk, json.loads(text)
+
+
+def _roles_served(part: StandardRange, document: dict[str, Any], key: str) -> set[str]:
+    """In one item of a frozen record document."""
+    chosen = [document.get("standards", {}), *(row.get("standards", {}) for row in document["items"][key]["rows"])]
+    roles = set()
+    for role, standard in (pair for each in chosen for pair in each.items()):
+        listed = [(one.get("accuracy"), one.get("range")) for one in standard.get("ranges") or [standard]]
+        if (part.accuracy, part.range) in listed:
+            roles.add(role)
+    return roles
+
+
+def _units_served(part: StandardRange) -> set[str]:
+    """Those of the columns in which certificates used a range."""
+    certificates = Certificate.objects.filter(record__standard_uses__standard=part.standard_id)
+    versions = ProcedureVersion.objects.in_bulk()
+    found: set[str] = set()
+    for version, text in certificates.values_list("record__procedure", "record__frozen").iterator():
+        document = json.loads(text)["document"]
+        for key in document["items"]:
+            item = versions[version].definition.items[key]
+            found |= rereading.served_units(item, _roles_served(part, document, key))
+    return found
+
+
+def _one_click(said: Understanding) -> tuple[str, ...]:
+    """A grade's limit has to be typed. Its only ready reading is the percentage that it was mistaken for."""
+    return () if said.why == GRADE else said.choices
 
 
 class Stored:
@@ -70,7 +101,8 @@ class Ranges(Stored):
 
     def changes(self, thing: StandardRange) -> list[Change]:
         procedures = [version.definition for version in ProcedureVersion.objects.all()]
-        return rereading.of_range(thing.accuracy, thing.range, thing.resolution, thing.class_of, procedures)
+        used_in = _units_served(thing)
+        return rereading.of_range(thing.accuracy, thing.range, thing.resolution, thing.class_of, procedures, used_in)
 
     def users(self, thing: StandardRange, changes: list[Change], issued: Certificates) -> list[int]:
         """A sheet lists only the ranges that served."""
@@ -85,7 +117,7 @@ class Ranges(Stored):
         return reverse("standard-range", args=[thing.standard_id, thing.pk])
 
     def choices(self, thing: StandardRange) -> tuple[str, ...]:
-        return ranges.said_back(thing).choices
+        return _one_click(ranges.said_back(thing))
 
     def rewrite(self, actor: User, thing: StandardRange, choice: str) -> None:
         thing.accuracy = choice
@@ -122,7 +154,7 @@ class Capabilities(Stored):
 
     def choices(self, thing: Capability) -> tuple[str, ...]:
         item = self._item(thing)
-        return said_back.capability(item, thing.range, thing.uncertainty).choices if item else ()
+        return _one_click(said_back.capability(item, thing.range, thing.uncertainty)) if item else ()
 
     def rewrite(self, actor: User, thing: Capability, choice: str) -> None:
         thing.uncertainty = choice

@@ -20,7 +20,9 @@ _PETA = re.compile(r"(?:^|[/·])P(?:[VAΩFHSsmWCgLlJNTK]|ohm)(?:$|[/·])")
 # Everyday units, rightly written, that are another quantity's in another case.
 _EVERYDAY = re.compile(r"[pnμum][sS]|nm|Pa")
 # Units of one dimension that measure different things.
-_NAMESAKE = re.compile(r"[pnμumckMGT]?(W|VA|var|Gy|Sv|Bq|Hz|J|N·m)(?:[/·]?(?:h|min|s))?")
+_NAMESAKES = [
+    re.compile(rf"[pnμumckMGT]?({names})(?:[/·]?(?:h|min|s))?") for names in ("W|VA|var", "Gy|Sv", "Bq|Hz", "J|N·m")
+]
 CASE_DECIDES = Text("单位的大小写不同，含义就不同", "the case of its unit decides what it means")
 
 
@@ -57,9 +59,8 @@ def is_another_unit(symbol: str, meant: Unit) -> bool:
 
 def are_namesakes(own: Unit, wanted: Unit) -> bool:
     """Such as VA and W, or Gy and Sv."""
-    one = _NAMESAKE.fullmatch(own.symbol)
-    other = _NAMESAKE.fullmatch(wanted.symbol)
-    return bool(one and other and one[1] != other[1])
+    pairs = [(family.fullmatch(own.symbol), family.fullmatch(wanted.symbol)) for family in _NAMESAKES]
+    return any(one and other and one[1] != other[1] for one, other in pairs)
 
 
 def plain_readings(figure: Fraction, own: Unit) -> list[tuple[Fraction, Unit]]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import zip_longest
 
 from common.errors import Refusal
 from common.text import Text, as_text, join, say
@@ -13,7 +14,7 @@ from procedures.metrology.accuracy import Base, Point, Statement, Term, statemen
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.rounding import brief
 from procedures.metrology.spans import Span
-from procedures.metrology.units import Quantity, Unit, describe, in_unit
+from procedures.metrology.units import LEVELS_OF, Quantity, Unit, describe, in_unit, unit
 
 _SHARES = {
     "reading": Text("读数的 {share}", "{share} of the reading"),
@@ -42,6 +43,12 @@ class Understanding:
     fault: Text | None = None
     choices: tuple[str, ...] = ()
     why: Text | None = None
+    # How large each choice would be, where that can be told.
+    choice_sizes: tuple[Text | None, ...] = ()
+
+    @property
+    def sized_choices(self) -> list[tuple[str, Text | None]]:
+        return list(zip_longest(self.choices, self.choice_sizes))
 
     @property
     def doubt(self) -> Text:
@@ -119,6 +126,8 @@ def _sizes(stated: Statement, points: Sequence[Point]) -> tuple[tuple[str, str],
     amounts = [term for terms in stated.settled(points[0]) for term in terms if term.of == "fixed" and term.symbol]
     alike = [term.unit for term in amounts if (term.dimension, term.unit.kind) == (measured.dimension, measured.kind)]
     own = alike[0] if alike else _unit_of(measured)
+    if own.kind in LEVELS_OF:
+        own = unit("dB")  # A limit on a level is a difference.
     sign = "±" if stated.k is None else "u = " if stated.k == 1 else "U = "
     places = [point.covered or point.value for point in points]
     found = [
@@ -128,13 +137,21 @@ def _sizes(stated: Statement, points: Sequence[Point]) -> tuple[tuple[str, str],
     return tuple(dict.fromkeys(found))
 
 
+def _size_of_choice(choice: str, points: Sequence[Point]) -> Text | None:
+    try:
+        return Understanding(sizes=_sizes(statement(choice), points)).sizes_in_words
+    except Refusal:
+        return None
+
+
 def understand(typed: str, points: Sequence[Point], *, sized: bool = True) -> Understanding:
     """How a statement reads at these points. Unless they are `sized`, they only say what quantity is measured."""
     try:
         stated = statement(typed)
         return Understanding(in_words(stated, points[0]), _sizes(stated, points) if sized else ())
     except Refusal as why:
-        return not_understood(why)
+        found = not_understood(why)
+    return replace(found, choice_sizes=tuple(_size_of_choice(choice, points) for choice in found.choices if sized))
 
 
 def ends_of(extent: Span, digit: Quantity | None = None, class_of: Base | None = None) -> list[Point]:

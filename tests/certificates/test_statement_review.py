@@ -101,6 +101,35 @@ def test_a_range_shows_its_old_and_new_reading(lab, client, fields, outcome, old
     assert client.get(reverse("record-edit", args=[record.pk])).status_code == 200
 
 
+def publish_in_kelvin(lab):
+    ProcedureVersion.objects.create(key="trial", version=1, source=source("K"), published_by=lab.manager)
+
+
+@pytest.mark.parametrize("extent", ["0～50 ℃", "0～400 K"])
+def test_a_range_is_not_held_against_a_scale_that_it_need_not_serve(lab, extent):
+    publish_in_kelvin(lab)
+    stored(lab, "thermometer", range=extent, accuracy="±0.1%")
+    upgrade()
+    assert review.waiting_count() == 0
+
+
+@pytest.mark.parametrize(("extent", "listed"), [("0～2000 ℃", 0), ("0～2000 K", 1)])
+def test_a_range_is_held_against_the_scale_that_it_served(lab, extent, listed):
+    publish_in_kelvin(lab)
+    stored(lab, "temperature_calibrator", range=extent, accuracy="±0.1 ℃")
+    used = issued_before(lab, lab.full_draft())
+    upgrade()
+    assert [entry.certificates for entry in review.waiting()] == [[used.pk]] * listed
+
+
+def test_a_grade_is_not_rewritten_as_a_percentage_in_one_click(lab, client):
+    stored(lab, range="0～100 mm", accuracy="1级", class_of="reading")
+    upgrade()
+    client.force_login(lab.manager)
+    (shown,) = client.get(reverse("statements")).context["entries"]
+    assert shown.choices == ()
+
+
 def test_a_draft_on_an_ambiguous_standard_is_stopped_but_offered_nothing_to_type(lab):
     stored(lab, accuracy=SHARES)
     state = grid.whole_state(lab.draft())

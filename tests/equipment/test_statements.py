@@ -74,3 +74,15 @@ def test_an_import_waits_for_the_reading_to_be_chosen(lab, client):
     assert not Standard.objects.filter(number="H-1").exists()
     client.post(address, {"confirm": digest, "chosen": "2 ±2 %RH"})
     assert Standard.objects.get(number="H-1").ranges.get().accuracy == "±2 %RH"
+
+
+def test_each_choice_shows_its_size(lab):
+    said = ranges.said_back(part(lab, "0～600 mm", "±(2+L/300) μm"))
+    assert [sizes.en for _, sizes in said.sized_choices][:2] == [
+        "±2 μm at 0 mm, ±2.002 μm at 600 mm",
+        "±2 μm at 0 mm, ±4 μm at 600 mm",
+    ]
+
+
+def test_a_limit_on_a_level_is_said_in_decibels(lab):
+    assert ranges.said_back(part(lab, "-60～20 dBm", "±0.3 dB")).sizes[0] == ("-60 dBm", "±0.3 dB")

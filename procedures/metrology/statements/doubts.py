@@ -40,10 +40,11 @@ def about_nominal(terms: Terms) -> Question:
     return Question(why, [terms[1:], terms])
 
 
-def about_max(terms: Terms, index: int) -> Question:
+def check_max(terms: Terms) -> None:
     why = Text("Max 可能指最大秤量（测量上限），也可能是“至多”", 'Max may be the upper limit, or mean "at most"')
-    term = terms[index]
-    return ask(terms, index, why, term.as_share("upper"), replace(term, may_be_of_upper=False))
+    for index, term in enumerate(terms):
+        if term.may_be_of_upper:
+            raise ask(terms, index, why, term.as_share("upper"), replace(term, may_be_of_upper=False))
 
 
 def check_lost_letter(terms: Terms, index: int) -> None:

@@ -259,10 +259,9 @@ def settle(stated: Terms, point: Point) -> list[Term]:
             _check_letter(term, point)
     if _may_be_nominal(stated[0], terms[0], point):
         raise doubts.about_nominal(terms)
+    doubts.check_max(terms)
     of_level = ("reading", "range", "span", "upper") if point.value.kind in LEVELS_OF else ("reading",)
     for index, term in enumerate(terms):
-        if term.may_be_of_upper:
-            raise doubts.about_max(terms, index)
         if term.of == "fixed":
             doubts.check_lost_letter(terms, index)
         elif term.of in of_level and point.value.dimension == LEVEL:

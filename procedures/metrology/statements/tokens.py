@@ -38,6 +38,15 @@ _REWRITES = [
     )
 ]
 
+_IN_WORDS = re.compile(
+    r"(?P<whole>百万|[百千万])分之(?P<part>[一二三四五六七八九](?![一二三四五六七八九十点])|[0-9.]+)"
+)
+_WHOLES = {"百": "%", "千": "‰", "万": "×10⁻⁴", "百万": " ppm"}
+_NUMERALS = str.maketrans("一二三四五六七八九", "123456789")
+_ALSO_IN_FAHRENHEIT = re.compile(
+    r"(?<![0-9.,])(?P<kept>(?P<c>[0-9]+(?:\.[0-9]+)?) ?(?:℃|° ?C)) ?\( ?±? ?(?P<f>[0-9]+(?:\.[0-9]+)?) ?(?:℉|° ?F) ?\)"
+)
+
 _END = r"(?![A-Za-z]|[/·][A-Za-z])"
 _FIGURE = r"[0-9]+(?:\.[0-9]+)?"
 _LETTER = "[LlDHtTfx]"
@@ -73,8 +82,8 @@ _KINDS = {
     "ceiling": r"[但且](?:最[大多])?(?:不大于|不超过|不高于)|(?i:but (?:not? (?:more|greater) than|at most))",
     "filler": r"[=:≈≤<]|不大于|不超过|优于|小于|为|(?i:within|better than|less than|up to)",
     # The greater or the smaller
-    "greater_of": r"(?i:(?:the )?(?:greater|larger) of|max\s*(?=\())",
-    "capacity": rf"最大(?:[秤称]量|量程)|(?i:(?:max(?:imum|\.)? )?capacity){_END}",
+    "greater_of": r"(?i:(?:the )?(?:greater|larger) of|max\s*(?=\((?! ?[kp] ?=)))",
+    "capacity": rf"最大(?:[秤称]量|量程)|(?i:(?:max(?:imum|\.)? )?cap(?:acity)?){_END}",
     "max": rf"(?i:max){_END}\.?",
     "greater": r"(?i:(?:whichever (?:(?:value )?is )?(?:the )?)?(?:greater|larger|higher|bigger)|w\.i\.g\b\.?)"
     r"|(?:两者|二者)?[中的]?(?:取|以)?(?:其中?|两者中?|二者中?)?(?:绝对值)?的?(?:[较最]大(?:[者值]|的一个)?|大[者值]|(?<=取)大)(?:为准)?",
@@ -88,7 +97,7 @@ _KINDS = {
     "upper": rf"(?:测量范围|测量|量程)?上限值?|(?i:url|upper (?:range )?(?:limit|value)){_END}",
     "span": rf"(?:量程)?跨度|(?i:(?:calibrated )?span|fs[ro]){_END}",
     "range": r"[满全]?量程值?|满(?:刻?度|程)值?|引用误差|额定(?:值|输出|[载负]荷)"
-    rf"|(?i:(?:o\.)?f[.·]? ?s(?:\.?d)?|rng|rg|r\.o|rated (?:value|output|load)|range(?: setting| value)?|full[ -]?(?:scale|range)(?: value| reading| deflection)?){_END}\.?",
+    rf"|(?i:(?:o\.)?f[.·]? ?s(?:\.?d)?|rng|rg|r\.?o|rated (?:value|output|load)|range(?: setting| value)?|full[ -]?(?:scale|range)(?: value| reading| deflection)?){_END}\.?",
     "reading": r"读数值?|读值|[显指]?示值|(?:测量|测得|实测|被测|标称)值|(?:输出|输入|设定|设置)值?|相对(?:值|误差)?"
     r"|(?i:rdg?|readings?|(?:measured |indicated |set |displayed )?value|output|input|setting|set|indication|measurement"
     rf"|o\.r|m\.v|(?<=of )mv|(?<=%)[mi]v|applied(?: value| load)?|(?<=% )pv|(?<=%)pv|(?<=of )pv|rel(?:ative)?){_END}\.?|(?:R|(?<=%)r|(?<=% )r){_END}",
@@ -110,7 +119,7 @@ _KINDS = {
     "sign": r"[()/,|]",
 }
 # A letter with the subscript of a rated or a largest value: Un, Ie, Rm, Qmax.
-_RATED = re.compile(r"[VUIXRPQF](?:[mnN]|max)|[UI]e")
+_RATED = re.compile(r"[VUIXRPQF](?:[mnN]|max|fs)|[UI]e")
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.ASCII)
 
 
@@ -127,11 +136,17 @@ class Token:
         return self.match[f"{self.kind}_{name}"] or ""
 
 
+def _without_fahrenheit(pair: re.Match[str]) -> str:
+    """±0.5 ℃ (±0.9 ℉) says one thing twice, give or take a data sheet's rounding."""
+    return pair["kept"] if 1.5 * float(pair["c"]) <= float(pair["f"]) <= 2.1 * float(pair["c"]) else pair[0]
+
+
 def _plain(typed: str) -> str:
     text = " ".join(narrow(typed).translate(_SAME).split())
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
-    return text
+    text = _IN_WORDS.sub(lambda share: share["part"].translate(_NUMERALS) + _WHOLES[share["whole"]], text)
+    return _ALSO_IN_FAHRENHEIT.sub(_without_fahrenheit, text)
 
 
 def _kind(match: re.Match[str], before: Token | None) -> str:
@@ -143,8 +158,8 @@ def _kind(match: re.Match[str], before: Token | None) -> str:
         return "range"
     if kind == "capacity" or (kind == "max" and is_multiplied):
         return "upper"
-    if kind == "max" and not is_after_share and match.end() == len(match.string):
-        return "remark"
+    if kind == "max" and not is_after_share:
+        return "remark" if match.end() == len(match.string) else "word"
     return match[0] if kind == "sign" else kind
 
 

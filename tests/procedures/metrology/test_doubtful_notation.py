@@ -1,11 +1,17 @@
 """Notation that looks like something else. Each size is worked out by hand."""
 
-import pytest
+from contextlib import suppress
 
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from common.errors import Refusal
+from procedures import files
 from procedures.metrology.readings import Ambiguous, read
 from procedures.metrology.spans import span
 from tests.procedures.metrology.test_statements import GAS, HOT, LEVEL, LONG, VOLTS, point, size
-from tests.procedures.one_item import calculated, source
+from tests.procedures.one_item import calculated, error_of, source
 from tests.tools import refused
 
 pytestmark = pytest.mark.no_database
@@ -14,7 +20,7 @@ BALANCE = point("10 g", "0～100 g")
 ACID = point("7 pH", "0～14 pH")
 
 
-def final_sizes(typed, at, questions=4):
+def final_sizes(typed, at, questions=8):
     """Of every reading that answering the questions leads to."""
     try:
         return [size(typed, at)]
@@ -39,8 +45,10 @@ def final_sizes(typed, at, questions=4):
         ("6.86 pH±0.01 pH", ACID, [0.01, 6.87]),
         # Max
         ("±0.1%Max", BALANCE, [0.1, 0.01]),
+        ("U=0.1%Max (k=2)", BALANCE, [0.1, 0.01]),
         ("±0.1% max.", BALANCE, [0.1, 0.01]),
         ("±1×10⁻³ MAX", BALANCE, [0.1, 0.01]),
+        ("±(0.1%+0.05%Max)", BALANCE, [0.06, 0.06, 0.015]),
         ("±(1 mg+0.1%Max)", BALANCE, [0.101, 0.011]),
         # Two shares that would both be of the reading
         ("±(0.05%X+0.01%R)", VOLTS, [0.006, 0.0108, 0.0048]),
@@ -66,6 +74,37 @@ def test_a_doubtful_statement_is_asked_about_until_it_is_plain(typed, at, sizes)
     assert final_sizes(typed, at) == pytest.approx(sizes)
 
 
+TERMS = [
+    "1%",
+    "2%R",
+    "3%X",
+    "1%Max",
+    "1%FS",
+    "2 ppm",
+    "2 mV",
+    "2 MV",
+    "3 μm",
+    "5L",
+    "2h",
+    "1 ℃",
+    "0.1t",
+    "2字",
+    "2",
+    "1级",
+]
+
+
+@given(
+    st.lists(st.sampled_from(TERMS), min_size=1, max_size=3),
+    st.sampled_from(["+", "±", "或"]),
+    st.sampled_from(["{}", "±({})", "±({}) μm", "U={}"]),
+    st.sampled_from([VOLTS, HOT, LONG, GAS, LEVEL]),
+)
+def test_answering_always_ends_the_questions(terms, between, form, at):
+    with suppress(Refusal):
+        assert final_sizes(form.format(between.join(terms)), at)
+
+
 @pytest.mark.parametrize(
     ("typed", "at", "limit"),
     [
@@ -84,6 +123,9 @@ def test_a_doubtful_statement_is_asked_about_until_it_is_plain(typed, at, sizes)
         ("±0.1%，但不大于2 mV", VOLTS, 0.002),
         ("±0.1% but not more than 20 mV", VOLTS, 0.008),
         ("±0.1%（24h）", VOLTS, 0.008),
+        ("万分之五", VOLTS, 0.004),
+        ("±读数的千分之1.5", VOLTS, 0.012),
+        ("±0.5℃(±0.9℉)", HOT, 0.5),
         ("2 mV @95%", VOLTS, 0.002),
         ("±1′30″", point("30°"), 0.025),
         ("MPE_E=(1.9+3L/1000) μm, L in mm", LONG, 0.0034),
@@ -101,6 +143,7 @@ def test_a_plain_statement_is_not_asked_about(typed, at, limit):
     [
         ("0.001级", ACID, "grade"),
         ("2级", point("60 HRC"), "grade"),
+        ("±0.1%(Max)", BALANCE, "Cannot read"),
         ("±0.01", ACID, "0.05 pH"),
         ("±1%或±1 mV，但不大于5 mV", VOLTS, "both the greater and the smaller"),
     ],
@@ -125,6 +168,7 @@ def test_a_statement_that_cannot_be_sized_is_refused(typed, at, words):
         ("5.0E-02", "%", 0.05),
         ("5×10⁻⁶", "V", 5e-6),
         ("50×10⁻⁶ mol/mol", "μmol/mol", 50),
+        ("5 kWh", "J", 18e6),
         ("5 kVA", "VA", 5000),
     ],
 )
@@ -175,3 +219,39 @@ def test_only_typed_digits_are_held_against_the_resolution(typed, is_noticed):
     text = source("℃", terms=', { kind = "resolution", of = "indicated" }', resolution="℃")
     problems = calculated(text, {"standard": "100", "indicated": typed, "resolution": "0.01"}).problems
     assert any("resolution" in problem.rule for problem in problems) == is_noticed
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        {"unit": "rad/s", "result": "Hz"},
+        {"unit": "rad/s", "indicated": "Hz"},
+        {"unit": "rad/s", "result": "Hz", "formula": "(indicated + standard) / 2"},
+        {"unit": "°", "result": "%"},
+        {"unit": "μmol/mol", "result": "mg/kg"},
+        {"unit": "%RH", "result": "%FS", "formula": "abs(indicated - standard)"},
+    ],
+)
+def test_a_formula_keeps_kinds_apart(units):
+    with refused("different kinds", at="items.main.results.error.formula"):
+        files.parse_new(source(**units))
+    # The first release took the file, so it opens, but gives no figure.
+    (problem,) = calculated(source(**units), {"standard": "1", "indicated": "2"}).errors
+    assert "different kinds" in problem.message.en
+
+
+@pytest.mark.parametrize(
+    ("units", "error"),
+    [
+        ({"unit": "rad/s", "result": "Hz", "formula": "(indicated - standard) / (2 * pi)"}, 0.1591549),
+        ({"unit": "r/min", "result": "Hz"}, 1 / 60),
+        ({"unit": "°", "result": "%", "formula": "(indicated - standard) / standard"}, 100),
+        ({"unit": "mm/m", "result": "″"}, 206.2648),
+        ({"unit": "μmol/mol", "result": "ppm"}, 1),
+        ({"unit": "%RH", "result": "%"}, 1),
+    ],
+)
+def test_a_formula_that_converts_is_sound(units, error):
+    files.parse_new(source(**units))
+    figure = error_of(calculated(source(**units), {"standard": "1", "indicated": "2"}))
+    assert float(figure.value) == pytest.approx(error, rel=1e-6)

@@ -387,7 +387,7 @@ def test_what_could_mean_two_things_offers_each(typed, at, sizes):
         ("U=1 mV (k=2) (k=3)", VOLTS, "two coverage factors"),
         ("±0.5%或±1℃±1字", HOT, "add brackets"),
         ("±1 mV, ±2 mV", VOLTS, "not understood"),
-        ("±0.5 ℃ (±0.9 ℉)", HOT, "not understood"),
+        ("±0.5 ℃ (±9 ℉)", HOT, "not understood"),
         ("(" * 50 + "1%" + ")" * 50, VOLTS, "not understood"),
     ],
 )
