@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date
 from typing import Literal
 
+from certificates import notes
 from common.documents import Section
 from common.text import Text
 from records.sheet import Item, Sheet, Value
@@ -56,16 +57,11 @@ class Snapshot(Section):
 
     @property
     def shared_notes(self) -> list[Text]:
-        """Those that every one of several tables has, to print once."""
-        items = self.sheet.items
-        if len(items) < 2:
-            return []
-        return [note for note in items[0].notes if all(note in item.notes for item in items)]
+        return notes.shared(self.sheet.items)
 
     @property
     def items_with_own_notes(self) -> list[tuple[Item, list[Text]]]:
-        shared = self.shared_notes
-        return [(item, [note for note in item.notes if note not in shared]) for item in self.sheet.items]
+        return notes.own(self.sheet.items)
 
     @property
     def is_supervised(self) -> bool:

@@ -27,6 +27,11 @@ from records.printing import ABSENT, printed
 # The heading of every U in sheets that were stored before headings named the result.
 UNCERTAINTY = Text("测量不确定度", "Uncertainty")
 
+REFERENCE_ONLY = Text(
+    "参考技术指标：{limits}；仅供参考，不作合格性判别。",
+    "For reference only, and no judgement of conformity: {limits}.",
+)
+
 
 def coverage_factor(figure: ResultFigure) -> str | None:
     return None if figure.k is None else "2" if figure.k == 2 else f"{figure.k:.2f}"
@@ -182,11 +187,7 @@ class ItemTables:
         elif references := [
             r.title + f" {with_unit(r.reference_limit, r.unit)}" for r in item.results.values() if r.reference_limit
         ]:
-            message = Text(
-                "参考技术指标：{limits}；仅供参考，不作合格性判别。",
-                "For reference only, and no judgement of conformity: {limits}.",
-            )
-            notes.append(message.format(limits=join(references, "，")))
+            notes.append(REFERENCE_ONLY.format(limits=join(references, "，")))
         if self.marks_scope:
             notes.append(
                 Text(

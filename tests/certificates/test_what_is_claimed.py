@@ -106,6 +106,8 @@ def test_the_certificate_names_the_items_left_out_and_prints_a_shared_note_once(
     whole = lab.issue(lab.full_draft())
     assert "未校准的项目" not in text_of(rendered(whole))
     assert text_of(rendered(whole)).count("测量不确定度为扩展不确定度") == 1
+    assert text_of(rendered(whole)).count("不作合格性判别") == 1
+    assert text_of(rendered(whole)).count("参考技术指标：") == 5
     left_out = text_of(rendered(lab.issue())).partition("未校准的项目")[2]
     titles = {item.key: item.title.zh for item in whole.facts.sheet.items}
     assert [key for key, title in titles.items() if title not in left_out] == ["voltage"]
