@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from common.errors import Place, Refusal
 from common.rules import Rule
 from common.text import Text
+from procedures.calculation.document import Standard
+from procedures.metrology.accuracy import Point, Statement
 from procedures.metrology.budget import Budget, Model
 from procedures.metrology.conformity import Outcome
 from procedures.metrology.readings import Ambiguous, Reading
 from procedures.metrology.rounding import Reported
-from procedures.schema import Item
-
-if TYPE_CHECKING:
-    from procedures.calculation.fitness import Service
+from procedures.metrology.spans import Span
+from procedures.schema import Item, Role, Term
 
 # An error stops a figure, and a blank stops only submission. A deviation needs a written reason.
 # A notice is a likely slip, which is allowed.
@@ -108,6 +108,25 @@ class ResultFigure:
     outcome: Outcome | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Service:
+    """One standard serving one term of one row, on the range that was chosen."""
+
+    item: Item
+    term: Term
+    row: RowFigures
+    role: Role
+    standard: Standard
+    stated: Statement
+    point: Point
+    extent: Span | None
+    size: Fraction  # of its statement at the point, in coherent SI
+
+    @property
+    def symbol(self) -> str:
+        return self.item.unit_of(self.term.relative_to or self.term.of[0])
+
+
 @dataclass(slots=True)
 class RowFigures:
     place: Place
@@ -122,6 +141,7 @@ class RowFigures:
     # By role: which of the standard's ranges served.
     ranges_used: dict[str, int] = field(default_factory=dict)
     accredited: bool = False
+    # For the checks that need all of an item's rows.
     services: list[Service] = field(default_factory=list, repr=False, compare=False)
 
     def runs(self, name: str) -> tuple[Fraction, ...]:

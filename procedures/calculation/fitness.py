@@ -10,34 +10,13 @@ from fractions import Fraction
 from common.errors import Refusal
 from common.rules import rule
 from common.text import Text, join, say
-from procedures.calculation.document import Standard
-from procedures.calculation.figures import Problems, RowFigures, breach
-from procedures.metrology.accuracy import Point, Statement, statement
+from procedures.calculation.figures import Problems, RowFigures, Service, breach
+from procedures.metrology.accuracy import statement
 from procedures.metrology.rounding import brief
 from procedures.metrology.spans import Span
 from procedures.metrology.units import unit
-from procedures.schema import Item, Role, Term
 
 COARSE_STANDARD = rule("coarse-standard", "deviation", __name__)
-
-
-@dataclass(frozen=True)
-class Service:
-    """One standard serving one term of one row, on the range that was chosen."""
-
-    item: Item
-    term: Term
-    row: RowFigures
-    role: Role
-    standard: Standard
-    stated: Statement
-    point: Point
-    extent: Span | None
-    size: Fraction  # of its statement at the point, in coherent SI
-
-    @property
-    def symbol(self) -> str:
-        return self.item.unit_of(self.term.relative_to or self.term.of[0])
 
 
 @dataclass(frozen=True)
@@ -63,11 +42,6 @@ class _Shortfall:
             allowed=brief(self.allowed / factor, digits),
             unit=service.symbol,
         )
-
-
-def check(service: Service, problems: Problems) -> None:
-    """Keeps the service for `check_accuracy`, which needs all the item's rows."""
-    service.row.services.append(service)
 
 
 def _instrument_range(service: Service) -> tuple[Fraction, Fraction] | None:
@@ -97,11 +71,14 @@ def _allowed(service: Service, largest: Fraction) -> Fraction:
     value = service.point.value
     low, high = _instrument_range(service) or (Fraction(0), largest)
     extent = Span(low, high, value.dimension, value.unit)
-    if not extent.largest:
-        return required.size(service.point) if service.extent or not required.needs("range") else service.size
-    allowed = required.size(replace(service.point, full_scale=extent.quantity(extent.largest), extent=extent))
-    with suppress(Refusal):  # The standard may state no range.
-        return min(allowed, required.size(service.point))
+    top = extent.largest
+    applies_to_standard = service.extent is not None or not required.needs("range")
+    if not top:
+        return required.size(service.point) if applies_to_standard else service.size
+    allowed = required.size(replace(service.point, full_scale=extent.quantity(top), extent=extent))
+    if applies_to_standard:
+        with suppress(Refusal):
+            return min(allowed, required.size(service.point))
     return allowed
 
 

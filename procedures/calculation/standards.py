@@ -8,9 +8,8 @@ from fractions import Fraction
 from common.errors import Place, located, refuse
 from common.rules import rule
 from common.text import Text, quoted, say
-from procedures.calculation import fitness
 from procedures.calculation.document import Standard, StandardRange
-from procedures.calculation.figures import Problems, RowFigures
+from procedures.calculation.figures import Problems, RowFigures, Service
 from procedures.metrology import editions
 from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.budget import DIVISORS, Component, Distribution
@@ -171,7 +170,7 @@ def standard_term(
         size = stated.size(point)
         # What a procedure requires is not the standard's to reword, so its full scale is never asked about.
         settled = replace(point, extent=extent and replace(extent, form="either side", source=None))
-        fitness.check(fitness.Service(item, term, row, role, standard, stated, settled, extent, size), problems)
+        row.services.append(Service(item, term, row, role, standard, stated, settled, extent, size))
     if stated.needs("class") and not chosen.class_of:
         message = Text(
             "{typed} 未说明按读数还是按量程；因未给出量程，按读数计。",

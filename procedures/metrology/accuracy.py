@@ -56,7 +56,7 @@ class Statement:
 
     def settled(self, point: Point) -> list[list[Term]]:
         """Its alternatives as they are understood at the point. Raises `Ambiguous` where that must be asked."""
-        circumstances = circumstances_of(point)
+        circumstances = circumstances_of(self.terms, point)
         try:
             if circumstances not in self._settled:
                 self._settled[circumstances] = _alternatives(settle(self.terms, point))

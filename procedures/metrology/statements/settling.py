@@ -239,11 +239,12 @@ def _may_be_nominal(stated: Term, term: Term, point: Point) -> bool:
     return False
 
 
-def circumstances_of(point: Point) -> Hashable:
-    """All of a point that `settle` looks at. Rows that agree in this are settled once."""
+def circumstances_of(stated: Terms, point: Point) -> Hashable:
+    """All of a point that decides what `settle` returns. Rows that agree in this are settled once."""
     extent = _range_of(point)
     shape = (extent.form, extent.has_plain_full_scale) if extent else None
-    ends = point.extent and (point.extent, point.extent.as_written)
+    # The ends can differ on every row, and only tell a nominal value from a limit.
+    ends = (point.extent, point.extent.as_written) if point.extent and stated[0].opening else None
     return point.value.unit and point.value.unit.symbol, *_dimensions(point), point.class_of, shape, ends
 
 
