@@ -8,19 +8,17 @@ from common.rules import rule
 from common.text import say
 from procedures.calculation.figures import Problems, breach
 from procedures.calculation.places import Entry
-from procedures.metrology.units import TEMPERATURE, unit
+from procedures.metrology.units import ABSOLUTE_ZERO, TEMPERATURE, unit
 from procedures.schema import Column, Derived
 
 IMPOSSIBLE_VALUE = rule("impossible-value", "stop", __name__)
 
-_ABSOLUTE_ZERO = {"℃": Fraction("-273.15"), "K": Fraction(0), "℉": Fraction("-459.67"), "°F": Fraction("-459.67")}
-
 
 def _absolute_zero(symbol: str, may_be_difference: bool) -> Fraction | None:
     own = unit(symbol)
-    if own.dimension == TEMPERATURE and own.symbol != "℃":
-        return None if may_be_difference else Fraction(0)
-    return _ABSOLUTE_ZERO.get(own.symbol)
+    if own.dimension != TEMPERATURE or (may_be_difference and own.symbol not in ("℃", "℉")):
+        return None
+    return (ABSOLUTE_ZERO - own.zero) / own.factor
 
 
 def check(about: Column | Derived, entry: Entry, problems: Problems, *, may_be_difference: bool = True) -> None:

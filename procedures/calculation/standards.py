@@ -15,7 +15,7 @@ from procedures.metrology.accuracy import Point, Statement, statement
 from procedures.metrology.budget import DIVISORS, Component, Distribution
 from procedures.metrology.conversion import onto
 from procedures.metrology.readings import quantity as typed_quantity
-from procedures.metrology.readings import read
+from procedures.metrology.readings import read, split
 from procedures.metrology.rounding import brief
 from procedures.metrology.spans import Span, span
 from procedures.metrology.units import NUMBER, Quantity, Unit, describe, in_unit, unit
@@ -86,6 +86,20 @@ def resolution_of(typed: str, measured: Unit) -> Quantity:
     return in_unit(read(typed, measured.symbol, difference=True).value, measured)
 
 
+def _check_bare_resolution(typed: str, measured: Unit, extent: Span | None) -> None:
+    """0.1 on a range of 200 mV, used in a column of V."""
+    of_range = extent.as_written.unit if extent else None
+    is_other_size = of_range and of_range.dimension == measured.dimension and of_range.factor != measured.factor
+    if of_range and is_other_size and not split(typed)[1]:
+        raise refuse(
+            "标准器的分辨力 {typed} 没有单位，可能是 {one} 或 {other}。请写上单位。",
+            "The standard's resolution {typed} has no unit, and may be in {one} or {other}. Add its unit.",
+            typed=quoted(typed),
+            one=of_range.symbol,
+            other=measured.symbol,
+        )
+
+
 class _Use:
     """One standard serving one term of one row."""
 
@@ -145,6 +159,8 @@ class _Use:
                 "A resolution must be above zero, not {typed}.",
                 typed=quoted(chosen.resolution),
             )
+        if digit and editions.is_current() and statement(chosen.accuracy).needs("digit"):
+            _check_bare_resolution(chosen.resolution, own, extent)
         full_scale = extent.quantity(extent.full_scale) if extent else None
         class_of = chosen.class_of or (None if extent else "reading")
         return replace(self.point, full_scale=full_scale, digit=digit, class_of=class_of, extent=extent)

@@ -16,14 +16,14 @@ from procedures.metrology.questions import Ambiguous
 from procedures.metrology.readings import narrow
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.coverage import Coverage, set_apart
-from procedures.metrology.statements.doubts import Question
+from procedures.metrology.statements.doubts import Question, check_floor
 from procedures.metrology.statements.grammar import Parser, Sum
 from procedures.metrology.statements.point import Base as Base
 from procedures.metrology.statements.point import Point as Point
 from procedures.metrology.statements.settling import circumstances_of, settle
 from procedures.metrology.statements.terms import Term as Term
 from procedures.metrology.statements.terms import is_bare_number, needs_unit, term_of
-from procedures.metrology.statements.tokens import tokens
+from procedures.metrology.statements.tokens import Token, tokens
 from procedures.metrology.units import TEMPERATURE, Quantity, unit
 
 MAX_LENGTH = 200
@@ -31,6 +31,13 @@ MAX_LENGTH = 200
 _GRADE = re.compile(
     r"(?:(?<![A-Za-z])[A-RT-Z]{1,3}[0-9]?|[Ⅰ-Ⅻ一二三四五]|(?<![0-9.,])0+)\s*等?级|[0-9一二三四五]\s*等(?!级\s*[:=为]?\s*[0-9])"
     r"|(?i:\bgrade\b|\bclass\s+(?:[a-z]|0+\b(?![.,])))"
+)
+_READABILITY = re.compile("[十百千万]+分之一")
+# A bound or a span after a figure, as in ±0.5 ℃ (≤100 ℃).
+_PIECE = re.compile(r"[0-9].*[(,;@].*[≤<≥>~]")
+_BY_RANGE = Text(
+    "分段的指标请按每段各添加一个量程。",
+    "Give each piece of a statement a range of its own.",
 )
 _HELP = Text(
     "写法示例：±0.01%、±(0.05%+3字)、±0.1%FS、0.3级、U=0.06 ℃ (k=2)。",
@@ -58,6 +65,8 @@ class Statement:
         """Its alternatives as they are understood at the point. Raises `Ambiguous` where that must be asked."""
         circumstances = circumstances_of(self.terms, point)
         try:
+            _check_readability(self.typed, point)
+            check_floor(self.terms, point)
             if circumstances not in self._settled:
                 self._settled[circumstances] = _alternatives(settle(self.terms, point))
             return self._settled[circumstances]
@@ -98,6 +107,14 @@ class Statement:
         coverage = f"p={brief(self.p * 100)}%" if self.p else f"k={brief(self.k)}"
         dof = f", νeff={brief(self.dof)}" if math.isfinite(self.dof) else ""
         return f"U={figures} ({coverage}{dof})"
+
+
+def _check_readability(typed: str, point: Point) -> None:
+    if _READABILITY.fullmatch(typed.strip()) and point.value.dimension == unit("g").dimension:
+        raise refuse(
+            "对天平，这是分度值而不是误差限。请填写证书给出的误差限或 U。",
+            "For a balance that is its scale interval, and no limit. Type the limit or U that its certificate gives.",
+        )
 
 
 def _alternatives(terms: Sequence[Term]) -> list[list[Term]]:
@@ -167,6 +184,14 @@ def _check_bare_numbers(stated: Statement, sums: Sequence[Sum], coverage: Covera
         raise Ambiguous(stated.typed, choices, why)
 
 
+def _check_humidity(stated: Statement, found: Sequence[Token], coverage: Coverage) -> None:
+    is_humidity = any(term.of == "fixed" and term.unit.kind == "%RH" for term in stated.terms)
+    if is_humidity and not (coverage.is_uncertainty or coverage.k) and any(one.kind == "bracketed_p" for one in found):
+        why = Text("括号中的百分数可能是湿度，也可能是包含概率", "the % in brackets may be a humidity or a probability")
+        limit = replace(stated, k=None, p=None)
+        raise Ambiguous(stated.typed, [limit.rewritten(stated.terms), stated.rewritten(stated.terms)], why)
+
+
 def _parse(typed: str) -> Statement:
     if len(typed) > MAX_LENGTH:
         raise refuse("超过 {n} 个字符。", "It is over {n} characters.", n=MAX_LENGTH)
@@ -187,6 +212,7 @@ def _parse(typed: str) -> Statement:
     probability = None if coverage.k else coverage.p
     stated = Statement(typed, terms, coverage.factor(typed), coverage.dof, probability, parser.takes_smaller)
     _check_bare_numbers(stated, sums, coverage)
+    _check_humidity(stated, found, coverage)
     return stated
 
 
@@ -207,5 +233,5 @@ def statement(typed: str) -> Statement:
             "Cannot read the accuracy statement {typed}. {why} {help}",
             typed=quoted(typed),
             why=why.message,
-            help=_HELP,
+            help=_BY_RANGE if _PIECE.search(narrow(typed)) else _HELP,
         ) from None

@@ -37,7 +37,7 @@ _CLOCK = re.compile(
 )
 _SCALE_FIRST = re.compile(r"(?P<scale>(?i:pH|HR[ABC])) ?[=:]? ?(?P<figures>[0-9][0-9.~ -]*)")
 _PART = re.compile(r" ?(?P<figure>[0-9]+(?:\.[0-9]+)?) ?(?P<symbol>′′|[°′″度分秒]|min|[hs]|小时|分钟)")
-_SIXTIETHS = re.compile(rf"(?P<sign>[+-]?)(?P<parts>(?:{_PART.pattern}){{2,3}})")
+_SIXTIETHS = re.compile(rf"(?P<sign>[-+—‐‑‒―]?)(?P<parts>(?:{_PART.pattern}){{2,3}})")
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,7 +163,7 @@ def _sixtieths(typed: str, written: re.Match[str], wanted: Unit) -> Reading:
         total += Fraction(figure) * worth
         larger = worth
         step = _step(figure) * worth
-    return _converted(-total if written["sign"] == "-" else total, step)
+    return _converted(total if written["sign"] in ("", "+") else -total, step)
 
 
 def _check_capitals(typed: str, value: Decimal, own: Unit, wanted: Unit) -> None:
@@ -233,5 +233,5 @@ def read(typed: str, column_unit: str, *, difference: bool = False) -> Reading:
         return Reading(Fraction(value), plain(value), _step(value))
     wanted = unit(column_unit)
     if symbol in ("k", "K", "M") and wanted.dimension == unit("Ω").dimension:
-        symbol += "Ω"  # as resistors are marked
+        symbol += "Ω" if wanted.factor >= 1 else "OHM"  # As resistors are marked. Among milliohms, M is asked about.
     return _with_unit(typed, value, unit_after(typed, symbol, wanted), wanted, difference)

@@ -18,6 +18,7 @@ from procedures.metrology.units import ABSOLUTE_ZERO, Dimension, Quantity, Unit,
 _BETWEEN = re.compile(r"(?<=\S)\s*(?:~|—|至|到|\bto\b|\.\.+|…|(?<=[^\seE^])(?<![×xX*]10)\s*-(?=\s*[0-9+-]))\s*")
 _CURRENT = re.compile(r"^(?:DC|AC|直流|交流) *:? *")
 _ZERO_TO_EITHER_SIDE = re.compile(r"^0 *(?:~|至|到|to) *(?=±)")
+_BARE_POWER = re.compile(r"(?:^|(?<=[~至到]))\s*(?=10[⁻⁰¹²³⁴-⁹^])")
 _WEIGHTING = re.compile(r"(?<=dB) ?\(([ACZ])\)")
 
 # One figure such as 10 V; ±10 V; or two ends.
@@ -88,6 +89,7 @@ def _as_written(typed: str, default: Unit | None) -> Span:
     text = re.sub(r"[()\[\]]", " ", text).replace("+/-", "±").strip()
     text = scale_last(_CURRENT.sub("", text))
     text = _ZERO_TO_EITHER_SIDE.sub("", text)
+    text = _BARE_POWER.sub("1×", text)
     either_side = text.startswith("±")
     text = re.sub(r"^(±|≤|⩽|<=)\s*", "", text)
     around = "±" in text
@@ -110,6 +112,8 @@ def _as_written(typed: str, default: Unit | None) -> Span:
     second *= own.factor
     low = first - second if around else first
     high = first + second if around else second
+    if low == 0 and high < 0 and not around:  # A vacuum gauge's 0～-100 kPa.
+        return Span(high, low, own.dimension, own, "ends")
     _in_order(typed, low, high)
     return Span(low, high, own.dimension, own, "ends")
 

@@ -40,6 +40,8 @@ def meanings(symbol: str, wanted: Unit | None = None) -> list[Unit]:
     exact = _known([symbol])
     if wanted is None and exact and not _UNLIKELY.fullmatch(symbol):
         return exact
+    if symbol in ("mohm", "mohms") and wanted is not None and wanted.factor >= 10**6:  # MOhm with no capitals at all
+        exact = []
     if wanted is not None and exact and converts(exact[0], wanted):
         return exact
     recased = _known(spellings.recased(symbol, shared=wanted is not None))

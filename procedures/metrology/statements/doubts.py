@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from common.text import Text, say
 from procedures.metrology.rounding import brief
+from procedures.metrology.statements.point import Point
 from procedures.metrology.statements.terms import LETTERS, Term
 
 Terms = Sequence[Term]
+# Of the range, or with no range of the value.
+_LARGEST_FLOOR = Fraction(1, 20)
 WHICH_SHARE = Text(
     "没有说明每个比例是读数的还是量程的", "it does not say which share is of the reading and which of the range"
 )
@@ -45,6 +49,21 @@ def check_max(terms: Terms) -> None:
     for index, term in enumerate(terms):
         if term.may_be_of_upper:
             raise ask(terms, index, why, term.as_share("upper"), replace(term, may_be_of_upper=False))
+
+
+def check_floor(terms: Terms, point: Point) -> None:
+    """In ±0.5% (at least 100 ℃), an amount so large is more likely where the statement starts to apply."""
+    for term in terms:
+        if not term.may_be_condition or term.of != "fixed" or term.dimension != point.value.dimension:
+            continue
+        scale = point.extent.largest if point.extent else abs(point.value.value)
+        if scale * _LARGEST_FLOOR < term.size <= scale:
+            why = say(
+                "{amount} 可能是指标适用的起点，也可能是误差限的最小值",
+                "{amount} may be where it starts to apply, or the least that its limit can be",
+                amount=term.amount,
+            )
+            raise Question(why, [[one for one in terms if one.alternative != term.alternative], terms])
 
 
 def check_lost_letter(terms: Terms, index: int) -> None:

@@ -53,6 +53,8 @@ class Product:
     # The word that named its base.
     base_word: str = ""
     opening: Opening = ""
+    # It followed "at least" with no "but", so it may as well be where the statement starts to apply.
+    may_be_condition: bool = False
 
 
 Sum = list[Product]
@@ -84,6 +86,19 @@ def _times(left: Product, right: Product, at: Token) -> Product:
         base_word=left.base_word or right.base_word,
         opening=left.opening or right.opening,
     )
+
+
+def _check_division(dividend: Alternatives, divisor: Product) -> None:
+    """L/300 and 1/2 digit are quotients. 0.02/1000 mm is a limit for a length, and 0.05/0.1%FS two statements."""
+    for product in (product for each in dividend for product in each):
+        has_letter = any(word.is_letter or word.text[0] in "LlDH" for word in product.words)
+        is_one_part = product == Product(Fraction(1), "1") and divisor.figure and divisor.figure.numerator == 1
+        if not (has_letter or is_one_part or product.figure is None):
+            raise refuse(
+                "两个数之间的“/”不是除号。按长度给出的请写作 0.02 mm/m；两个指标请各填一个量程。",
+                "A / between two figures is no division. Write a limit for a length as 0.02 mm/m, "
+                "and give two statements a range each.",
+            )
 
 
 def _bounded(found: Alternatives) -> Alternatives:
@@ -151,8 +166,10 @@ class Parser:
         self._take("greater_of")
         separators = ("or", "floor", "ceiling", *(("and", ",") if self.says_which else ()))
         found, first_length = self._sum()
-        while self._take(*separators):
+        while separator := self._take(*separators):
             more, length = self._sum()
+            if separator.kind == "floor" and not separator.text.lower().startswith(("但", "且", "but", "with")):
+                more = [[replace(product, may_be_condition=True) for product in each] for each in more]
             if length > first_length:
                 raise refuse(
                     "不清楚最后一项是加在两者上还是只加在后者上，请加括号。",
@@ -194,7 +211,9 @@ class Parser:
             operator = self._take("times", "of", "/")
             kind = self._peek()
             if at.kind == "/":
-                factor = self._divisor()
+                divisor = self._divisor()
+                _check_division(found, divisor)
+                factor = [[divisor]]
             else:
                 if at.kind == "of":
                     self._take("plus")  # 读数的±0.02%
@@ -205,11 +224,11 @@ class Parser:
             before = "(" if before == "(" and kind == "power" else kind
         return found
 
-    def _divisor(self) -> Alternatives:
+    def _divisor(self) -> Product:
         token = self._need("number")
         if not number(token.text):
             raise _not_understood(token)
-        return [[Product(figure=1 / number(token.text))]]
+        return Product(figure=1 / number(token.text))
 
     def _factor(self, *, is_letter: bool, is_outer: bool) -> Alternatives:
         token = self._need(*_STARTS_FACTOR)

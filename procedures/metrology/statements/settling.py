@@ -16,13 +16,26 @@ from procedures.metrology.statements.doubts import Question, Terms, ask
 from procedures.metrology.statements.point import Point
 from procedures.metrology.statements.terms import LETTERS, Of, Term
 from procedures.metrology.statements.tokens import is_unit_remark
-from procedures.metrology.typed_units import CASE_DECIDES, any_meanings, is_another_unit, meanings, plain_readings
+from procedures.metrology.typed_units import (
+    CASE_DECIDES,
+    any_meanings,
+    are_namesakes,
+    is_another_unit,
+    meanings,
+    plain_readings,
+)
 from procedures.metrology.units import LEVEL, LEVELS_OF, NUMBER, TEMPERATURE, Dimension, Unit, describe, unit
 
 # For these a class is a percentage. Class 1 of a gauge block, a weight or a thermocouple is a grade in a table.
 _CLASSED_IN_PERCENT = ("V", "A", "Ω", "W", "J", "Pa", "N", "Hz", "m3/s", "kg/s")
 # A larger coefficient with no % is no share of anything.
 _LARGEST_SHARE = Fraction(1, 10)
+# With a smaller coefficient, L is a quantity: 2×10⁻⁶L is 2 ppm, whatever unit L is said to be in.
+_SMALLEST_COEFFICIENT = Fraction(1, 10_000)
+# Scales that data sheets also write with a plain %.
+_PERCENT_SCALES = ("%LEL", "°Bx")
+_PARTS = ("ppm", "ppb")
+_CONCENTRATIONS = ("mg/L", "mol/L")
 GRADE = Text(
     "此类量的“级”通常不是百分数，那样请改填证书或规程给出的误差限",
     "for this quantity a class is usually a grade, whose limit must be typed instead",
@@ -62,6 +75,8 @@ def _fixed(terms: Terms, index: int, point: Point) -> Term:
     if len(options) > 1 or is_another_unit(term.symbol, found[0]):
         raise ask(terms, index, CASE_DECIDES, *(term.as_amount(figure, one) for figure, one in options))
     own = found[0]
+    if are_namesakes(own, measured):
+        raise _other_quantity(term, point)
     if own.quotient_of and not measured.is_ratio:
         is_emf = point.is_emf(own.quotient_of)
         if own.quotient_of == TEMPERATURE or not (is_emf or own.quotient_of in _dimensions(point)):
@@ -86,6 +101,8 @@ def _counted_in(terms: Terms, index: int, outer: Unit, point: Point) -> Unit:
         return unit("℉" if outer.symbol == "℉" else "℃")
     is_length = outer.dimension == unit("m").dimension
     if not is_length and outer.factor == measured.factor:
+        return outer
+    if is_length and term.coefficient < _SMALLEST_COEFFICIENT:
         return outer
     symbols = (
         ["m", "mm", "km" if term.letter == "D" else outer.symbol] if is_length else [measured.symbol, outer.symbol]
@@ -122,7 +139,16 @@ def _lettered(terms: Terms, index: int, point: Point) -> Term:
     counted_in = _counted_in(terms, index, outer, point)
     if counted_in.dimension != outer.dimension:
         raise _other_quantity(term, point)
-    return _counted(term, outer, counted_in)
+    share = _counted(term, outer, counted_in)
+    if share.size < term.coefficient < _SMALLEST_COEFFICIENT:
+        why = say(
+            "{figure} 可能已是相对值，与 {letter} 的单位无关",
+            "{figure} may be a share already, whatever unit {letter} is in",
+            figure=term.figure,
+            letter=term.letter,
+        )
+        raise ask(terms, index, why, _counted(term, outer, outer).as_share("reading"), share.as_share("reading"))
+    return share
 
 
 def _class(terms: Terms, index: int, point: Point) -> Term:
@@ -163,10 +189,18 @@ def _share_of_level(terms: Terms, index: int, point: Point) -> None:
     raise ask(terms, index, why, *options, *([] if is_referenced else [term.as_share("reading")]))
 
 
+def _is_concentration(measured: Unit) -> bool:
+    """Unlike a density, it is stated for a litre, or is less than 1 kg/m³."""
+    is_per_volume = any(measured.dimension == unit(symbol).dimension for symbol in _CONCENTRATIONS)
+    return is_per_volume and (measured.factor < 1 or (measured.symbol.endswith(("L", "l")) and measured.factor < 1000))
+
+
 def _may_be_amount(term: Term, measured: Unit) -> bool:
     """2% on a hygrometer may be 2 %RH. On a quantity in ppm it can only be a share."""
-    if measured.symbol == "%LEL":
+    if measured.symbol in _PERCENT_SCALES:
         return term.symbol == "%"
+    if term.symbol in _PARTS and _is_concentration(measured):
+        return True
     if measured.dimension != NUMBER or measured.is_angular:
         return False
     if not term.symbol:
@@ -174,9 +208,26 @@ def _may_be_amount(term: Term, measured: Unit) -> bool:
     return measured.is_ratio and term.unit.factor <= measured.factor
 
 
+def _in_water(term: Term, measured: Unit) -> Term:
+    """1 ppm is 1 mg/L. In a gas, or in moles, it depends on the substance."""
+    if measured.dimension != unit("mg/L").dimension or not measured.symbol.endswith(("L", "l")):
+        raise refuse(
+            "{amount} 换算为 {unit} 与物质有关。请填写换算后的值；若是读数的比例，请写作 {amount}读数。",
+            "{amount} in {unit} depends on the substance. Type it converted, or as {amount} of reading if it is a share.",
+            amount=term.amount,
+            unit=measured.symbol,
+        )
+    return term.as_amount(term.coefficient, unit("mg/L" if term.symbol == "ppm" else "μg/L"))
+
+
+def _is_in_own_unit(term: Term, measured: Unit) -> bool:
+    return measured.symbol in _PERCENT_SCALES or term.unit.factor == measured.factor
+
+
 def _as_amount(term: Term, measured: Unit) -> Term:
-    is_own = measured.symbol == "%LEL" or term.unit.factor == measured.factor
-    return term.as_amount(term.coefficient, measured if is_own else term.unit)
+    if _is_concentration(measured):
+        return _in_water(term, measured)
+    return term.as_amount(term.coefficient, measured if _is_in_own_unit(term, measured) else term.unit)
 
 
 def _bare(terms: Terms, index: int, point: Point) -> Term:
@@ -185,7 +236,7 @@ def _bare(terms: Terms, index: int, point: Point) -> Term:
     others = [one for position, one in enumerate(terms) if position != index and one.of == "reading"]
     shares = [one for one in others if not (one.is_bare and _may_be_amount(one, measured))]
     if _may_be_amount(term, measured):
-        if shares and (measured.symbol == "%LEL" or term.unit.factor == measured.factor):
+        if shares and (_is_in_own_unit(term, measured) or _is_concentration(measured)):
             return _as_amount(term, measured)
         why = Text("它可能是绝对量，也可能是读数的比例", "it may be an amount or a share of the reading")
         raise ask(terms, index, why, _as_amount(term, measured), term.as_share("reading"))

@@ -27,6 +27,7 @@ _MEASURED_IN = {
     "fn": "Hz",
     "F": "N Hz",
     "V": "V L",
+    "v": "m/s",
     "U": "V",
     "I": "A",
     "R": "Ω",
@@ -76,6 +77,7 @@ class Term:
     # A share followed by Max, which is "at most" on a data sheet and the capacity on a balance.
     may_be_of_upper: bool = False
     opening: Opening = ""
+    may_be_condition: bool = False
 
     @property
     def unit(self) -> Unit:
@@ -130,7 +132,7 @@ def _is_letter(word: Word, product: Product) -> bool:
     if word.is_outer or not _LETTER.fullmatch(word.text):
         return False
     beside_unit = len(product.words) > 1 and word is product.words[0] and product.words[-1].is_outer
-    return word.is_letter or beside_unit or word.text[-1] in "xX" or word.text in ("I", "U", "D", "f", "ln", "Ln")
+    return word.is_letter or beside_unit or word.text[-1] in "xX" or word.text in ("I", "U", "D", "f", "p", "ln", "Ln")
 
 
 def _counts_digits(product: Product) -> bool:
@@ -141,7 +143,8 @@ def _counts_digits(product: Product) -> bool:
 
 def _class(product: Product, term: Term) -> Term:
     suffix = "".join(word.text for word in product.words).upper()
-    if suffix not in ("", "S") or product.ratio or product.base in ("digit", "absolute"):
+    is_quotient = not product.typed  # 1/2级 is two classes.
+    if suffix not in ("", "S") or is_quotient or product.ratio or product.base in ("digit", "absolute"):
         raise needs_unit(product)
     share = replace(term, of="class", size=term.size / 100, symbol="%", letter=suffix)
     return share.as_share(cast("Of", product.base)) if product.base and not suffix else share
@@ -189,6 +192,7 @@ def term_of(product: Product, alternative: int, coverage: Coverage) -> Term:
         product = replace(product, figure=Fraction(1))
     term = Term("fixed", product.figure or Fraction(0), figure=_figure(product), alternative=alternative)
     term = replace(term, base_word=product.base_word, opening=product.opening)
+    term = replace(term, may_be_condition=product.may_be_condition)
     if product.base == "max":
         product = replace(product, base="")
         term = replace(term, may_be_of_upper=True)

@@ -19,6 +19,9 @@ _REWRITES = [
     for pattern, replacement in (
         (r"\+ ?/? ?-", "±"),
         (r"<=", "≤"),
+        (r"^(?:[直交]流|[AD]C ?)?(?:电[压流阻容]|频率|温度|湿度|压力|长度|(?<=C)[VIA]) ?: ?", ""),
+        (r"% ?/ ?(?=F\.? ?S)", "%"),
+        (r"% ?\((?i:v/v)\)", "%vol"),
         (r"(?<=[0-9)]) ?[xX*·] ?(?=10)", "×"),
         (r"× ?10 ?(?=-[0-9])", "×10^"),  # a superscript lost in copying
         (r"(?<=[0-9%m]) ?x ?(?=[^\x00-\x7f]|[A-Z|])|(?<=\s)x(?=\s)", "×"),
@@ -95,14 +98,14 @@ _KINDS = {
     "and": rf"[和与]|(?i:and){_END}",
     # What a share is of
     "upper": rf"(?:测量范围|测量|量程)?上限值?|(?i:url|upper (?:range )?(?:limit|value)){_END}",
-    "span": rf"(?:量程)?跨度|(?i:(?:calibrated )?span|fs[ro]){_END}",
+    "span": rf"(?:量程)?跨度|(?i:(?:calibrated )?span|fs[ros]){_END}",
     "range": r"[满全]?量程值?|满(?:刻?度|程)值?|引用误差|额定(?:值|输出|[载负]荷)"
     rf"|(?i:(?:o\.)?f[.·]? ?s(?:\.?d)?|rng|rg|r\.?o|rated (?:value|output|load)|range(?: setting| value)?|full[ -]?(?:scale|range)(?: value| reading| deflection)?){_END}\.?",
     "reading": r"读数值?|读值|[显指]?示值|(?:测量|测得|实测|被测|标称)值|(?:输出|输入|设定|设置)值?|相对(?:值|误差)?"
-    r"|(?i:rdg?|readings?|(?:measured |indicated |set |displayed )?value|output|input|setting|set|indication|measurement"
+    r"|(?i:rdg?|readings?|(?:measured |indicated |set |displayed )?value|output|input|setting|set|indication|measurement|rate"
     rf"|o\.r|m\.v|(?<=of )mv|(?<=%)[mi]v|applied(?: value| load)?|(?<=% )pv|(?<=%)pv|(?<=of )pv|rel(?:ative)?){_END}\.?|(?:R|(?<=%)r|(?<=% )r){_END}",
     "absolute": rf"绝对(?:值|误差)?|(?:abs|ABS|(?i:absolute)){_END}\.?",
-    "digit": rf"个?字|个?(?:末位数?字|最低位)|(?i:dgts?|dig|digits?|counts?|cts?|ls[db]s?){_END}\.?",
+    "digit": rf"个?(?:数?字|末位数?字|最低位|位数|计数)|(?i:dgts?|dig|digits?|counts?|cts?|ls[db]s?){_END}\.?",
     "class": rf"级|(?i:class|cl\.?){_END}",
     "of": rf"的|(?i:of(?: the)?){_END}",
     # Figures and units

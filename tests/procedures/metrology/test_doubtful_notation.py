@@ -62,7 +62,19 @@ def final_sizes(typed, at, questions=8):
         ("±(0.02 mm+0.05L)", LONG, [0.045, 25.02]),
         ("±(1+2F) N", point("5 kN"), [0.011, 10.001]),
         ("±(10+2h) nm", LONG, [0.000011, 0.00101, 1000.00001]),
+        # A share that is given a unit for its letter
+        ("±(0.2+2×10⁻⁶L) μm (L: m)", LONG, [0.0012, 0.000200001]),
+        ("±(2+2×10⁻⁶D) mm (D: km)", point("1000 m"), [0.004, 0.002000002]),
+        # Parts per million of water, and a % that is the scale's own
+        ("±0.5 ppm", point("8 mg/L"), [0.5, 0.000004]),
+        ("U=5 ppb (k=2)", point("0.05 μg/mL"), [0.005, 0.00000000025]),
+        ("±0.2%", point("30 °Bx"), [0.2, 0.06]),
+        # A condition, or a part of the statement
+        ("±0.5%(不小于100 ℃)", HOT, [2, 100]),
+        ("±0.5%, 最小10 kN", point("50 kN"), [0.25, 10]),
+        ("±2%RH (90%)", point("50 %RH"), [2, 2]),
         # Others
+        ("±(1%+5 mohm)", point("100 MΩ"), [1.000000005, 6]),
         ("±1%FS", LEVEL, [0.043, 0.086, 0.8]),
         ("±0.1%FS", point("20 ℃", "32～212 ℉"), [0.212 / 1.8, 0.1]),
         ("±2 ms", point("10 mS"), [2]),
@@ -129,6 +141,22 @@ def test_answering_always_ends_the_questions(terms, between, form, at):
         ("2 mV @95%", VOLTS, 0.002),
         ("±1′30″", point("30°"), 0.025),
         ("MPE_E=(1.9+3L/1000) μm, L in mm", LONG, 0.0034),
+        ("±(0.2+2×10⁻⁶L) μm", LONG, 0.0012),
+        ("±(1+3×10⁻³L) μm (L: mm)", LONG, 0.0025),
+        ("±1/1000 mm", LONG, 0.001),
+        ("±0.1%（不小于20 mV）", VOLTS, 0.02),
+        ("±0.5%，但不小于100 ℃", HOT, 100),
+        ("±(2%+0.1 ppm)", point("8 mg/L"), 0.26),
+        ("±10 ppm", point("1000 kg/m³"), 0.01),
+        ("±(1%+5 mohm)", point("100 mΩ"), 6),
+        ("±(0.3+0.03v) m/s", point("10 m/s"), 0.6),
+        ("±(5×10⁻⁵p+2 Pa)", point("100 kPa"), 0.007),
+        ("±1%FS", point("-20 kPa", "0～-100 kPa"), 1),
+        ("±1%FS", point("20 Ω", "10⁻³～10⁵ Ω"), 1000),
+        *((typed, VOLTS, 0.008) for typed in ("直流电压：±0.1%", "DCV: ±0.1%", "±0.1% of rate")),
+        *((f"±(0.1%+2{digits})", VOLTS, 0.01) for digits in ("个数字", "位数", "计数")),
+        ("±0.1%/FS", VOLTS, 0.02),
+        ("±0.1%FSS", point("1 V", "±10 V"), 0.02),
         ("±5 PF", point("1 nF"), 0.005),
         ("±5 PA", point("1 nA"), 0.005),
         ("±5 PA", point("1 kPa"), 0.005),
@@ -145,6 +173,14 @@ def test_a_plain_statement_is_not_asked_about(typed, at, limit):
         ("2级", point("60 HRC"), "grade"),
         ("±0.1%(Max)", BALANCE, "Cannot read"),
         ("±0.01", ACID, "0.05 pH"),
+        *((typed, LONG, "no division") for typed in ("0.02/1000 mm", "±0.02 mm/300", "±0.02/0.03 mm", "±2/3 μm")),
+        *((typed, VOLTS, "no division") for typed in ("±0.05/0.1%FS", "0.05/0.1级", "±1/1.5%", "±0.1%/2")),
+        ("1/2级", VOLTS, "Cannot read"),
+        ("±2 ppm", point("50 mg/m³"), "depends on the substance"),
+        ("±(5%+2 ppm)", point("5 mmol/L"), "depends on the substance"),
+        ("万分之一", BALANCE, "scale interval"),
+        ("±1 VA", point("100 W"), "not of the quantity"),
+        ("±0.5℃(≤100℃)", HOT, "a range of its own"),
         ("±1%或±1 mV，但不大于5 mV", VOLTS, "both the greater and the smaller"),
     ],
 )
@@ -163,6 +199,8 @@ def test_a_statement_that_cannot_be_sized_is_refused(typed, at, words):
         ("5 PS", "ns", 0.005),
         ("5 NF", "pF", 5000),
         ("4.7k", "Ω", 4700),
+        ("5 mohm", "mΩ", 5),
+        ("—0°30′", "°", -0.5),
         ("pH 7.01", "pH", 7.01),
         ("HRC60.5", "HRC", 60.5),
         ("5.0E-02", "%", 0.05),
@@ -183,6 +221,7 @@ def test_a_plain_reading(typed, symbol, value):
         ("50E-6", "ppm", [50, 0.00005]),
         ("20.9×10^-2", "%", [20.9, 0.209]),
         ("5 ms", "mS", [5]),
+        ("100 mohm", "MΩ", [1e-7, 100]),
         ("10 nm", "N·m", [10]),
     ],
 )
@@ -212,6 +251,33 @@ def test_a_reading_of_something_else_is_refused(typed, symbol, words):
 @pytest.mark.parametrize(("typed", "ends"), [("DC 0~10V", (0, 10)), ("0～±10 V", (-10, 10)), ("pH 0～14", (0, 14))])
 def test_a_range_as_a_nameplate_has_it(typed, ends):
     assert (span(typed).low, span(typed).high) == ends
+
+
+def test_an_m_among_milliohms_is_not_taken_for_mega():
+    with pytest.raises(Refusal):
+        read("10M", "mΩ")
+
+
+def test_a_resolution_needs_its_unit_where_the_range_has_another():
+    def digit(resolution, extent):
+        standard = {"accuracy": "±3字", "range": extent, "resolution": resolution}
+        return calculated(source("V"), {"standard": "0.1", "indicated": "0.1"}, standard)
+
+    assert "may be in mV or V" in digit("0.1", "200 mV").errors[0].message.en
+    for plain in (digit("0.1 mV", "200 mV"), digit("0.0001", "0.2 V")):
+        assert error_of(plain).budget.uc == pytest.approx(0.0003 / 3**0.5)
+
+
+@pytest.mark.parametrize(
+    ("symbol", "possible", "impossible"), [("℉", "-459", "-460"), ("℃", "-273", "-274"), ("K", "0.1", "-0.1")]
+)
+def test_absolute_zero_is_on_the_columns_own_scale(symbol, possible, impossible):
+    def rules(typed):
+        found = calculated(source(symbol), {"standard": typed, "indicated": typed}, {"accuracy": "±0.05 ℃"})
+        return [problem.rule for problem in found.errors]
+
+    assert rules(possible) == []
+    assert "impossible-value" in rules(impossible)
 
 
 @pytest.mark.parametrize(("typed", "is_noticed"), [("212.9 ℉", False), ("373.6 K", False), ("100.5", True)])
