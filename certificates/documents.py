@@ -104,6 +104,8 @@ def produce_copy(certificate: Certificate, kind: Kind) -> bytes:
     snapshot = certificate.facts
     template, context = context_of(snapshot, kind)
     context["copy_of"] = {"name": certificate.number + _ending(kind), "digest": sha256(original)}
+    if certificate.status != "valid":  # The lab's fresh signature must not seem to vouch for it.
+        context["no_longer_valid"] = certificate.badge.words
     attachments = [_attached(_embedded_dcc(original), certificate.issued_on)] if kind == Kind.CERTIFICATE else []
     content = pdf.render(template, context, images=snapshot.images, attachments=attachments, more_styles=["copy.css"])
     return signing.sign(content, snapshot.lab.name)

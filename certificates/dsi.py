@@ -180,7 +180,11 @@ def _factors(symbol: str) -> Factors:
         return [(symbol, 1)]
     found = []
     for name, exponent in parts:
-        found += _raised(_SPELLINGS[name], exponent) if name in _SPELLINGS else [(name, exponent)]
+        is_normal_volume = name == "Nm" and abs(exponent) != 1  # Nm³ is no cube of a torque.
+        if name in _SPELLINGS and not is_normal_volume:
+            found += _raised(_SPELLINGS[name], exponent)
+        else:
+            found.append((name, exponent))
     return found
 
 

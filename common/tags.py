@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any
 
 from django import template
-from django.utils.html import escape, format_html
+from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from common import alignment
@@ -20,6 +20,8 @@ register = template.Library()
 
 # A cell with more characters than this may wrap.
 _SHORT = 14
+# A text of no more characters fits any column of the standards' table.
+_ALWAYS_FITS = 11
 # The least space beside a figure in a document, in ems.
 _GUTTER = 0.18
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -86,6 +88,22 @@ def with_italics(words: object, mathematics: str) -> SafeString:
     before, found, after = str(words).rpartition(mathematics) if mathematics else ("", "", str(words))
     letters = (format_html("<i>{}</i>", one) if one.isalpha() else escape(one) for one in found)
     return format_html("{}{}{}", before, mark_safe("".join(letters)), after)
+
+
+@register.filter
+def in_pieces(text: str) -> SafeString:
+    """A certificate's number or a range, which may wrap after a hyphen or at a space, but not in a figure or a unit."""
+    if len(text) <= _ALWAYS_FITS:
+        return escape(text)
+    words = (re.split(r"(?<=\w-)", word) for word in text.split(" "))
+    spans = (format_html_join("", '<span class="piece">{}</span>', zip(word)) for word in words)
+    return mark_safe(" ".join(spans))
+
+
+@register.filter
+def widest(things: Sequence[object], name: str) -> float:
+    """Of this attribute's texts in a document, in ems."""
+    return max((alignment.width(getattr(thing, name)) for thing in things), default=0)
 
 
 @register.filter(expects_localtime=True)

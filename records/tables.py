@@ -165,6 +165,14 @@ class ItemTables:
             lines = [[*line, STAGES.get(row.stage, ABSENT)] for line, row in zip(lines, rows, strict=True)]
         return sheet.Table(headers=headers, rows=lines)
 
+    def _limit_applied(self, name: str, limit: str) -> Text:
+        """Without a word on the magnitude, -0.7 would seem to fail ≤ 0.5 in error."""
+        title = self.item.results[name].title
+        figures = [row.results[name] for row in self.figures.rows if name in row.results]
+        if any(figure.of_magnitude and figure.value < 0 for figure in figures):
+            title += Text("的绝对值", ", in magnitude,")
+        return title + f" {with_unit(limit, self.item.unit_of(name))}"
+
     def _notes(self) -> list[Text]:
         item, rows = self.item, self.figures.rows
         if item.probability:
@@ -180,9 +188,7 @@ class ItemTables:
         ]
         applied = {name: f.limit for row in rows for name, f in row.results.items() if f.outcome}
         if applied:
-            limits = (
-                item.results[name].title + f" {with_unit(limit, item.unit_of(name))}" for name, limit in applied.items()
-            )
+            limits = (self._limit_applied(name, limit) for name, limit in applied.items())
             notes.append(say("判定所用限值：{limits}。", "Limits applied: {limits}.", limits=join(limits, "，")))
         elif references := [
             r.title + f" {with_unit(r.reference_limit, r.unit)}" for r in item.results.values() if r.reference_limit

@@ -71,5 +71,7 @@ def judge(key: str, item: Item, row: RowFigures, conformity: Conformity, problem
             continue
         with problems.catching("conformity", "limits", f"{key}.{name}"):
             expanded = Fraction(figure.reported.U or 0)
-            figure.outcome = outcome_of(conformity.rule, figure.value, expanded, limit_on(item, name, typed))
+            applied = limit_on(item, name, typed)
+            figure.outcome = outcome_of(conformity.rule, figure.value, expanded, applied)
             figure.limit = typed
+            figure.of_magnitude = applied.of_magnitude

@@ -106,6 +106,8 @@ class ResultFigure:
     raised_to_cmc: bool = False
     limit: str = ""
     outcome: Outcome | None = None
+    # The limit is an upper bound alone, and held for the value's magnitude.
+    of_magnitude: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -119,6 +119,13 @@ def test_the_public_page_knows_a_copy_and_gives_the_status(lab, old, signed_in):
     assert copies.fetch(old, Kind.CERTIFICATE)[1] == f"{old.number}(Withdrawn)-copy.pdf"
 
 
+def test_a_copy_made_after_a_withdrawal_says_so_on_every_page(lab, old):
+    issuing.withdraw(lab.signatory, old, "样机不符", PASSWORD)
+    old.refresh_from_db()
+    content, _, _ = copies.fetch(old, Kind.CERTIFICATE)
+    assert all("已撤销" in page.get_text() for page in pymupdf.open(stream=content))
+
+
 def test_a_zip_holds_the_issued_files_and_their_copies_and_the_sweep_makes_the_rest(
     lab, old, signed_in, monkeypatch, django_capture_on_commit_callbacks
 ):

@@ -259,6 +259,13 @@ def test_a_statement_of_conformity_names_its_limit_and_rule(lab):
     )
 
 
+def test_an_upper_limit_that_holds_for_the_magnitude_says_so(lab):
+    heading = {"conformity": "simple", "limit.voltage.error": "≤ 0.005"}
+    low = [{**row, "indicated": f"{float(row['standard']) - 0.009:.3f}"} for row in voltage_rows()]
+    text = text_of(rendered(lab.issue(lab.draft({"voltage": {"rows": low, "repeatability": SERIES}}, heading))))
+    assert "判定所用限值：示值误差的绝对值≤0.005V" in text and "Overall：不合格" in text
+
+
 def test_conformity_with_no_limit_is_refused(lab):
     with refused("needs at least one limit"):
         workflow.submit(lab.technician, lab.full_draft("switching-power-supply", {"conformity": "simple"}))

@@ -49,7 +49,10 @@ def test_units_that_d_si_has(symbol, notation):
 
 @pytest.mark.parametrize(
     "symbol",
-    ["pH", "mV/pH", "HRC", "HV", "HV0.5", "HBW", "dBm", "dBμV", "dB(A)", "NTU", "℉", "%LEL", "dH", "ppt", "mil", "PS"],
+    [
+        *("pH", "mV/pH", "HRC", "HV", "HV0.5", "HBW", "dBm", "dBμV", "dB(A)", "NTU", "℉", "%LEL"),
+        *("dH", "ppt", "mil", "PS", "Nm³/h", "Nm3/h", "mg/Nm³"),
+    ],
 )
 def test_a_unit_that_d_si_lacks_is_never_passed_off_as_another(symbol):
     assert (dsi.notation(symbol), dsi.equivalent(symbol), dsi.coherent(symbol)) == (None, None, None)

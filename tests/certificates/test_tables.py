@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+import pymupdf
 import pypdfium2
 import pytest
 
@@ -13,6 +14,7 @@ from certificates.snapshot import Snapshot
 from common import alignment
 from common.text import Text
 from procedures import files
+from records import columns
 from records.sheet import Header, Table
 from tests import own_procedures
 from tests.cast import SERIES, SHORT, sheet, voltage_rows
@@ -100,6 +102,28 @@ def test_a_real_documents_columns_line_up(lab, kind):
     content = documents.unsigned_pdf(snapshot, kind)
     for item in snapshot.sheet.items:
         assert_lined_up(content, (item.record if kind == Kind.RECORD else item.certificate).rows)
+
+
+@pytest.mark.parametrize(
+    ("number", "whole"),
+    [
+        ("DLsc2026-01234", ["DLsc2026-01234"]),
+        ("JL2026123456789012", ["JL2026123456789012"]),
+        ("2026E10-10-123456789001234", ["2026E10-", "123456789001234"]),
+    ],
+)
+def test_a_standards_certificate_number_and_unit_break_nowhere_inside(number, whole):
+    snapshot = first_release()
+    standard = snapshot.sheet.standards[0].model_copy(update={"certificate": number, "range": ["0～1000 μmol/mol"]})
+    snapshot = snapshot.model_copy(update={"sheet": snapshot.sheet.model_copy(update={"standards": [standard]})})
+    page = pymupdf.open(stream=documents.unsigned_pdf(snapshot, Kind.CERTIFICATE))[1]
+    lines = page.get_text().splitlines()
+    for part in (*whole, "mol/mol"):
+        assert any(part in line for line in lines), part
+
+
+def test_a_result_titled_in_chinese_alone_has_no_english_heading_for_its_u():
+    assert columns.uncertainty_of(Text("示值误差", "示值误差")) == Text("示值误差的扩展不确定度 U", "U")
 
 
 def test_a_snapshot_of_the_first_release_lines_up_too():
