@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from accounts import accreditation
 from accounts.models import Lab, User
 from accounts.services import time_zones
 from common import storage, uploads
@@ -45,8 +46,10 @@ class ImageForm(ModelForm):
 
 
 class LabForm(ImageForm):
+    accreditation_change = forms.CharField(required=False)
     images = ("logo", "seal", "accreditation_mark")
-    options = {"rounding": Lab.ROUNDINGS}
+    labels = {"accreditation_change": Text("对认可的更改属于", "A change to the accreditation is")}
+    options = {"rounding": Lab.ROUNDINGS, "accreditation_change": {"": "—", **accreditation.CHANGES}}
     hints = {
         "site_url": Text(
             "证书二维码和邮件中的链接指向此网址；留空则证书不印二维码。",
@@ -86,6 +89,8 @@ class LabForm(ImageForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.offer("time_zone", {zone: zone for zone in time_zones()})
+        if not accreditation.is_in_use():
+            del self.fields["accreditation_change"]
 
 
 class PersonForm(ImageForm):

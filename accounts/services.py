@@ -23,7 +23,7 @@ def time_zones() -> list[str]:
 
 
 @writing()
-def save_lab(actor: User, lab: Lab) -> Lab:
+def save_lab(actor: User, lab: Lab, accreditation_change: str = "") -> Lab:
     require(actor, Role.MANAGER)
     if lab.time_zone not in time_zones():
         raise refuse("未知时区 {zone}。", "Unknown time zone {zone}.", zone=quoted(lab.time_zone), at=("time_zone",))
@@ -35,7 +35,7 @@ def save_lab(actor: User, lab: Lab) -> Lab:
             "网址应形如 https://lab.example.com。", "Write the address like https://lab.example.com.", at=("site_url",)
         )
     validate(lab)
-    accreditation.note_change(actor, lab)
+    accreditation.note_change(actor, lab, accreditation_change)
     return audit.save(actor, lab)
 
 

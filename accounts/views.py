@@ -119,8 +119,8 @@ def revoke_token(request: Request, pk: int) -> HttpResponse:
 def lab(request: Request) -> HttpResponse:
     form = bind(request, forms.LabForm, instance=Lab.get())
 
-    def save(_: object) -> None:
-        services.save_lab(request.user, form.instance)
+    def save(given: dict[str, str]) -> None:
+        services.save_lab(request.user, form.instance, given.get("accreditation_change", ""))
 
     return form_page(request, form, save, title=Text("实验室", "Laboratory"), tabs="settings")
 
