@@ -245,6 +245,7 @@ def facts(assessment: Assessment) -> Facts:
         Text("标准器", "the standards"): [one.model_dump(mode="json") for one in standards_of(assessment)],
         Text("认可标识和范围", "the accreditation"): mark.prints and [mark.number, mark.image, in_scope],
         Text("结果或不确定度", "the results or their uncertainty"): reported_figures(assessment.calculation),
+        Text("总体结论", "the overall verdict"): assessment.calculation.overall,
     }
 
 

@@ -14,7 +14,8 @@ from procedures.calculation.claims import limit_on
 from procedures.calculation.figures import Calculation, ItemFigures, RowFigures, breach
 from procedures.calculation.model import needed_columns
 from procedures.calculation.places import group_title, in_unit, same_dimension
-from procedures.metrology.conformity import worst_of
+from procedures.metrology import editions
+from procedures.metrology.conformity import Outcome, worst_of
 from procedures.metrology.formula import formula
 from procedures.metrology.readings import narrow
 from procedures.schema import Item
@@ -197,12 +198,21 @@ def _state_overall(items: Mapping[str, ItemFigures], calculation: Calculation) -
         calculation.problems.append(breach(NOT_MEASURED_AGAIN, next(iter(left_failing.values())), message))
 
 
+def _overall_as_first_released(items: Mapping[str, ItemFigures]) -> Outcome | None:
+    """What the signers of that release saw: it passed over every row before adjustment, if there was another."""
+    rows = [row for figures in items.values() for row in figures.rows]
+    later = [figure.outcome for row in rows if row.stage != "before" for figure in row.results.values()]
+    return worst_of(later) or worst_of([figure.outcome for row in rows for figure in row.results.values()])
+
+
 def conclude(calculation: Calculation) -> None:
     """There is no overall verdict while an error hides some figure."""
     items = calculation.items
     judged = [figures for figures in items.values() if _is_judged(figures)]
     if judged and not calculation.errors:
         _state_overall(items, calculation)
+        if not editions.is_current():
+            calculation.overall = _overall_as_first_released(items)
     for figures in judged:
         _check_uncertainty(figures, calculation)
     unjudged = [figures.item.title for figures in items.values() if figures.rows and not _is_judged(figures)]

@@ -34,7 +34,7 @@ from procedures import authorisations, tasks
 from procedures import services as procedures
 from procedures.calculation.document import ItemData
 from procedures.models import Authorisation, ProcedureDraft, ProcedureSetting, Worksheet
-from records import attachments, editing, evaluation, starting
+from records import attachments, compose, editing, evaluation, starting, workflow
 from records.assessment import Assessment
 from records.models import Attachment, Record
 from records.standards import choice_of
@@ -67,6 +67,8 @@ class OldLab(Demo):
         self.whole_procedures_in_review()
         self.doubtful_standards()
         self.renamed_customer()
+        self.changed_after_submission()
+        self.adjusted_channels()
         self.pending_documents()
 
     def source(self, name, accuracy="±0.01%"):
@@ -75,12 +77,12 @@ class OldLab(Demo):
         self.standards[name] = demo_standards.register(self.technician, number, about, self.today + timedelta(days=200))
         return self.standards[name]
 
-    def voltage_draft(self, name, standard="sound", customer=None, points=5):
+    def voltage_draft(self, name, standard="sound", customer=None, points=5, **cells):
         """One channel of an instrument of its own, calibrated two days before the lab's today."""
         serial = f"U-{len(self.records):03d}"
         instrument = self.instrument(customer or self.first, "电池短路试验机", "DEMO-DL2000", serial, "")
         record = self.records[name] = starting.open_record(self.technician, instrument, SHORT)
-        settings = {"channel": "1", "range": "10", "resolution": "0.001"}
+        settings = {"channel": "1", "range": "10", "resolution": "0.001", **cells}
         rows = [settings | {"standard": true, "indicated": shown} for true, shown in READINGS.items()]
         item = ItemData.model_validate({"rows": rows[-points:], "repeatability": SERIES})
         heading = self.heading(disturbance="none")
@@ -167,6 +169,29 @@ class OldLab(Demo):
         self.check(self.voltage_draft("checked then renamed", customer=customer))
         customer.name = "虚构丙储能股份有限公司"
         register.save_customer(self.manager, customer)
+
+    def changed_after_submission(self):
+        for name in ("renumbered", "renumbered then checked"):
+            record = self.submit(self.voltage_draft(name))
+            record.instrument.serial_number += "A"
+            register.save_instrument(self.signatory, record.instrument)
+        workflow.check(self.reviewer, record, self.seen(record), self.password[self.reviewer])
+
+    def adjusted_channels(self):
+        """Each channel fails before adjustment, and only the first is measured again. The release passed both."""
+        for name, channels in (("checked and adjusted", "1"), ("checked and half adjusted", "12")):
+            record = self.voltage_draft(name, stage="after")
+            settings = {"range": "10", "resolution": "0.001", "stage": "before"}
+            rows = [
+                settings | {"channel": channel, "standard": true, "indicated": f"{float(true) * 1.01:.3f}"}
+                for channel in channels
+                for true in READINGS
+            ]
+            item = ItemData.model_validate({"rows": rows})
+            heading = editing.heading_edits({"conformity": "simple"})
+            starting.add_readings(self.technician, record, {"voltage": item}, heading)
+            self.check(record)
+            assert compose.sheet_of(Assessment(record)).conformity.outcome == "pass"
 
     def pending_documents(self):
         with patch.object(issuing, "after_commit"):  # as when the server stops before it has rendered them

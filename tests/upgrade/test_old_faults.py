@@ -62,6 +62,18 @@ def test_an_old_check_does_not_carry_a_record_past_todays_rules(upgraded, name, 
     assert any(words in problem["message"] for problem in record["problems"] if problem["blocks"]), record["problems"]
 
 
+def test_an_old_check_does_not_stand_for_another_verdict(upgraded):
+    status, refusal = upgraded.sign("signatory", "approve", "checked and half adjusted")
+    assert status == 400, refusal
+    assert [error["rule"] for error in refusal["errors"]] == ["signed-as-submitted"]
+
+    record = upgraded.record("checked and half adjusted")["id"]
+    upgraded.site.api("reviewer", f"records/{record}/return/", {"comments": "总体结论已变。"})
+    upgraded.site.api("technician", f"records/{record}/submit/", {})
+    assert upgraded.sign("signatory", "approve", record)[0] == 200
+    assert upgraded.site.api("technician", f"records/{record}/results/")[1]["overall"] == "fail"
+
+
 def test_the_manager_settles_a_statement_that_has_become_ambiguous(upgraded):
     """Last in the file, since it rewrites the statement."""
     draft = upgraded.record("draft with ambiguous")["id"]

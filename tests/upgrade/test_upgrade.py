@@ -114,7 +114,7 @@ checker = Certificate.objects.get(pk={certificate}).facts.checker
 print(json.dumps([checker.name, str(checker.on)]))""")
 
 
-@pytest.mark.parametrize("name", ["checked", *(f"checked {key}" for key in WHOLE_PROCEDURES)])
+@pytest.mark.parametrize("name", ["checked", "checked and adjusted", *(f"checked {key}" for key in WHOLE_PROCEDURES)])
 def test_a_checked_record_is_approved_on_the_strength_of_its_old_check(upgraded, name):
     assert upgraded.sign("signer", "check", name)[0] == 403  # So approving cannot check it afresh.
     status, certificate = upgraded.sign("signer", "approve", name)
