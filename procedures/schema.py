@@ -53,6 +53,8 @@ class Column(Section):
     non_negative: bool = False
     # True for a value that is chosen and set, false for one that is observed. Older files do not say.
     set_point: bool | None = None
+    # For a temperature that should be the room's: how far from it is too far.
+    near_room: str = ""
 
     @property
     def is_list(self) -> bool:

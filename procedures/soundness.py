@@ -74,6 +74,14 @@ def _dimension_of_range(typed: str, symbol: str) -> Dimension:
         return unit(symbol).dimension
 
 
+def _near_room(column: Column) -> None:
+    _agree(unit(column.unit or "").dimension, TEMPERATURE)
+    if column.is_list or read(column.near_room, column.unit or "", difference=True).value <= 0:
+        raise refuse(
+            "near_room 用于单个温度读数，且应大于零。", "near_room is for one temperature, and must be above zero."
+        )
+
+
 def _terms_at(stated: Statement, point: Point) -> Sequence[StatedTerm]:
     return [term for terms in stated.settled(point) for term in terms] if editions.is_current() else stated.terms
 
@@ -105,6 +113,8 @@ class _Review:
                 self.column(column)
                 if column.is_list:
                     raise refuse("表头字段只能有一个值。", "A heading field holds one value.")
+                if column.near_room:
+                    raise refuse("表头字段不使用此键。", "A heading field does not take this key.", at=("near_room",))
         for key, item in procedure.items.items():
             before = len(self.faults)
             for stage in (self.names, self.formulas, self.rest, self.questions):
@@ -142,6 +152,9 @@ class _Review:
                 known(column.default, column.choices)
             elif column.default and column.unit is not None:
                 read(column.default, column.unit)
+        with located("near_room"):
+            if column.near_room:
+                _near_room(column)
         with located("choices"):
             shapes = {
                 frozenset((name, quantity(typed).dimension) for name, typed in choice.values.items())

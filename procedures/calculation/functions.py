@@ -34,7 +34,8 @@ _BOTH_WAYS = r"源表|校准[仪器]|校验仪|calibrator|source[ -]?meter|(?<![
 _DIRECTIONS: dict[Function, str] = {
     "source": r"(?<![有无溯])源(?!.*[仪表计器])|发生器|输出|模拟器?$|电阻箱|标准电阻器?$|标准电池"
     rf"|sourc|supply(?! (?:test|analy))|generat|output|simulat|decade|{_BOTH_WAYS}",
-    "measure": r"(?<!仪)表(?!面)|(?<!设)计(?!量)|测量|采集|示波|传感器|分流器|测力仪"
+    "measure": r"(?<!仪)表(?!面)|(?<!设)计(?!量)|测量|采集|示波|传感器|分流器|测[力温]仪|(?:功率|频谱|质量)分析仪|记录仪|巡检仪|电桥"
+    r"|(?<!dc )(?:power|spectrum|quality) analy[sz]er|recorder|logger|bridge"
     rf"|(?<!para)meter|measur|dmm|scope|sensor|shunt|{_BOTH_WAYS}",
 }
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from common.errors import Place, Refusal
 from common.rules import rule
-from common.text import say
+from common.text import join, say
 from procedures.calculation.figures import Problems, RowFigures, breach
 from procedures.calculation.model import exact_steps, needed_columns
 from procedures.calculation.places import Entry, cell_of
@@ -27,6 +27,12 @@ _TIMES_NOISE = 5
 _TIMES_SCATTER = 12
 # Where no transposition explains it, it must be this many times farther still.
 _UNEXPLAINED = 2
+# Where swapping two adjacent digits back puts it on the trend, less will do. By the count of neighbours, these
+# are Student's t for 1 to 2 %, since few neighbours often scatter little by chance.
+_SWAPPED_TIMES_SCATTER = {2: 12, 3: 12, 4: 8, 5: 4.6, 6: 4.6}
+_SWAPPED_TIMES_NOISE = 2.5
+# It is on the trend within this many times the scatter, or the noise.
+_ON_TREND = 2
 
 Entries = Mapping[str, Sequence[Entry]]
 
@@ -51,11 +57,10 @@ class _Trend:
     spread: float  # the sum of squares of their places about the centre
     scatter: float
 
-    def distance(self, at: float, error: float, noise: float) -> float:
-        """From the line, where 1 is the least that counts as far."""
+    def offset(self, at: float, error: float) -> float:
+        """From the line, scaled down where the line itself is uncertain."""
         leverage = (at - self.centre) ** 2 / self.spread if self.spread else 0
-        far = max(_TIMES_NOISE * noise, _TIMES_SCATTER * self.scatter) * math.sqrt(1 + 1 / self.count + leverage)
-        return abs(error - self.mean - self.slope * (at - self.centre)) / far
+        return abs(error - self.mean - self.slope * (at - self.centre)) / math.sqrt(1 + 1 / self.count + leverage)
 
 
 def _trend(points: Sequence[_Point]) -> _Trend:
@@ -79,45 +84,60 @@ def _suspects(item: Item, row: RowFigures) -> list[str]:
     return sorted(names, key=lambda name: (name not in shown, item.is_set_point(name)))
 
 
-def _mended(item: Item, point: _Point, trend: _Trend, name: str) -> Iterator[tuple[float, Entry]]:
+def _mended(item: Item, point: _Point, trend: _Trend, name: str, adjacent: bool) -> Iterator[tuple[float, Entry]]:
     """For each transposition in a column, how far from the trend the row would then lie."""
     runs = point.row.runs(name)
     factor = unit(item.unit_of(name)).factor
     for index, entry in enumerate(point.entries[name][:_MAX_RUNS]):
-        for value in transpositions(entry.reading):
+        for value in transpositions(entry.reading, adjacent=adjacent):
             changed = (*runs[:index], value * factor, *runs[index + 1 :])
             mended = RowFigures((), values=point.row.values | {name: changed if len(runs) > 1 else changed[0]})
             with suppress(Refusal):
                 mended.values |= exact_steps(item, mended.values)
                 at = float(mended.value(item.point_name))
-                yield trend.distance(at, float(mended.value(item.main_result)), point.noise), entry
+                yield trend.offset(at, float(mended.value(item.main_result))), entry
 
 
-def _transposed(item: Item, point: _Point, trend: _Trend, distance: float) -> Entry | None:
+def _transposed(item: Item, point: _Point, trend: _Trend, within: float, *, adjacent: bool) -> list[Entry]:
+    """The readings in which one swap brings the row within this of the trend. Either side of a difference may."""
+    entries = []
     for name in _suspects(item, point.row):
-        best = min(_mended(item, point, trend, name), key=lambda found: found[0], default=None)
-        if best and best[0] < min(distance / 4, 0.6):
-            return best[1]
-    return None
+        best = min(_mended(item, point, trend, name, adjacent), key=lambda found: found[0], default=None)
+        if best and best[0] < within:
+            entries.append(best[1])
+    return entries
+
+
+def _growth(point: _Point, trend: _Trend) -> float:
+    """Scatter beyond the noise is often a share of the value, and so is larger at the top of the scale."""
+    level = math.sqrt(trend.centre**2 + trend.spread / trend.count)
+    return max(1, abs(point.at) / level) if level and trend.scatter > point.noise else 1
 
 
 def _check_point(item: Item, point: _Point, trend: _Trend, problems: Problems) -> None:
-    distance = trend.distance(point.at, point.error, point.noise)
-    if distance <= 1:
+    offset = trend.offset(point.at, point.error)
+    if offset <= _SWAPPED_TIMES_NOISE * point.noise:
         return
+    if offset <= min(_SWAPPED_TIMES_SCATTER[trend.count] * _growth(point, trend), _TIMES_SCATTER) * trend.scatter:
+        return
+    far = max(_TIMES_NOISE * point.noise, _TIMES_SCATTER * trend.scatter)
+    on_trend = _ON_TREND * max(point.noise, trend.scatter)
+    entries = _transposed(item, point, trend, min(offset / 4, on_trend), adjacent=True)
+    if not entries and offset > far:
+        entries = _transposed(item, point, trend, min(offset / 4, 0.6 * far), adjacent=False)
     about = {
         "title": item.results[item.main_result].title,
         "value": f"{point.row.results[item.main_result].reported.value} {item.unit_of(item.main_result)}".strip(),
     }
-    if entry := _transposed(item, point, trend, distance):
+    if entries:
         message = say(
             "{title} {value} 明显偏离相邻各点，{typed} 可能有两位数字写反。",
             "{title} {value} is far from its neighbours. Two digits of {typed} may be transposed.",
-            typed=entry.reading.printed,
+            typed=join((entry.reading.printed for entry in entries), " 或 ", " or "),
             **about,
         )
-        problems.append(breach(STRAY_ERROR, entry.place, message))
-    elif distance > _UNEXPLAINED and trend.count > 2:
+        problems.append(breach(STRAY_ERROR, entries[0].place, message))
+    elif offset > _UNEXPLAINED * far and trend.count > 2:
         message = say(
             "{title} {value} 明显偏离相邻各点，请核对本行读数。",
             "{title} {value} is far from its neighbours. Check this row's readings.",

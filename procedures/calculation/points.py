@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from fractions import Fraction
 
 from common.rules import rule
@@ -71,6 +71,16 @@ def check_suggested(key: str, item: Item, rows: Sequence[RowFigures], problems: 
         problems.append(breach(SUGGESTED_POINT_MISSING, ("items", key), message))
 
 
+def _bunch(points: Set[Fraction], fewest: int, width: Fraction) -> list[Fraction]:
+    """The points in order, if they lie within this width. The one nearest zero does not spread the others."""
+    ordered = sorted(points, key=float)
+    without_lowest = ordered[1:] if abs(ordered[0]) < abs(ordered[-1]) else ordered[:-1]
+    for some in (ordered, without_lowest):
+        if len(some) >= fewest and some[-1] - some[0] <= width:
+            return some
+    return []
+
+
 def check_spread(key: str, item: Item, groups: Groups, problems: Problems) -> None:
     name = item.point_name
     # Where one point is enough, a few rows close together are its repeats.
@@ -82,16 +92,19 @@ def check_spread(key: str, item: Item, groups: Groups, problems: Problems) -> No
                 by_range.setdefault(ends, []).append(row)
         for (low, high), alike in by_range.items():
             points = {row.value(name) for row in alike}
-            if len(points) < fewest or max(points) - min(points) > (high - low) / 10:
+            bunch = _bunch(points, fewest, (high - low) / 10)
+            if not bunch:
                 continue
             message = say(
                 "校准点集中在 {low}～{high} {unit}，不超过测量范围 {range} 的十分之一。",
                 "The points are bunched in {low}～{high} {unit}, within a tenth of the range {range}.",
-                low=in_unit(item, name, min(points)),
-                high=in_unit(item, name, max(points)),
+                low=in_unit(item, name, bunch[0]),
+                high=in_unit(item, name, bunch[-1]),
                 unit=item.unit_of(name),
                 range=range_text(item, alike[0]),
             )
+            if len(bunch) < len(points):
+                message = Text("除最低的一点外，", "The lowest aside: ") + message
             problems.append(breach(POINTS_BUNCHED, ("items", key), _titled(group_title(item, group, stage), message)))
 
 

@@ -10,12 +10,14 @@ from common.text import Text
 from procedures.calculation import (
     bounds,
     claims,
+    conditions,
     digits,
     fitness,
     functions,
     levels,
     neighbours,
     points,
+    signs,
     slips,
     verdicts,
 )
@@ -54,7 +56,13 @@ def _check_series(figures: ItemFigures, data: ItemData, problems: Problems) -> N
 
 def _flagged(problems: Problems) -> set[Place]:
     """The rows that hold a slip or an impossible value."""
-    rules = (slips.MISPLACED_POINT, slips.STRAY_REPEAT, neighbours.STRAY_ERROR, bounds.IMPOSSIBLE_VALUE)
+    rules = (
+        slips.MISPLACED_POINT,
+        slips.STRAY_REPEAT,
+        signs.WRONG_SIGN,
+        neighbours.STRAY_ERROR,
+        bounds.IMPOSSIBLE_VALUE,
+    )
     names = {rule.name for rule in rules}
     return {problem.place[:4] for problem in problems if problem.rule in names}
 
@@ -68,7 +76,11 @@ def _check_readings(figures: ItemFigures, data: ItemData, problems: Problems) ->
             for entry in runs:
                 _check_value(item, name, entry, problems)
             s = max((series.s for series in row.series if series.of == name), default=0)
-            slips.check_repeats(runs, problems, s)
+            # Readings taken for as long as one likes, and with no series of their own, are there to show a drift.
+            may_drift = item.cells[name].open_ended and name not in item.series_terms
+            slips.check_repeats(runs, problems, s, may_drift=may_drift)
+    signs.check(item, rows, problems)
+    conditions.check(item, rows, problems)
     # One slip draws one notice: a row already flagged is left out of the checks across rows.
     neighbours.check(item, rows, entries, _flagged(problems), problems)
     flagged = _flagged(problems)

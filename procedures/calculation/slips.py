@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from common.errors import Place, Refusal
 from common.rules import rule
@@ -26,11 +26,13 @@ _SHIFTS = [Fraction(10) ** power for power in (-3, -2, -1, 1, 2, 3)]
 _MAX_SWAPPED_LENGTH = 16
 
 
-def transpositions(reading: Reading) -> Iterator[Fraction]:
+def transpositions(reading: Reading, *, adjacent: bool = False) -> Iterator[Fraction]:
     """What the reading would be with two of its digits exchanged."""
     printed = reading.printed
     digits = [position for position, character in enumerate(printed) if character.isdigit()]
-    for first, second in combinations(digits if len(printed) <= _MAX_SWAPPED_LENGTH else (), 2):
+    if len(printed) > _MAX_SWAPPED_LENGTH:
+        return
+    for first, second in pairwise(digits) if adjacent else combinations(digits, 2):
         if printed[first] != printed[second]:
             characters = list(printed)
             characters[first] = printed[second]
@@ -99,7 +101,12 @@ def _check_decimal_point(item: Item, row: RowFigures, problems: Problems) -> Non
     _flag_shift(typed, (*row.place, likeliest[0]), problems)
 
 
-def check_repeats(entries: Sequence[Entry], problems: Problems, s: float = 0) -> None:
+def _is_warming_up(first: float, rest: Sequence[float], step: float) -> bool:
+    """Whether the later readings, all taken from their median, are still settling the way that the first left."""
+    return first * rest[0] > 0 and abs(first) <= 10 * max(max(rest) - min(rest), 2 * step)
+
+
+def check_repeats(entries: Sequence[Entry], problems: Problems, s: float = 0, *, may_drift: bool = False) -> None:
     """A reading far from the rest: over 6 of their standard deviations, and over 5 steps of the last digit.
 
     Three or four runs show too little of their own scatter, so they are held against the `s` of a series.
@@ -116,6 +123,8 @@ def check_repeats(entries: Sequence[Entry], problems: Problems, s: float = 0) ->
         _flag_shift(odd.reading.printed, odd.place, problems)
         return
     step = min(entry.reading.last_digit for entry in entries)
+    if may_drift and index == 0 and _is_warming_up(float(values[0] - middle), rest, float(step)):
+        return
     if len(rest) >= 4:
         is_stray = gap > 6 * statistics.stdev(rest) and gap > 5 * step
     else:

@@ -100,6 +100,9 @@ def test_a_dc_source_as_the_rms_voltmeter_is_a_deviation():
         ("temperature_calibrator", "数字温度计", "温度"),
         ("thermometer", "温度校准仪", "热电偶模拟"),
         ("ohmmeter", "直流电阻箱", "直流电阻"),
+        ("temperature_calibrator", "数字测温仪", "温度"),
+        ("voltage_source", "功率分析仪", "直流电压"),
+        ("voltage_source", "Power analyzer", "DCV"),
     ],
 )
 def test_another_kind_is_told_from_the_registers_words(role, title, function):
@@ -126,6 +129,7 @@ def test_another_kind_is_told_from_the_registers_words(role, title, function):
         ("voltage_source", "数字多用表校准仪", "DCV"),
         ("voltage_source", "Multimeter calibrator", "DCV"),
         ("voltage_source", "计量标准装置", "电压"),
+        ("voltage_source", "DC power analyzer", "DCV"),
         ("temperature_calibrator", "热工仪表校验仪", "温度"),
         ("ohmmeter", "电池内阻测试仪", "交流电阻"),
         ("current_sensor", "AC/DC current clamp", "Current"),

@@ -9,6 +9,7 @@ from procedures.calculation.record import calculate
 from procedures.validation import document_of
 from tests.cast import SERIES, SHORT, voltage_rows
 from tests.procedures.records import CRUSH, SUPPLY, calculated, channel, found, one_item, volts
+from tests.tools import refused
 
 pytestmark = pytest.mark.no_database
 CONDUCTOR = "conductor-resistance"
@@ -175,7 +176,10 @@ def test_a_resolution_finer_than_every_reading_is_flagged_once(resolution):
     assert found(one_item("voltage", channel(resolution=resolution))) == [("resolution-too-fine", "rows[0].resolution")]
 
 
-@pytest.mark.parametrize("points", [(0.2, 0.4, 0.6, 0.8, 1), (9, 9.25, 9.5, 9.75, 10), (5, 5.001, 5.002, 5.003, 5.004)])
+@pytest.mark.parametrize(
+    "points",
+    [(0.2, 0.4, 0.6, 0.8, 1), (0, 9.2, 9.4, 9.6, 9.8), (9, 9.25, 9.5, 9.75, 10), (5, 5.001, 5.002, 5.003, 5.004)],
+)
 def test_points_bunched_in_a_tenth_of_the_range(points):
     rows = [volts(f"{at:.3f}", f"{at + 0.001:.3f}", channel="2") for at in points]
     assert found(one_item("voltage", channel() + rows)) == [("points-bunched", "")]
@@ -239,3 +243,88 @@ def test_a_repeat_that_disagrees_is_marked_past_blank_ones():
     calculation = one_item("r20", [SAMPLE], ["0.0002655", "", "0.0002655", "0.0002655", "0.0002658"], CONDUCTOR)
     assert found(calculation) == [("repeats-disagree", "repeatability[0].readings[4]")]
     assert any(problem.message.en.startswith("Repeat 5, 0.0002658,") for problem in calculation.problems)
+
+
+def supply(item, resolution, shown, true):
+    rows = [
+        {"resolution": resolution, "indicated": indicated, "standard": standard}
+        for indicated, standard in zip(shown.split(), true.split(), strict=True)
+    ]
+    series = [shown.split()[1]] * 10
+    standards = {"current_sensor": {"accuracy": "±0.05%"}}
+    return found(one_item(item, rows, series, SUPPLY, standards=standards))
+
+
+def currents(last):
+    return supply("current", "1", "50 100 200 300 500", f"49.62 99.71 199.13 298.95 {last}")
+
+
+def voltages(last):
+    return supply("voltage", "0.1", "5.0 12.0 24.0 36.0 48.0", f"5.0213 12.0347 23.9871 36.0422 {last}")
+
+
+def resistors(third):
+    pairs = {"5": "5.12", "10": "10.08", "20": third, "50": "49.62", "80": "81.15", "100": "100.74"}
+    rows = [{"resolution": "0.01", "nominal": nominal, "measured": measured} for nominal, measured in pairs.items()]
+    return found(one_item("variable_resistance", rows, ["20.31", "20.33", "20.30", "20.32"]))
+
+
+@pytest.mark.parametrize(
+    ("notices", "right", "typed", "place"),
+    [
+        (currents, "498.20", "489.20", "rows[4].standard"),
+        (voltages, "48.0518", "48.5018", "rows[4].standard"),
+        (resistors, "20.31", "23.01", "rows[2].measured"),
+    ],
+)
+def test_a_transposition_is_found_at_an_end_and_amid_ordinary_scatter(notices, right, typed, place):
+    assert notices(right) == []
+    assert notices(typed) == [("stray-error", place)]
+
+
+def test_where_either_reading_may_be_the_transposed_one_both_are_named():
+    rows = channel("2.001", "4.003", "6.005", "8.007", "10.009")
+    rows[2] |= {"standard": "6.500", "indicated": "5.605"}
+    (problem,) = one_item("voltage", rows).problems
+    assert "Two digits of 5.605 or 6.500 may be" in problem.message.en
+
+
+def test_a_wrong_sign_is_flagged_on_its_own_cell():
+    assert voltages("-48.0518") == [("wrong-sign", "rows[4].standard")]
+    assert supply("voltage", "0.1", "-12.0 -24.0 -48.0", "-12.03 23.98 -48.05") == [("wrong-sign", "rows[1].standard")]
+    assert found(one_item("voltage", [volts("4.000", "-4.003")])) == [("wrong-sign", "rows[0].indicated")]
+
+
+def test_readings_on_either_side_of_zero_have_no_wrong_sign():
+    assert supply("voltage", "0.1", "0.1 12.0", "-0.0982 12.0347") == []
+
+
+@pytest.mark.parametrize(
+    ("readings", "flagged"),
+    [
+        ("12.000 12.008 12.011 12.012 12.012 12.013 12.012", []),
+        ("12.030 12.014 12.012 12.012 12.011 12.012", []),
+        ("12.800 12.013 12.011 12.012 12.012 12.013 12.012", ["rows[0].readings[0]"]),
+        ("12.011 12.012 12.012 12.031 12.013 12.012", ["rows[0].readings[3]"]),
+    ],
+)
+def test_warming_up_is_what_a_stability_run_measures(readings, flagged):
+    row = {"rated": "12", "resolution": "0.001", "duration": "30", "readings": readings.split()}
+    assert found(one_item("voltage_stability", [row], [], SUPPLY)) == [("stray-repeat", place) for place in flagged]
+
+
+@pytest.mark.parametrize(
+    ("measured", "temperature", "flagged"),
+    [("0.007312", "21.4", False), ("0.007312", "214", True), ("0.007312", "12.4", True), ("0.007415", "25.0", False)],
+)
+def test_the_same_reading_at_another_temperature_than_its_series(measured, temperature, flagged):
+    row = SAMPLE | {"resolution": "0.000001", "measured": measured, "temperature": temperature}
+    series = {"readings": ["0.007312", "0.007313", "0.007311"], "temperature": ["21.4", "21.4", "21.5"]}
+    expected = [("condition-unlike-its-series", "rows[0].temperature")] * flagged
+    assert found(one_item("r20", [row], series, CONDUCTOR)) == expected
+
+
+@pytest.mark.parametrize("typed", ["0 ℃", "2 V"])
+def test_near_room_is_a_difference_of_temperature(typed):
+    with refused("", "items.r20.columns.temperature.near_room"):
+        files.parse(files.built_in_sources()[CONDUCTOR].replace('"2 ℃"', f'"{typed}"'))
