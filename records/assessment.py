@@ -16,6 +16,7 @@ from common import fonts
 from common.errors import Refusal
 from common.text import Text, join
 from procedures import services as procedures
+from procedures.calculation import conditions
 from procedures.calculation.document import RecordDocument
 from procedures.calculation.figures import Problem, Problems, RowFigures, breach
 from procedures.calculation.issued import calculate
@@ -133,7 +134,14 @@ class Assessment:
         # A standard with no valid certificate also has no U; the cause is enough.
         causes = {problem.place for problem in self.problems if problem.severity == "error"}
         found = [*self.problems, *(problem for problem in self.calculation.problems if problem.place not in causes)]
+        told = {problem.place for problem in found}
+        found += [problem for problem in self._far_from_room() if problem.place not in told]
         return [self._finding(problem) for problem in found]
+
+    def _far_from_room(self) -> Iterable[Problem]:
+        room = self.heading.conditions.get("temperature", [])
+        for figures in self.calculation.items.values():
+            yield from conditions.far_from_room(figures.item, figures.rows, room)
 
     def _whole_record(self) -> Iterable[Finding]:
         if not self.calculation.items:
@@ -162,7 +170,7 @@ class Assessment:
         calibrated_on = self.heading.dates.get("calibrated_on")
         if calibrated_on:
             yield from oversights.date_long_ago(self.record, calibrated_on, self.lab)
-            yield from oversights.twice_in_a_day(self.record, calibrated_on)
+            yield from oversights.twice_in_a_day(self.record, calibrated_on, self.calculation.items)
         yield from oversights.limit_without_rule(self.heading.cells)
 
     def _logs(self) -> Iterable[Finding]:

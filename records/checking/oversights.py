@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date, timedelta
 
 from django.db.models import Exists, OuterRef
@@ -36,8 +36,10 @@ def date_long_ago(record: Record, calibrated_on: date, lab: Lab) -> Iterator[Pro
         yield breach(DATE_LONG_AGO, (HEADING, "calibrated_on"), message)
 
 
-def twice_in_a_day(record: Record, calibrated_on: date) -> Iterator[Problem]:
-    has_points = Exists(Row.objects.filter(record=OuterRef("pk"), kind=Kind.POINT))
+def twice_in_a_day(record: Record, calibrated_on: date, items: Collection[str]) -> Iterator[Problem]:
+    """`items` are those that it has readings of. Two records that share none are two parts of one job."""
+    points = Row.objects.filter(record=OuterRef("pk"), kind=Kind.POINT)
+    has_points = Exists(points.filter(item__in=list(items)) if items else points)
     others = (
         record.instrument.records.filter(has_points, procedure__key=record.procedure.key, calibrated_on=calibrated_on)
         .filter(certificate__withdrawal=None, certificate__replacement=None)

@@ -7,16 +7,21 @@ from collections.abc import Collection, Iterable
 
 from common.rules import rule
 from procedures.calculation.figures import Problem
+from procedures.schema import STAGES
 from records.models import Record
 
 ONE_REASON_ONE_CAUSE = rule("one-reason-one-cause", "safeguard", __name__)
 
 CELL = "deviation."
 
+_FIGURES = re.compile("|".join([r"“[^”]*”", r"[-+.0-9A-Za-z]+", *(stage.zh for stage in STAGES.values())]))
+# Whatever is not ASCII in the English wording was typed by someone, as the name of a channel is.
+_TYPED = re.compile(r"[^\x00-\x7f]+")
+
 
 def cause_of(deviation: Problem) -> str:
-    """The figures, numbers and quoted words in its message, which outlast a change of wording."""
-    return " ".join(re.findall(r"“[^”]*”|[-.0-9A-Za-z]+", deviation.message.zh))
+    """The figures, stages, names and quoted words in its message, which outlast a change of wording."""
+    return " ".join([*_FIGURES.findall(deviation.message.zh), *_TYPED.findall(deviation.message.en)])
 
 
 def answers(record: Record, deviation: Problem) -> bool:

@@ -18,10 +18,11 @@ from procedures.models import ProcedureVersion
 
 PLACEHOLDER_DESIGNATION = rule("no-mark-beside-a-placeholder", "safeguard", __name__)
 
-# Digits still to be given out, or the name of a stage before publication.
+# Digits still to be given out, a number or a year left out, or the name of a stage before publication.
 _PLACEHOLDER = re.compile(
     r"(?<![a-z])(x{2,}|×+|\*{2,}|\?+|_{2,}|#{2,}|□+)(?![a-z])|\b(19|20)[0-9]x(?![a-z])"
-    r"|报批稿|送审稿|意见稿|讨论稿|草案|草稿|待定|\bdraft\b|\btbd\b",
+    r"|^\s*(jjf|jjg|gb(/t)?)\s*(\([^)]*\))?\s*(0*\s*[-—–]+\s*(19|20)[0-9]{2})?\s*$|[0-9)]\s*[-—–]+\s*$"
+    r"|报批|送审|意见稿|讨论稿|草案|草稿|待定|暂无|[待未](发布|颁布|批|编号)|\b(draft|tb[ad]|pending|unpublished)\b",
     re.IGNORECASE,
 )
 

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 
+from calibration_lab.demo import readings as demo_readings
 from certificates import issuing
 from records import starting, workflow
 from records.assessment import Assessment
@@ -49,6 +50,14 @@ def test_the_same_calibration_twice_in_a_day_is_a_notice(lab):
     assert notices(second) == []
 
 
+def test_other_items_on_the_same_day_are_not_a_second_calibration(lab):
+    lab.draft()
+    items = dict(demo_readings.items(SHORT))
+    assert notices(lab.draft({"temperature": items["temperature"]})) == []
+    for overlapping in ({}, items):
+        assert notices(lab.draft(overlapping)) == [("calibrated-twice-in-a-day", "calibrated_on")]
+
+
 def test_a_correction_is_not_a_second_calibration(lab):
     assert notices(issuing.start_replacement(lab.technician, lab.issue(), "r")) == []
 
@@ -70,6 +79,22 @@ def test_a_reason_does_not_cover_a_new_cause(lab, signed_in):
     assert "略超，无影响" in page
     lab.type(record, "deviation.conditions.temperature", "略超，无影响")
     assert [one.reason for one in sheet(lab.submitted(record)).deviations] == ["略超，无影响"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "first", "second"),
+    [("channel", "甲", "乙"), ("channel", "Ⅰ", "Ⅱ"), ("channel", "A", "A+"), ("stage", "before", "after")],
+)
+def test_a_reason_for_one_short_run_does_not_cover_another(lab, cell, first, second):
+    rows = voltage_rows(**{cell: first}) + voltage_rows(**{cell: second})
+    record = lab.draft({"voltage": {"rows": rows, "repeatability": SERIES}})
+    lab.type(record, "deleted", "1", row=1)
+    lab.type(record, "deviation.points.voltage", "该点无法输出")
+    assert Assessment(record).blockers == []
+    lab.type(record, "deleted", "", row=1)
+    lab.type(record, "deleted", "1", row=6)
+    with refused("needs a written reason"):
+        workflow.submit(lab.technician, record)
 
 
 def test_a_reason_goes_when_its_cause_does(lab):
@@ -127,3 +152,13 @@ def test_same_as_last_time_keeps_the_channels_that_were_not_adjusted(lab):
     lab.issue(lab.draft({"voltage": {"rows": rows, "repeatability": SERIES}}))
     record = starting.open_record(lab.technician, lab.instrument, SHORT, like_last_time=True)
     assert sorted(row.cells["channel"] for row in record.rows.filter(kind="point")) == ["1"] * 5 + ["2"] * 5
+
+
+@pytest.mark.parametrize(
+    ("room", "sample", "flagged"),
+    [("21.3", "21.4", False), ("21.3", "12.4", True), ("21.3", "24.1", True), ("20～24", "25.5", False)],
+)
+def test_a_sample_far_from_the_rooms_temperature_is_a_notice(lab, room, sample, flagged):
+    record = lab.full_draft("conductor-resistance", {"temperature": room})
+    lab.type(record, "temperature", sample, row=1, item="r20")
+    assert notices(record) == [("far-from-the-rooms-temperature", "temperature")] * flagged
