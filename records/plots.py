@@ -3,13 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
 from common.charts import Chart, Mark, chart
 from common.text import Text, say
 from procedures.metrology.limits import limit
+from records.overview import run_title
 from records.sheet import Item, Point, Sheet
+
+# Each outline is drawn from the point itself: a disc, a square, a triangle and a diamond.
+_SHAPES = ("m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0", "m-3.5 -3.5h7v7h-7z", "m0 -5l4.5 8h-9z", "m0 -5l5 5l-5 5l-5 -5z")
+_COLOURS = 3
+# Channels stand a little apart, in pixels, or one would hide another with the same errors.
+_APART = 9
+_WIDEST = 36
+
+
+@dataclass(frozen=True)
+class Marker:
+    title: Text
+    shape: str
+    look: str  # classes of the style sheet
+    shift: int = 0
+
+
+@dataclass(frozen=True)
+class _Marked(Mark):
+    marker: Marker | None = None
+
+
+EARLIER = Marker(Text("上次校准", "Previous calibration"), _SHAPES[0], "earlier hollow")
 
 
 def _title(item: Item) -> Text:
@@ -29,7 +54,7 @@ def _levels(item: Item) -> list[float]:
     return [float(end) for end in (allowed.ends[-1:] if only_upper else allowed.ends)]
 
 
-def _mark(item: Item, point: Point, x: float, label: str, *, earlier: bool = False) -> Mark:
+def _mark(item: Item, point: Point, x: float, label: str, marker: Marker | None = None) -> Mark:
     figure = point.figures[item.ranked]
     label = " ".join(
         filter(
@@ -37,7 +62,7 @@ def _mark(item: Item, point: Point, x: float, label: str, *, earlier: bool = Fal
             [label, point.group and f"[{point.group}]", f"{point.at}:", figure.value, figure.U and f"± {figure.U}"],
         )
     )
-    return Mark(x, float(figure.value), float(figure.U or 0), label, earlier)
+    return _Marked(x, float(figure.value), float(figure.U or 0), label, marker=marker)
 
 
 def matching(item: Item, other: Sheet | None) -> Item | None:
@@ -51,9 +76,31 @@ def matching(item: Item, other: Sheet | None) -> Item | None:
     return None
 
 
+def markers(item: Item) -> dict[tuple[str, str], Marker]:
+    """By channel and stage. A channel has a shape and a colour, while they last, and is hollow before adjustment."""
+    groups = list(dict.fromkeys(point.group for point in item.points))
+    are_told_apart = len(groups) <= len(_SHAPES) * _COLOURS
+    apart = min(_APART, _WIDEST // len(groups)) if groups and are_told_apart else 0
+    found = {}
+    for group, stage in dict.fromkeys((point.group, point.stage) for point in item.points):
+        index = groups.index(group) if are_told_apart else 0
+        found[group, stage] = Marker(
+            title=run_title(item, group if are_told_apart else "", stage),
+            shape=_SHAPES[index % len(_SHAPES)],
+            look=f"colour-{index % _COLOURS}" + (" hollow" if stage == "before" else ""),
+            shift=round(apart * (index - (len(groups) - 1) / 2)),
+        )
+    return found
+
+
+def legend(item: Item, previous: Item | None) -> list[Marker]:
+    return [*dict.fromkeys(markers(item).values()), *([EARLIER] if previous else [])]
+
+
 def errors(item: Item, previous: Item | None) -> Chart | None:
+    own = markers(item)
     marks = [
-        _mark(one, point, float(point.at), "", earlier=one is previous)
+        _mark(one, point, float(point.at), "", own[point.group, point.stage] if one is item else EARLIER)
         for one in (previous, item)
         if one
         for point in one.points
@@ -96,7 +143,8 @@ def beyond_limits(sheet: Sheet) -> Iterator[Text]:
     """For the reviewer's eye. It is no judgement, and prints nowhere."""
     for item in sheet.items:
         for name, result in item.results.items():
-            if not result.reference_limit:
+            is_judged_by_it = any(point.figures[name].limit == result.reference_limit for point in item.points)
+            if not result.reference_limit or is_judged_by_it:
                 continue
             allowed = limit(result.reference_limit, result.unit, difference=result.is_difference)
             if count := sum(Fraction(point.figures[name].value) not in allowed for point in item.points):

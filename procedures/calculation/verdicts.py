@@ -128,19 +128,24 @@ def last_states(item: Item, rows: Sequence[RowFigures]) -> Iterator[RowFigures]:
         yield from (row for index, row in enumerate(before) if index not in replaced)
 
 
-def _point_title(item: Item, row: RowFigures) -> Text:
+def _point_title(item: Item, row: RowFigures) -> tuple[Text, str]:
+    """Its item and channel, and its place on the scale."""
     name = item.point_name
     group = group_title(item, row.group(item), "")
-    at = [f"{in_unit(item, name, row.value(name))} {item.unit_of(name)}".strip()] if name in row.values else []
-    return join([item.title, *([group] if group.zh else []), *at], "，")
+    at = f"{in_unit(item, name, row.value(name))} {item.unit_of(name)}".strip() if name in row.values else ""
+    return join([item.title, *([group] if group.zh else [])], "，"), at
 
 
-def _not_measured_again(points: Sequence[Text]) -> Text:
+def _not_measured_again(points: Sequence[tuple[Text, str]]) -> Text:
     more = say("等 {n} 个点", " and others, {n} in all", n=len(points)) if len(points) > _MAX_NAMED else ""
+    runs: dict[Text, list[str]] = {}
+    for title, at in points[:_MAX_NAMED]:
+        runs.setdefault(title, []).extend([at] if at else [])
+    named = [join([title, join(places)], "，") if places else title for title, places in runs.items()]
     return say(
         "以下各点调整前未判为合格，调整后未再测量，按调整前的结果判定：{points}。",
         "These points did not pass before adjustment and were not measured again, so that result stands: {points}.",
-        points=join(points[:_MAX_NAMED], "；", "; ") + more,
+        points=join(named, "；", "; ") + more,
     )
 
 
@@ -184,7 +189,7 @@ def _is_judged(figures: ItemFigures) -> bool:
 def _state_overall(items: Mapping[str, ItemFigures], calculation: Calculation) -> None:
     was_adjusted = any(row.stage == "after" for figures in items.values() for row in figures.rows)
     outcomes = set()
-    left_failing: dict[Text, Place] = {}
+    left_failing: dict[tuple[Text, str], Place] = {}
     for figures in items.values():
         for row in last_states(figures.item, figures.rows):
             outcome = worst_of([figure.outcome for figure in row.results.values()])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections import Counter
 from typing import Literal
 
 from django.contrib import messages
@@ -17,15 +16,15 @@ from accounts.models import STAFF, Role
 from common.errors import Refusal
 from common.forms import Form
 from common.listing import Badge, page_of
-from common.text import Text, as_text, join, say
+from common.text import Text, join
 from procedures import tasks
+from procedures.calculation.verdicts import NOT_MEASURED_AGAIN
 from procedures.metrology.conformity import OUTCOMES, worst_of
-from procedures.schema import STAGES
-from records import compose, evaluation, forms, layout, plots, workflow
+from records import compose, evaluation, forms, layout, overview, plots, workflow
 from records.assessment import Assessment
 from records.checking import signatures
 from records.models import Record, State
-from records.sheet import Sheet
+from records.sheet import Item, Sheet
 from records.views.entry import record_or_404
 
 _TONES: dict[str, Literal["good", "bad"]] = {"pass": "good", "fail": "bad", "conditional_fail": "bad"}
@@ -57,26 +56,21 @@ def _decisions(assessment: Assessment) -> dict[str, Badge]:
     return found
 
 
-def _not_passed(sheet: Sheet) -> list[Text]:
-    """For each item, how many of its results came out as anything but a pass."""
-    lines = []
-    for item in sheet.items:
-        outcomes = Counter(
-            (point.stage, figure.outcome)
-            for point in item.points
-            for figure in point.figures.values()
-            if figure.outcome
-        )
-        counts = [
-            STAGES.get(stage, as_text(""))
-            + say("{outcome} {n} 个", " {n} × {outcome}", outcome=words, n=outcomes[stage, key])
-            for stage in ("", *STAGES)
-            for key, words in OUTCOMES.items()
-            if key != "pass" and outcomes[stage, key]
-        ]
-        if counts:
-            lines.append(item.title + Text("：", ": ") + join(counts, "，"))
-    return lines
+def _item(item: Item, previous: Sheet | None, marks: overview.Marks) -> dict[str, object]:
+    earlier = plots.matching(item, previous)
+    limits = overview.limits(item)
+    references = overview.reference_limits(item)
+    return {
+        "item": item,
+        "rows": marks.table(item),
+        "series": list(marks.series(item)),
+        "limits": join(limits.values(), "，") if limits else None,
+        "reference_limits": join(references, "，") if references else None,
+        "plot": plots.errors(item, earlier),
+        "markers": plots.legend(item, earlier),
+        "plots_a_limit": item.ranked in limits,
+        "earlier": earlier,
+    }
 
 
 def review_page(request: Request, record: Record, **posted: Form) -> HttpResponse:
@@ -84,16 +78,17 @@ def review_page(request: Request, record: Record, **posted: Form) -> HttpRespons
     assessment = Assessment(record)
     sheet, previous, returned = compose.sheet_of(assessment), _previous(record), record.returns.last()
     seen, history = compose.fingerprint(assessment, sheet), audit.history(record)
-    keys = {(row.item, str(row.number)): key for key, (row, _) in assessment.points.items()}
-    items = []
-    for item in sheet.items:
-        earlier = plots.matching(item, previous[1] if previous else None)
-        rows = [(keys[item.key, str(line[0])], line) for line in item.record.rows]
-        items.append({"item": item, "rows": rows, "plot": plots.errors(item, earlier), "earlier": earlier})
+    faults = [] if record.frozen else assessment.blockers
+    notices = assessment.of_severity("notice")
+    # Points that were not measured again are named under the verdict that they decide.
+    is_explained = any(point.stands for item in sheet.items for point in item.points)
+    flags = [one for one in notices if not (is_explained and one.problem.rule == NOT_MEASURED_AGAIN.name)]
+    marks = overview.Marks(assessment, [*faults, *flags])
+    items = [_item(item, previous[1] if previous else None, marks) for item in sheet.items]
     entries, page = page_of(request, history)
     cannot_sign = workflow.why_not(request.user, record, "sign")
     checks_afresh = cannot_sign is not None and signatures.may_check_afresh(request.user, record)
-    noticed = [finding.problem.message for finding in assessment.of_severity("notice")]
+    noticed = [finding.problem.message for finding in notices]
     context = {
         "title": str(record),
         "record": record,
@@ -104,11 +99,13 @@ def review_page(request: Request, record: Record, **posted: Form) -> HttpRespons
         "verdict": layout.VERDICTS.get(sheet.verdict),
         "outcome": _outcome(sheet),
         "decisions": _decisions(assessment),
-        "not_passed": _not_passed(sheet),
+        "causes": list(overview.causes(sheet)),
+        "superseded": 0 if record.frozen else overview.superseded(sheet),  # The first release's sheets do not say.
+        "has_notices": bool(notices),
         "obstacles": [refusal.message for refusal in workflow.obstacles(assessment)],
         "lapsed_check": signatures.lapsed_check(record),
-        "faults": [] if record.frozen else assessment.blockers,
-        "notices": assessment.of_severity("notice"),
+        "faults": [(finding, marks.link(finding)) for finding in faults],
+        "notices": [(finding, marks.link(finding)) for finding in flags],
         "beyond": list(plots.beyond_limits(sheet)),
         "refusals": [error for form in posted.values() for errors in form.errors.values() for error in errors],
         "seen": seen,

@@ -54,6 +54,11 @@ def test_the_points_left_failing_are_named_beside_the_verdict():
     assert one_item("voltage", before() + after(), conformity=SIMPLE).caveats == []
 
 
+def test_a_channel_is_named_once_for_all_its_points():
+    (caveat,) = one_item("voltage", before() + after()[:3], conformity=SIMPLE).caveats
+    assert caveat.en.endswith("so that result stands: DC voltage indication error, Channel 1, 8 V, 10 V.")
+
+
 def resistance(*readings):
     rows = [{"resolution": "0.01", "measured": typed, "stage": stage} for stage, typed in readings]
     return {"rows": rows, "repeatability": MILLIOHMS}
