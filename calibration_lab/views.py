@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.conf import settings
@@ -22,7 +22,7 @@ from certificates import listing as certificates
 from certificates.models import Document, Numbering, Verification
 from certificates.statements import review as statements
 from certificates.traceability import doubts, recalls
-from certificates.views.recalls import RECALLS
+from certificates.views.recalls import OPEN_RECALLS
 from common import fonts
 from common.background import after_commit
 from common.listing import Column, Table, containing, search_words, table
@@ -44,6 +44,7 @@ class Panel:
     title: Text
     table: Table
     more: str = ""
+    warning: Text | None = None
 
 
 def _panel(title: Text, things: QuerySet[Any] | Sequence[Any], shown: Sequence[Column], every: str) -> Panel:
@@ -51,15 +52,23 @@ def _panel(title: Text, things: QuerySet[Any] | Sequence[Any], shown: Sequence[C
     return Panel(title, table(found[:SHOWN], shown), every if found[SHOWN:] else "")
 
 
+def _open_recalls() -> Iterator[Panel]:
+    still_open = list(recalls.open_ones())
+    if still_open:
+        panel = _panel(Text("进行中的追溯调查", "Open recalls"), still_open, OPEN_RECALLS, reverse("recalls"))
+        warning = say(
+            "有 {n} 项调查尚未结束。请对涉及的每份记录作出决定并执行。",
+            "Recalls still open: {n}. Decide on each record that they reach, and carry the decision out.",
+            n=len(still_open),
+        )
+        yield replace(panel, warning=warning)
+
+
 def _work(request: Request) -> Iterator[Panel]:
     user, soon, every = request.user, request.lab.today() + columns.DUE_SOON, reverse("records")
     mine = Exists(Record.contributors.through.objects.filter(record=OuterRef("pk"), user=user))
     if user.is_manager or user.is_reviewer:
-        open_recalls = _panel(
-            Text("进行中的追溯调查", "Open recalls"), recalls.open_ones(), RECALLS, reverse("recalls")
-        )
-        if open_recalls.table.rows:
-            yield open_recalls
+        yield from _open_recalls()
     if user.is_reviewer:
         waiting = (
             records.records()

@@ -13,7 +13,7 @@ from accounts.models import Lab, User
 from certificates import differences, numbering, tasks
 from certificates.models import Certificate, Document, Kind, Numbering, Withdrawal, unguessable
 from certificates.snapshot import Laboratory, Replaces, Signature, Snapshot
-from certificates.traceability import recalls
+from certificates.traceability import identity, in_house, recalls
 from common import fonts, search
 from common.background import after_commit
 from common.errors import refuse
@@ -166,6 +166,8 @@ def _issue(actor: User, record: Record, sheet: Sheet) -> Certificate:
         )
         _retire(actor, original)
     _update_due_date(actor, certificate)
+    for standard in identity.standards_that_are(record.instrument, lab):
+        in_house.recall_if_outside(actor, certificate, standard)
     recalls.close_settled(actor)
     return certificate
 

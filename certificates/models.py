@@ -14,7 +14,7 @@ from certificates.snapshot import Snapshot
 from certificates.statements.models import EarlierStatement as EarlierStatement
 from common import storage
 from common.listing import Badge
-from common.text import Text
+from common.text import Text, say
 from common.validation import Labelled
 from equipment.models import Customer, Instrument, Standard, StandardCertificate
 from records.models import Record
@@ -164,6 +164,8 @@ class Recall(Labelled):
     standard_certificate = models.ForeignKey(
         StandardCertificate, models.PROTECT, null=True, blank=True, related_name="recalls"
     )
+    # Set where this lab's own certificate found the standard outside its statement.
+    found_by = models.ForeignKey(Certificate, models.PROTECT, null=True, blank=True, related_name="+")
     opened_on = models.DateField(null=True, blank=True)
     closed_on = models.DateField(null=True, blank=True)
 
@@ -181,6 +183,18 @@ class Recall(Labelled):
     def get_absolute_url(self) -> str:
         return reverse("recall", args=[self.pk])
 
+    @property
+    def title(self) -> Text:
+        return say("追溯调查 #{n}", "Recall #{n}", n=self.pk)
+
+    @property
+    def what_was_found(self) -> Text | str:
+        """Where the product opened the recall, its finding has a line in each language."""
+        if not (self.standard_certificate_id or self.found_by_id):
+            return self.finding
+        zh, _, en = self.finding.partition("\n")
+        return Text(zh, en)
+
 
 class RecallDecision(Labelled):
     recall = models.ForeignKey(Recall, models.PROTECT, related_name="decisions")
@@ -188,6 +202,7 @@ class RecallDecision(Labelled):
     decision = models.CharField(max_length=20)
     note = models.TextField()
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    decided_at = models.DateTimeField(null=True, blank=True)
 
     LABELS = {
         "decision": Text("处置决定", "Decision"),

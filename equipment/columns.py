@@ -94,4 +94,7 @@ INTERIM_CHECKS = [
         lambda one: Badge(Text("通过", "Passed"), "good") if one.passed else Badge(Text("未通过", "Failed"), "bad"),
     ),
 ]
-STATUS_CHANGES = columns_of(StatusChange, "since", "status", "reason")
+STATUS_CHANGES = [
+    *columns_of(StatusChange, "since", "status"),
+    Column(StatusChange.LABELS["reason"], lambda change: change.why),
+]

@@ -62,12 +62,14 @@ class CertificateForm(ModelForm):
 
     class Meta(ModelForm.Meta):
         model = StandardCertificate
-        fields = ["number", "issuer", "valid_from", "valid_until", "revoked"]
+        fields = ["number", "is_namesake", "issuer", "valid_from", "valid_until", "revoked"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if not self.instance.pk:
             del self.fields["revoked"]
+        if not (self.is_bound or self.instance.is_namesake):  # Hardly ever needed, so it comes only with a refusal.
+            del self.fields["is_namesake"]
 
 
 _BESIDE_STATEMENT = ("range", "resolution", "class_of")

@@ -90,6 +90,15 @@ STATUSES = {
     "retired": Badge(Text("报废", "Retired")),
 }
 
+FAILED_CHECK = Text("期间核查未通过", "Failed an interim check")
+RECALL_OPENED = Text("已发起追溯调查", "A recall was opened")
+NEVER_PASSED = Text("期间核查未通过，此后没有通过的核查或校准", "Failed an interim check, and has passed nothing since")
+OWN_REASONS = (FAILED_CHECK, RECALL_OPENED, NEVER_PASSED)
+
+
+def stored(reason: Text) -> str:
+    return f"{reason.zh} / {reason.en}"
+
 
 class Standard(Labelled):
     name = models.CharField(max_length=200)
@@ -147,6 +156,8 @@ class StandardCertificate(Labelled):
     valid_from = models.DateField()
     valid_until = models.DateField()
     revoked = models.BooleanField(default=False)
+    # An outside body's certificate whose number this lab has also issued.
+    is_namesake = models.BooleanField(default=False)
     scan = models.CharField(max_length=64, blank=True)
     scan_type = models.CharField(max_length=40, blank=True)
 
@@ -156,6 +167,7 @@ class StandardCertificate(Labelled):
         "valid_from": Text("有效期自", "Valid from"),
         "valid_until": Text("有效期至", "Valid until"),
         "revoked": Text("已作废", "Revoked"),
+        "is_namesake": Text("外部证书，与本实验室的证书同号", "From outside, with a number that this lab also used"),
         "scan": Text("扫描件", "Scan"),
     }
 
@@ -205,6 +217,8 @@ class StatusChange(Labelled):
     # On a quarantine: a recall made it, and that recall says which work is in doubt.
     for_recall = models.BooleanField(default=False)
     recorded_at = models.DateTimeField(null=True, blank=True)
+    # On a quarantine: when the standard was last found in order, by what was on file as it was recorded.
+    known_good_on = models.DateField(null=True, blank=True)
 
     LABELS = {
         "status": Text("状态", "Status"),
@@ -216,6 +230,11 @@ class StatusChange(Labelled):
 
     class Meta:
         ordering = ["-since", "-pk"]
+
+    @property
+    def why(self) -> Text | str:
+        """The reason, in the reader's language where the product wrote it."""
+        return next((words for words in OWN_REASONS if stored(words) == self.reason), self.reason)
 
 
 class InterimCheck(Labelled):

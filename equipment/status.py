@@ -13,7 +13,16 @@ from common.errors import Forbidden, located, refuse
 from common.rules import rule
 from common.text import Text
 from common.transactions import writing
-from equipment.models import IN_SERVICE, QUARANTINED, STATUSES, InterimCheck, Standard, StatusChange
+from equipment.models import (
+    FAILED_CHECK,
+    IN_SERVICE,
+    QUARANTINED,
+    STATUSES,
+    InterimCheck,
+    Standard,
+    StatusChange,
+    stored,
+)
 from procedures.soundness import known
 
 LIFTING_A_QUARANTINE = rule("lifting-a-quarantine", "stop", __name__)
@@ -42,9 +51,7 @@ def last_known_good(standard: Standard, before: date) -> date:
 
 def casts_doubt(quarantine: StatusChange) -> bool:
     """Whether the work before it awaits a decision. A recall's own quarantine leaves that to the recall."""
-    # A return with no time of recording is older than the question, and counts as a yes.
-    returns = quarantine.standard.returns_after(quarantine)
-    is_cleared = any(back.clears_earlier_work or back.recorded_at is None for back in returns)
+    is_cleared = any(back.clears_earlier_work for back in quarantine.standard.returns_after(quarantine))
     return not (is_cleared or quarantine.for_recall)
 
 
@@ -52,19 +59,41 @@ def _failed_check(quarantine: StatusChange) -> InterimCheck | None:
     return quarantine.standard.interim_checks.filter(checked_on=quarantine.since, passed=False).first()
 
 
-def _found_good_again(quarantine: StatusChange) -> date | None:
-    standard = quarantine.standard
-    checks = standard.interim_checks.filter(passed=True, checked_on__gte=quarantine.since)
-    failed = _failed_check(quarantine)
+def _found_good_from(standard: Standard, day: date) -> date | None:
+    checks = standard.interim_checks.filter(passed=True, checked_on__gte=day)
+    failed = standard.interim_checks.filter(passed=False, checked_on=day).first()
     if failed:
-        checks = checks.exclude(checked_on=failed.checked_on, pk__lt=failed.pk)
-    certificates = standard.certificates.filter(revoked=False, valid_from__gte=quarantine.since)
+        checks = checks.exclude(checked_on=day, pk__lt=failed.pk)
+    certificates = standard.certificates.filter(revoked=False, valid_from__gte=day)
     days = [check.checked_on for check in checks] + [certificate.valid_from for certificate in certificates]
     return min(days, default=None)
 
 
+def standing_failure(standard: Standard) -> InterimCheck | None:
+    """Its last failed check, if it has passed nothing since."""
+    failed = standard.interim_checks.filter(passed=False).first()
+    return failed if failed and _found_good_from(standard, failed.checked_on) is None else None
+
+
+def doubt_begins(quarantine: StatusChange) -> date:
+    """What is entered after the quarantine never shortens the doubt. A certificate revoked since lengthens it."""
+    on_file_now = last_known_good(quarantine.standard, quarantine.since)
+    return min(on_file_now, quarantine.known_good_on or on_file_now)
+
+
+def doubt_ends(quarantine: StatusChange) -> date:
+    """The first day that is not in doubt. After a failed check, only a pass or a certificate brings that day."""
+    if _failed_check(quarantine) is None:
+        return quarantine.since
+    return _found_good_from(quarantine.standard, quarantine.since) or date.max
+
+
+def may_lift(person: User) -> bool:
+    return person.is_reviewer or person.is_manager
+
+
 def _require_may_lift(actor: User) -> None:
-    if not (actor.is_reviewer or actor.is_manager):
+    if not may_lift(actor):
         refusal = Forbidden(NOT_YOURS_TO_LIFT, ("status",))
         refusal.rule = LIFTING_A_QUARANTINE.name
         raise refusal
@@ -72,9 +101,10 @@ def _require_may_lift(actor: User) -> None:
 
 def _require_cause_cleared(actor: User, change: StatusChange, quarantine: StatusChange) -> None:
     _require_may_lift(actor)
-    cleared_on = _found_good_again(quarantine)
-    if cleared_on is None and _failed_check(quarantine):
-        raise LIFTING_A_QUARANTINE.refusal(STILL_FAILING.format(day=quarantine.since), at=("status",))
+    failed = standing_failure(quarantine.standard)
+    if failed and failed.checked_on <= quarantine.since:
+        raise LIFTING_A_QUARANTINE.refusal(STILL_FAILING.format(day=failed.checked_on), at=("status",))
+    cleared_on = _found_good_from(quarantine.standard, quarantine.since)
     earliest = cleared_on or max(Lab.get().today(), quarantine.since)
     if change.since < earliest:
         raise LIFTING_A_QUARANTINE.refusal(LIFTED_TOO_EARLY.format(day=earliest), at=("since",))
@@ -89,6 +119,8 @@ def _lifted_by(change: StatusChange) -> list[StatusChange]:
 
 def store_status(actor: User | None, change: StatusChange) -> None:
     change.recorded_at = timezone.now()
+    if change.status == QUARANTINED:
+        change.known_good_on = last_known_good(Standard.objects.get(pk=change.standard.pk), change.since)
     audit.save(actor, change, Text("状态变更", "Status changed"), under=change.standard)
 
 
@@ -119,7 +151,7 @@ def record_interim_check(actor: User, check: InterimCheck) -> None:
     check.by = actor
     audit.save(actor, check, Text("期间核查", "Interim check"), under=check.standard)
     if not check.passed:
-        reason = "期间核查未通过 / Failed an interim check"
+        reason = stored(FAILED_CHECK)
         store_status(
             actor, StatusChange(standard=check.standard, status=QUARANTINED, since=check.checked_on, reason=reason)
         )

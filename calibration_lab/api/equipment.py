@@ -79,7 +79,7 @@ class RangeSerializer(Fields):
 class StandardCertificateSerializer(Fields):
     class Meta:
         model = StandardCertificate
-        fields = ["id", "number", "issuer", "valid_from", "valid_until", "revoked"]
+        fields = ["id", "number", "issuer", "valid_from", "valid_until", "revoked", "is_namesake"]
 
 
 class StandardSerializer(Fields):

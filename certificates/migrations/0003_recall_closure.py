@@ -15,6 +15,22 @@ class Migration(migrations.Migration):
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
+            model_name="recalldecision",
+            name="decided_at",
+            field=models.DateTimeField(blank=True, null=True),
+        ),
+        migrations.AddField(
+            model_name="recall",
+            name="found_by",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="certificates.certificate",
+            ),
+        ),
+        migrations.AddField(
             model_name="recall",
             name="opened_on",
             field=models.DateField(blank=True, null=True),

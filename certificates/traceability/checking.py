@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from certificates.traceability import circles, corrections, doubts, in_house
+from certificates.traceability import circles, corrections, doubts, identity, in_house
 from certificates.traceability.reliance import reliances
 from common.errors import Place
 from equipment.models import Standard
@@ -25,7 +25,7 @@ def problems(assessment: Assessment) -> Iterator[Problem]:
         yield from doubts.problems(assessment, reliance, place)
         yield from circles.problems(reliance, place, assessment.lab)
     for choice, place in by_choice.items():
-        yield from in_house.problems(assessment.chosen[choice], place)
+        yield from in_house.problems(assessment.chosen[choice], place, assessment.lab)
     yield from corrections.problems(assessment, by_standard)
-    for standard in circles.standards_that_are(assessment.record.instrument, assessment.lab):
+    for standard in identity.standards_that_are(assessment.record.instrument, assessment.lab):
         yield from in_house.found_outside(assessment, standard)

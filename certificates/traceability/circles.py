@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterator
 
-from django.db.models import Q
-
 from accounts.models import Lab
-from certificates.models import Certificate, InHouseLink
+from certificates.models import Certificate
+from certificates.traceability import identity
 from certificates.traceability.reliance import Reliance, behind_certificate
 from common.errors import Place
 from common.rules import rule
 from common.text import Text
-from equipment.models import Instrument, Standard
+from equipment.models import Standard
 from procedures.calculation.figures import Problem, breach
 
 AGAINST_ITSELF = rule("calibrated-against-itself", "stop", __name__)
@@ -34,36 +32,6 @@ NUMBERED_ALIKE = Text(
 )
 
 
-def _folded(text: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
-
-
-def _shares_number(instrument: Instrument, standard: Standard) -> bool:
-    number = _folded(standard.number)
-    return bool(number) and number in map(_folded, (instrument.serial_number, instrument.management_number))
-
-
-def _belongs_to_lab(instrument: Instrument, lab: Lab) -> bool:
-    owner = _folded(instrument.customer.name)
-    return any(_folded(name) in owner for name in (lab.name, lab.name_en) if _folded(name))
-
-
-def _is_the_standard(instrument: Instrument, standard: Standard, lab: Lab) -> bool:
-    if _shares_number(instrument, standard) and _belongs_to_lab(instrument, lab):
-        return True
-    return InHouseLink.objects.filter(
-        certificate__instrument=instrument, standard_certificate__standard=standard
-    ).exists()
-
-
-def standards_that_are(instrument: Instrument, lab: Lab) -> list[Standard]:
-    if instrument.pk is None:  # the sample in a draft procedure's preview
-        return []
-    linked = Q(certificates__in_house__certificate__instrument=instrument)
-    numbered = Q(number__in=[instrument.serial_number, instrument.management_number])
-    return list(Standard.objects.filter(linked | numbered if _belongs_to_lab(instrument, lab) else linked).distinct())
-
-
 def _why(reliance: Reliance) -> Text:
     words = ITSELF if reliance.is_direct else LOOP
     return words.format(name=str(reliance.standard), lower=str(reliance.through))
@@ -72,9 +40,9 @@ def _why(reliance: Reliance) -> Text:
 def problems(reliance: Reliance, place: Place, lab: Lab) -> Iterator[Problem]:
     instrument = reliance.records[0].instrument
     standard = reliance.standard
-    if _is_the_standard(instrument, standard, lab):
+    if identity.is_the_standard(instrument, standard, lab):
         yield breach(AGAINST_ITSELF, place, _why(reliance))
-    elif reliance.is_direct and _shares_number(instrument, standard):
+    elif reliance.is_direct and identity.shares_number(instrument, standard):
         yield breach(SAME_NUMBER, place, NUMBERED_ALIKE.format(name=str(standard)), f"same_number.{standard.pk}")
 
 

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import date
+from fractions import Fraction
 
+from certificates.traceability.reliance import Reliance, entry_behind, standards_used
 from common.errors import Place
 from common.rules import rule
 from common.text import say
 from equipment.models import Standard
-from procedures.calculation.figures import Problem, breach
+from procedures.calculation.figures import Calculation, Problem, breach
 from records import compose, sheet
 from records.assessment import Assessment
+from records.models import Record
 
 STATEMENT_CHANGED = rule("statement-changed-since-the-original", "notice", __name__)
 
@@ -20,14 +24,26 @@ def _original(assessment: Assessment) -> sheet.Sheet | None:
     return replaces.certificate.facts.sheet if replaces else None
 
 
-def mends_anything(assessment: Assessment) -> bool:
-    """Whether its standards or its figures differ from those of the certificate that it corrects."""
-    original = _original(assessment)
-    if original is None or original.standards != compose.standards_of(assessment):
+def _allowances(calculation: Calculation) -> list[Fraction]:
+    """The size of each standard's statement at each point, however the statement is worded."""
+    rows = (row for item in calculation.items.values() for row in item.rows)
+    return [service.size for row in rows for service in row.services]
+
+
+def _has_new_certificate(original: Record, standard: Standard, day: date) -> bool:
+    return entry_behind(original, standard, day) != standard.certificate_on(day)
+
+
+def mends_anything(assessment: Assessment, reliance: Reliance) -> bool:
+    """Whether it has another standard, statement or figure than the certificate that it corrects."""
+    original = assessment.record.replaces
+    if original is None or reliance.through not in standards_used(original):
         return True
-    assert assessment.record.replaces
-    then = Assessment(assessment.record.replaces).calculation
-    return compose.reported_figures(then) != compose.reported_figures(assessment.calculation)
+    if not reliance.is_direct and _has_new_certificate(original, reliance.through, assessment.day):
+        return True  # The mending was done higher up the chain.
+    then = Assessment(original).calculation
+    now = assessment.calculation
+    return _allowances(then) != _allowances(now) or compose.reported_figures(then) != compose.reported_figures(now)
 
 
 def problems(assessment: Assessment, places: dict[Standard, Place]) -> Iterator[Problem]:

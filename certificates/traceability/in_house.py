@@ -5,16 +5,19 @@ No correction from a certificate is applied to readings, so the statement has to
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from fractions import Fraction
 
+from accounts.models import Lab, User
 from certificates.models import Certificate, InHouseLink
+from certificates.traceability import identity, recalls
 from common.errors import Place, Refusal
 from common.rules import rule
 from common.text import Text
 from equipment.models import Standard
+from equipment.status import last_known_good
 from procedures.calculation import document, functions
 from procedures.calculation.figures import Problem, Problems, RowFigures, breach
 from procedures.calculation.standards import standard_term
@@ -25,7 +28,7 @@ from procedures.metrology.units import unit
 from procedures.schema import Function, Item, Role, Term
 from records import tables
 from records.assessment import Assessment
-from records.standards import Chosen
+from records.standards import Chosen, standard_id
 
 OUTSIDE_ITS_STATEMENT = rule("outside-its-stated-accuracy", "stop", __name__)
 FOUND_OUTSIDE = rule("standard-found-outside", "notice", __name__)
@@ -34,6 +37,11 @@ STILL_VALID = rule("in-house-certificate-still-valid", "stop", __name__)
 NO_LONGER_VALID = Text(
     "{name} 所依据的本实验室证书 {number} {status}。请为它关联有效的证书。",
     '{name} rests on certificate {number} of this lab, which is "{status}". Link a valid one.',
+)
+NOT_YET_CALIBRATED = Text(
+    "{name} 所依据的本实验室证书 {number} 是 {day} 才校准的。请改正它的有效期，并登记当时有效的证书。",
+    "{name} rests on certificate {number} of this lab, whose calibration was not until {day}. Correct its validity, "
+    "and enter the certificate that was valid before.",
 )
 ERROR_TOO_LARGE = Text(
     "本实验室证书 {number} 显示，{name} 在 {at} 处的误差为 {found}，超出其准确度指标 {stated}（±{allowed}）。",
@@ -46,9 +54,9 @@ U_TOO_LARGE = Text(
     "{stated} (±{allowed}) and cannot confirm it.",
 )
 FOUND = Text(
-    "被校仪器是本实验室的标准器 {name}，此误差超出其准确度指标 {stated}。请在它的页面上发起追溯调查。",
-    "The instrument is this lab's standard {name}, and this error is outside its statement {stated}. Open a recall "
-    "from its page.",
+    "被校仪器是本实验室的标准器 {name}，此误差超出其准确度指标 {stated}。签发后，此前用它做的校准将列入追溯调查。",
+    "The instrument is this lab's standard {name}, and this error is outside its statement {stated}. Issuing this "
+    "opens a recall of the work done with it.",
 )
 CURE = Text("请放宽该指标，或调整后重新校准。", " Widen the statement, or adjust it and calibrate it again.")
 
@@ -63,6 +71,10 @@ class _Found:
     expanded: Fraction
     stated: str
     allowed: Fraction
+
+    @property
+    def is_outside(self) -> bool:
+        return abs(self.error) > self.allowed
 
     @property
     def excess(self) -> float:
@@ -108,11 +120,10 @@ def _error_of(item: Item) -> tuple[str, bool] | None:
     return next(((name, True) for name, meaning in meanings.items() if meaning.startswith("relative")), None)
 
 
-def _findings(assessment: Assessment, chosen: Chosen, *, as_found: bool = False) -> Iterator[_Found]:
-    standard = chosen.as_document()
+def _findings(assessment: Assessment, standard: document.Standard, *, as_found: bool = False) -> Iterator[_Found]:
     for figures in assessment.calculation.items.values():
         error = _error_of(figures.item)
-        if error is None or not _is_about(figures.item, chosen.function):
+        if error is None or not _is_about(figures.item, standard.function):
             continue
         for row in figures.rows if as_found else last_states(figures.item, figures.rows):
             found = _found_at(figures.item, row, *error, standard) if row.results else None
@@ -123,7 +134,7 @@ def _findings(assessment: Assessment, chosen: Chosen, *, as_found: bool = False)
 def _in_words(found: _Found, certificate: Certificate, standard: Standard) -> Text:
     symbol = found.item.unit_of(found.item.point_name)
     factor = unit(symbol).factor
-    by_error = abs(found.error) > found.allowed
+    by_error = found.is_outside
     words = ERROR_TOO_LARGE if by_error else U_TOO_LARGE
     return words.format(
         number=certificate.number,
@@ -135,33 +146,103 @@ def _in_words(found: _Found, certificate: Certificate, standard: Standard) -> Te
     )
 
 
-def problems(chosen: Chosen, place: Place) -> Iterator[Problem]:
-    entry = chosen.certificate
-    link = InHouseLink.objects.filter(standard_certificate=entry).first() if entry and chosen.ranges else None
-    if link is None:
-        return
-    certificate = link.certificate
+def _worst(findings: Iterable[_Found]) -> _Found | None:
+    return max(findings, key=lambda found: found.excess, default=None)
+
+
+def _linked_problem(chosen: Chosen, certificate: Certificate, place: Place) -> Problem | None:
+    about = {"name": str(chosen.standard), "number": certificate.number}
     if certificate.status != "valid":
-        about = {"name": str(chosen.standard), "number": certificate.number, "status": certificate.badge.words}
-        yield breach(STILL_VALID, place, NO_LONGER_VALID.format(**about))
+        return breach(STILL_VALID, place, NO_LONGER_VALID.format(status=certificate.badge.words, **about))
+    if chosen.day < certificate.calibrated_on:
+        return breach(STILL_VALID, place, NOT_YET_CALIBRATED.format(day=certificate.calibrated_on, **about))
+    findings = _findings(Assessment(certificate.record), chosen.as_document())
+    worst = _worst(found for found in findings if found.excess > 1)
+    if worst is None:
+        return None
+    return breach(OUTSIDE_ITS_STATEMENT, place, _in_words(worst, certificate, chosen.standard) + CURE)
+
+
+def own_certificates(standard: Standard, day: date, lab: Lab) -> list[Certificate]:
+    """This lab's valid ones for the standard, linked or not, since an outside body last certified it. Latest first."""
+    instruments = identity.instruments_that_are(standard, lab)
+    if not instruments:
+        return []
+    outside = standard.certificates.filter(revoked=False, in_house=None, valid_from__lte=day).first()
+    period = (outside.valid_from if outside else date.min, day)
+    own = Certificate.objects.filter(instrument__in=instruments, calibrated_on__range=period)
+    return list(own.filter(withdrawal=None, replacement=None).order_by("-calibrated_on", "-pk"))
+
+
+def _last_found_problem(chosen: Chosen, place: Place, lab: Lab) -> Problem | None:
+    """An error that this lab has found counts, whichever certificate the standard rests on."""
+    for certificate in own_certificates(chosen.standard, chosen.day, lab):
+        findings = list(_findings(Assessment(certificate.record), chosen.as_document()))
+        worst = _worst(found for found in findings if found.is_outside)
+        if worst:
+            return breach(OUTSIDE_ITS_STATEMENT, place, _in_words(worst, certificate, chosen.standard) + CURE)
+        if findings:
+            break  # This calibration of the function supersedes the earlier ones.
+    return None
+
+
+def problems(chosen: Chosen, place: Place, lab: Lab) -> Iterator[Problem]:
+    if chosen.certificate is None or not chosen.ranges:
         return
-    beyond = [found for found in _findings(Assessment(certificate.record), chosen) if found.excess > 1]
-    if beyond:
-        worst = max(beyond, key=lambda found: found.excess)
-        yield breach(OUTSIDE_ITS_STATEMENT, place, _in_words(worst, certificate, chosen.standard) + CURE)
+    link = InHouseLink.objects.filter(standard_certificate=chosen.certificate).first()
+    problem = _linked_problem(chosen, link.certificate, place) if link else None
+    problem = problem or _last_found_problem(chosen, place, lab)
+    if problem:
+        yield problem
+
+
+def _functions_of(standard: Standard, day: date) -> list[Chosen]:
+    named = dict.fromkeys(part.function for part in standard.ranges.all())
+    return [Chosen(standard, function, day) for function in named]
+
+
+def _statements_on(standard: Standard, day: date) -> list[document.Standard]:
+    return [chosen.as_document() for chosen in _functions_of(standard, day) if chosen.ranges]
+
+
+def _statements_last_issued(standard: Standard, until: date) -> Iterator[document.Standard]:
+    """As the last certificate since it was known good has them, for the register may have been widened already."""
+    period = (last_known_good(standard, until), until)
+    issued = Certificate.objects.filter(record__standard_uses__standard=standard, calibrated_on__range=period)
+    last = issued.filter(withdrawal=None, replacement=None).order_by("calibrated_on", "pk").last()
+    if last is None:
+        return
+    then = Assessment(last.record)
+    choices = then.assembly.choices()
+    for role, stated in then.document.standards.items():
+        choice = choices.get(("standards", role), "")
+        if standard_id(choice) == standard.pk:
+            yield stated.model_copy(update={"function": choice.partition(":")[2]})
+
+
+def _errors_outside(assessment: Assessment, statements: Iterable[document.Standard]) -> Iterator[_Found]:
+    """The worst for each, counting those found before an adjustment."""
+    for stated in statements:
+        worst = _worst(found for found in _findings(assessment, stated, as_found=True) if found.is_outside)
+        if worst:
+            yield worst
 
 
 def found_outside(assessment: Assessment, standard: Standard) -> Iterator[Problem]:
     """For a record whose instrument is this standard."""
-    for function in dict.fromkeys(part.function for part in standard.ranges.all()):
-        chosen = Chosen(standard, function, assessment.day)
-        every = _findings(assessment, chosen, as_found=True) if chosen.ranges else ()
-        beyond = next((found for found in every if abs(found.error) > found.allowed), None)
-        if beyond:
-            yield breach(FOUND_OUTSIDE, beyond.row.place, FOUND.format(name=str(standard), stated=beyond.stated))
+    for found in _errors_outside(assessment, _statements_on(standard, assessment.day)):
+        yield breach(FOUND_OUTSIDE, found.row.place, FOUND.format(name=str(standard), stated=found.stated))
 
 
-def unsupported(standard: Standard, day: date) -> list[Text]:
-    """For the standard's page: each function that could not be used on that day, and why."""
-    named = dict.fromkeys(part.function for part in standard.ranges.all())
-    return [found.message for function in named for found in problems(Chosen(standard, function, day), ())]
+def recall_if_outside(actor: User | None, certificate: Certificate, standard: Standard) -> None:
+    """For a certificate of this standard. Earlier work relied on the statements that were in force until then."""
+    day = certificate.calibrated_on
+    statements = [*_statements_on(standard, day - timedelta(days=1)), *_statements_last_issued(standard, day)]
+    worst = _worst(_errors_outside(Assessment(certificate.record), statements))
+    if worst:
+        recalls.recall_found_outside(actor, standard, certificate, _in_words(worst, certificate, standard))
+
+
+def unsupported(standard: Standard, lab: Lab) -> list[Text]:
+    """For the standard's page: each function that cannot be used today, and why."""
+    return [found.message for chosen in _functions_of(standard, lab.today()) for found in problems(chosen, (), lab)]

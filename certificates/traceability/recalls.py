@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
 from accounts import audit
 from accounts.access import require
@@ -19,18 +20,23 @@ from common.errors import located, refuse
 from common.rules import rule
 from common.text import Text, say
 from common.transactions import writing
-from equipment.models import QUARANTINED, Customer, Standard, StandardCertificate, StatusChange
+from equipment.models import QUARANTINED, RECALL_OPENED, Customer, Standard, StandardCertificate, StatusChange, stored
 from equipment.services import standards_in_full
-from equipment.status import store_status
+from equipment.status import last_known_good, store_status
 from procedures.soundness import known
 from records import history
 from records.models import EDITABLE, IN_REVIEW, Record, State
 
 RECALL_QUARANTINES = rule("a-recall-quarantines", "safeguard", __name__)
 OPEN_UNTIL_CARRIED_OUT = rule("a-recall-stays-open", "stop", __name__)
+FOUND_OUTSIDE_OPENS_RECALL = rule("a-standard-found-outside-opens-a-recall", "safeguard", __name__)
 REVOKED_OPENS_RECALL = rule("a-revoked-certificate-opens-a-recall", "safeguard", __name__)
 
 UNAFFECTED = "unaffected"
+
+REVOKED = Text("溯源证书 {number} 已作废", "Its certificate {number} is revoked")
+VALIDITY_CHANGED = Text("溯源证书 {number} 的有效期已更改", "The validity of its certificate {number} was changed")
+DECISION_ON = Text("对 {record} 的处置", "Decision on {record}")
 
 
 @dataclass
@@ -59,6 +65,13 @@ class Affected:
         if self.decision:
             return self.decision.decision == UNAFFECTED
         return self.inherited is not None and self.inherited.decision in (UNAFFECTED, "replace")
+
+    def was_decided_after(self, quarantine: StatusChange) -> bool:
+        """An earlier decision, also one of the same day, was made without knowing of it."""
+        decision = self.decision or self.inherited
+        if decision is None or decision.decided_at is None:
+            return False
+        return quarantine.recorded_at is None or quarantine.recorded_at < decision.decided_at
 
     @property
     def is_settled(self) -> bool:
@@ -161,18 +174,18 @@ def open_ones() -> QuerySet[Recall]:
         replaces=None,
         standard_uses__standard=OuterRef("standard"),
         calibrated_on__gte=OuterRef("since"),
-        calibrated_on__lt=OuterRef("closed_on"),
         calibrated_on__lte=OuterRef("until"),
     )
-    is_open = Q(closed_on=None) | Q(Exists(waiting), standard_certificate=None)
-    return Recall.objects.filter(is_open).select_related("standard").order_by("pk")
+    closed = Recall.objects.filter(Exists(waiting), standard_certificate=None, closed_on__isnull=False)
+    come_back = [recall.pk for recall in closed if outstanding(recall)]
+    return Recall.objects.filter(Q(closed_on=None) | Q(pk__in=come_back)).select_related("standard").order_by("pk")
 
 
 def take_out_of_service(actor: User | None, recall: Recall) -> None:
     today = Lab.get().today()
     standard = standards_in_full().get(pk=recall.standard_id)
     if standard.status_on(today) != "retired" and not standard.quarantines_on(today):
-        reason = f"追溯调查 / Recall {recall.since}～{recall.until}"
+        reason = stored(RECALL_OPENED)
         change = StatusChange(standard=standard, status=QUARANTINED, since=today, reason=reason, for_recall=True)
         store_status(actor, change)
 
@@ -182,11 +195,21 @@ def _open(actor: User | None, recall: Recall) -> Recall:
     return audit.save(actor, recall, Text("发起追溯调查", "Opened a recall"))
 
 
+def _in_both_languages(finding: Text) -> str:
+    return f"{finding.zh}\n{finding.en}"
+
+
 @writing()
 def open_recall(actor: User, recall: Recall) -> Recall:
     require(actor, Role.MANAGER, Role.REVIEWER)
     if recall.until < recall.since:
         raise refuse("截止日期不能早于起始日期。", "It cannot end before it starts.", at=("until",))
+    if recall.until > Lab.get().today():
+        raise refuse(
+            "截止日期不能晚于今天。标准器自今天起隔离，此后不能再用。",
+            "It cannot end after today. The standard is quarantined from today, so no later work can use it.",
+            at=("until",),
+        )
     _open(actor, recall)
     take_out_of_service(actor, recall)
     return recall
@@ -199,14 +222,29 @@ def recall_unsupported(actor: User | None, entry: StandardCertificate, resting: 
     lost = [day for day in days if entry.revoked or not entry.valid_from <= day <= entry.valid_until]
     if not lost:
         return
-    if entry.revoked:
-        finding = f"溯源证书 {entry.number} 已作废 / Its certificate {entry.number} is revoked"
-    else:
-        finding = f"溯源证书 {entry.number} 的有效期已更改 / The validity of its certificate {entry.number} was changed"
+    words = REVOKED if entry.revoked else VALIDITY_CHANGED
+    finding = _in_both_languages(words.format(number=entry.number))
     recall = Recall(
         standard=entry.standard, standard_certificate=entry, since=min(lost), until=max(lost), finding=finding
     )
     _open(actor, recall)
+
+
+def recall_found_outside(actor: User | None, standard: Standard, certificate: Certificate, finding: Text) -> None:
+    """Of the work since it was last known good. New work is left to the rule on its statement."""
+    originals = history.lineage(certificate.record)
+    if standard.recalls.filter(found_by__record__in=originals).exists():
+        return
+    found_on = certificate.calibrated_on
+    good_on = last_known_good(standard, found_on)
+    users = _users(standard, good_on, date.max)
+    done = [one.calibrated_on for one in users if one.calibrated_on and (one.calibrated_on <= found_on or one.frozen)]
+    if good_on != date.min:  # Work that is typed up later may fall anywhere in between.
+        done += [good_on, found_on - timedelta(days=1)]
+    if done:
+        recall = Recall(standard=standard, found_by=certificate, since=min(done), until=max(done))
+        recall.finding = _in_both_languages(finding)
+        _open(actor, recall)
 
 
 def served_by(entry: StandardCertificate) -> list[Record]:
@@ -219,8 +257,8 @@ def watch_certificates(actor: User | None, thing: models.Model) -> Iterator[None
     if not isinstance(thing, StandardCertificate):
         yield
         return
-    stored = StandardCertificate.objects.filter(pk=thing.pk, revoked=False).first()
-    resting = served_by(stored) if stored else []
+    before = StandardCertificate.objects.filter(pk=thing.pk, revoked=False).first()
+    resting = served_by(before) if before else []
     yield
     recall_unsupported(actor, thing, resting)
 
@@ -263,9 +301,13 @@ def decide(actor: User, recall: Recall, record_ids: list[int], decision: str, no
         raise refuse("请从列表中勾选记录。", "Tick records from the list.")
     for one in (concerned[pk] for pk in set(record_ids)):
         one.decision = one.decision or RecallDecision(recall=recall, record=one.record)
+        is_repeated = (one.decision.decision, one.decision.note, one.decision.by_id) == (decision, note, actor.pk)
         one.decision.decision = decision
         one.decision.note = note
         one.decision.by = actor
-        action = say("对 {record} 的处置", "Decision on {record}", record=str(one.record))
+        one.decision.decided_at = timezone.now()
+        action = DECISION_ON.format(record=str(one.record))
         audit.save(actor, one.decision, action, under=recall)
+        if is_repeated:  # No field shows a change, but it now covers what has happened since.
+            audit.log(actor, action, recall, reason=note)
     set_closed(actor, recall, all(one.is_settled for one in concerned.values()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
@@ -10,7 +11,8 @@ from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from certificates import forms, listing, tracing
 from certificates.models import Recall, RecallDecision
-from certificates.traceability.recalls import close, open_ones
+from certificates.traceability.recalls import close, open_ones, outstanding
+from common.errors import Forbidden, Refusal
 from common.forms import bind, form_page
 from common.listing import Badge, Column, address, columns_of, containing, export, list_page, table
 from common.text import Text, join, say
@@ -18,7 +20,26 @@ from equipment.models import Customer, Instrument, Standard
 
 OPEN = Badge(Text("进行中", "Open"), "bad")
 CLOSED = Badge(Text("已结束", "Closed"), "good")
-RECALLS = columns_of(Recall, "standard", "since", "until", "finding")
+RECALLS = [
+    Column(Text("调查", "Recall"), lambda one: one.title, address),
+    *columns_of(Recall, "standard", "since", "until"),
+    Column(Recall.LABELS["finding"], lambda one: one.what_was_found),
+]
+AWAITING = {
+    "withdraw": Badge(Text("待撤销", "To be withdrawn"), "bad"),
+    "replace": Badge(Text("待更换", "To be replaced"), "bad"),
+}
+IN_DOUBT = Badge(Text("存疑", "In doubt"), "warn")
+
+
+def _left_to_do(recall: Recall) -> Badge:
+    left = len(outstanding(recall))
+    if not left:
+        return Badge(Text("可以结束", "Ready to close"), "warn")
+    return Badge(say("{n} 份待处置", "{n} outstanding", n=left), "bad")
+
+
+OPEN_RECALLS = [*RECALLS, Column(Text("尚待处理", "Still to do"), _left_to_do)]
 
 
 @allow(*STAFF)
@@ -55,6 +76,13 @@ def recall_new(request: Request, pk: int) -> HttpResponse:
     )
 
 
+def _status(one: tracing.Affected) -> Badge:
+    """A certificate is not shown as valid while it waits."""
+    if one.certificate is None or one.is_settled:
+        return (one.certificate or one.record).badge
+    return AWAITING.get(one.decision.decision, IN_DOUBT) if one.decision else IN_DOUBT
+
+
 def _decision(one: tracing.Affected) -> Badge:
     if one.decision is None and one.is_cleared:
         return Badge(Text("随原证书的决定", "As decided for the original"), "good")
@@ -76,6 +104,7 @@ def _to_do(one: tracing.Affected) -> tuple[Text | str, str]:
     return Text("重新校准并签发", "Calibrate again and issue"), address(one.record.instrument)
 
 
+THROUGH = Column(Text("经由", "Through"), lambda one: join(map(str, one.through), " → ", " → "))
 AFFECTED = [
     Column(Text("记录编号", "Record"), lambda one: str(one.record), lambda one: address(one.record)),
     Column(Text("校准日期", "Calibrated"), lambda one: one.record.calibrated_on),
@@ -84,10 +113,10 @@ AFFECTED = [
         lambda one: one.certificate,
         lambda one: address(one.certificate) if one.certificate else "",
     ),
-    Column(Text("状态", "Status"), lambda one: (one.certificate or one.record).badge),
+    Column(Text("状态", "Status"), _status),
     Column(Instrument.LABELS["customer"], lambda one: one.customer),
     Column(Text("仪器", "Instrument"), lambda one: one.record.instrument),
-    Column(Text("经由", "Through"), lambda one: join(map(str, one.through), " → ", " → ")),
+    THROUGH,
     Column(RecallDecision.LABELS["decision"], _decision),
     Column(RecallDecision.LABELS["note"], lambda one: one.decision and f"{one.decision.note} — {one.decision.by}"),
     Column(Text("尚待执行", "Still to do"), lambda one: _to_do(one)[0], lambda one: _to_do(one)[1]),
@@ -98,28 +127,38 @@ def _contact(name: str) -> Column:
     return Column(Customer.LABELS[name], lambda one: getattr(one.customer, name))
 
 
+def _close(request: Request, found: Recall) -> HttpResponse:
+    try:
+        close(request.user, found)
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        messages.error(request, str(refusal.message))
+    return redirect(found)
+
+
 @allow(*STAFF)
 def recall(request: Request, pk: int) -> HttpResponse:
-    found, title = get_object_or_404(Recall, pk=pk), Text("追溯调查", "Recall")
+    found = get_object_or_404(Recall, pk=pk)
     if "close" in request.POST:
-        close(request.user, found)
-        return redirect(found)
+        return _close(request, found)
     affected = tracing.affected(found)
     if "export" in request.GET:
-        return export(title, affected, [*AFFECTED, *map(_contact, ("contact", "phone", "email"))])
+        return export(Text("追溯调查", "Recall"), affected, [*AFFECTED, *map(_contact, ("contact", "phone", "email"))])
+    has_chains = any(one.through for one in affected)
     ticked = [int(pk) for pk in request.POST.getlist("chosen") if pk.isascii() and pk.isdigit() and len(pk) < 10]
     return form_page(
         request,
         bind(request, forms.DecisionForm),
         lambda data: tracing.decide(request.user, found, ticked, data["decision"], data["note"]),
-        title=title + f" · {found.standard}",
+        title=found.title + f" · {found.standard}",
         template="certificates/recall.html",
         recall=found,
         state=CLOSED if found.closed_on and all(one.is_settled for one in affected) else OPEN,
         outstanding=sum(not one.is_settled for one in affected),
         quarantined=bool(found.standard.quarantines_on(request.lab.today())),
         may_decide=request.user.is_manager or request.user.is_reviewer,
-        table=table(affected, AFFECTED),
+        table=table(affected, [column for column in AFFECTED if has_chains or column != THROUGH]),
         ticked=ticked,
         customers=len({one.customer for one in affected}),
         issued=sum(bool(one.certificate) for one in affected),

@@ -69,7 +69,7 @@ def standard(request: Request, pk: int) -> HttpResponse:
         "checks": table(found.interim_checks.select_related("by"), columns.INTERIM_CHECKS),
         "status_changes": table(found.status_changes.all(), columns.STATUS_CHANGES),
         "due": columns.due_state(found.valid_until),
-        "unsupported": in_house.unsupported(found, today),
+        "unsupported": in_house.unsupported(found, request.lab),
         "chain": tracing.chain(found, today),
         "history": audit.history(found)[:20],
     }

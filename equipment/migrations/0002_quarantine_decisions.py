@@ -8,6 +8,11 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name="standardcertificate",
+            name="is_namesake",
+            field=models.BooleanField(default=False),
+        ),
+        migrations.AddField(
             model_name="statuschange",
             name="clears_earlier_work",
             field=models.BooleanField(default=False),
@@ -16,6 +21,11 @@ class Migration(migrations.Migration):
             model_name="statuschange",
             name="for_recall",
             field=models.BooleanField(default=False),
+        ),
+        migrations.AddField(
+            model_name="statuschange",
+            name="known_good_on",
+            field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
             model_name="statuschange",

@@ -2,11 +2,12 @@ from datetime import timedelta
 
 import pytest
 
+from accounts import audit
 from certificates import issuing, tracing
 from certificates.models import Certificate, Recall
 from certificates.traceability import recalls
 from equipment import services as equipment
-from equipment.models import InterimCheck, StatusChange
+from equipment.models import InterimCheck, StandardCertificate, StatusChange
 from records import workflow
 from records.assessment import Assessment
 from tests.cast import PASSWORD, seen
@@ -284,3 +285,125 @@ def test_a_standard_retired_after_the_work_is_a_notice(lab):
     record = lab.submitted(on(lab, 3))
     set_status(lab, "retired")
     assert notices(record) == ["standard-retired-since"]
+
+
+def add_passed_check(lab):
+    interim_check(lab, 3, passed=True)
+
+
+def add_certificate(lab):
+    dates = {"valid_from": ago(lab, 3), "valid_until": ago(lab, -300)}
+    entry = StandardCertificate(standard=lab.standard(), number="省-2", issuer="省院", **dates)
+    equipment.save_certificate(lab.technician, entry)
+
+
+@pytest.mark.parametrize("backdate", [add_passed_check, add_certificate])
+def test_what_is_entered_after_a_quarantine_does_not_shorten_its_doubt(lab, signed_in, backdate):
+    lab.issue(on(lab, 9))
+    record = lab.submitted(on(lab, 5))
+    interim_check(lab, 0, passed=False)
+    backdate(lab)
+    with refused("was quarantined from"):
+        approve(lab, record)
+    assert "1 certificates were issued with it and 1 records are in review" in signed_in(lab.manager).get("/").text
+    tracing.decide(lab.checker, recall(lab), [record.pk], "unaffected", "n")
+    assert approve(lab, record).status == "valid"
+
+
+def test_a_decision_does_not_cover_a_check_that_fails_later_the_same_day(lab, signed_in):
+    record = lab.submitted(on(lab, 5))
+    both = [lab.issue(on(lab, 9)).record_id, record.pk]
+    opened = recall(lab)
+    tracing.decide(lab.manager, opened, both, "unaffected", "n")
+    interim_check(lab, 0, passed=False)
+    with refused("was quarantined from"):
+        approve(lab, record)
+    assert "1 certificates were issued with it" in signed_in(lab.manager).get("/").text
+    entries = audit.history(opened).count()
+    tracing.decide(lab.manager, opened, both, "unaffected", "n")
+    assert audit.history(opened).count() == entries + 2
+    assert approve(lab, record).status == "valid"
+    assert "certificates were issued with it" not in signed_in(lab.manager).get("/").text
+
+
+@pytest.mark.parametrize("field", ["model", "name", "maker", "number", "accuracy"])
+def test_rewording_a_standard_does_not_meet_the_decision_to_replace(lab, field):
+    certificate = lab.issue(on(lab, 5))
+    opened = recall(lab, 20, 1)
+    tracing.decide(lab.manager, opened, [certificate.record_id], "replace", "n")
+    standard = lab.standard()
+    if field == "accuracy":
+        part = standard.ranges.get()
+        part.accuracy = part.accuracy.replace("±", "± ")
+        equipment.save_range(lab.technician, part)
+    else:
+        setattr(standard, field, getattr(standard, field) + "A")
+        equipment.save_standard(lab.technician, standard)
+    with refused(f"Recall #{opened.pk}, of .* its standards and results are the original's"):
+        lab.submitted(issuing.start_replacement(lab.technician, certificate, "r"))
+
+
+def test_a_replacement_higher_up_the_chain_meets_the_decision_below(lab):
+    working, upper = in_house(lab, "W-1", 15)
+    lower = lab.issue(on(lab, 5, working))
+    opened = recall(lab, 20, 1)
+    tracing.decide(lab.manager, opened, [upper.record_id, lower.record_id], "replace", "n")
+    part = lab.standard().ranges.get()
+    part.accuracy = "±0.02%"
+    equipment.save_range(lab.technician, part)
+    replacement = lab.issue(issuing.start_replacement(lab.technician, upper, "r"))
+    tracing.link_in_house(lab.technician, working, replacement.number)
+    lab.issue(issuing.start_replacement(lab.technician, lower, "r"))
+    assert not recalls.open_ones().exists()
+
+
+def test_a_recall_cannot_end_after_today(lab):
+    with refused("cannot end after today", "until"):
+        recall(lab, 20, -1)
+
+
+def test_a_closed_recall_is_back_on_the_home_page_for_work_of_its_last_day(lab):
+    set_status(lab, "quarantined", 1)
+    opened = recall(lab)
+    recalls.close(lab.manager, opened)
+    set_status(lab, "in_service", clears_earlier_work=True)
+    with refused("is under recall"):
+        lab.submitted()
+    assert list(recalls.open_ones()) == [opened]
+
+
+def test_a_stop_names_its_recall(lab):
+    opened = recall(lab)
+    for days_ago in (5, 0):
+        with refused(f"Recall #{opened.pk}"):
+            lab.submitted(on(lab, days_ago))
+    other = recall(lab, 9, 8, standard=lab.standard("ohmmeter"))
+    rows = [{"resolution": "0.01", "measured": "3.52"}]
+    with refused(f"out of service.*See Recall #{other.pk}"):
+        lab.submitted(lab.draft({"resistance": {"rows": rows, "repeatability": ["3.51", "3.52"]}}))
+
+
+def test_the_pages_of_a_recall_say_what_is_outstanding(lab, signed_in):
+    first = lab.issue(on(lab, 9))
+    lab.issue(on(lab, 5))
+    opened = recall(lab)
+    tracing.decide(lab.manager, opened, [first.record_id], "withdraw", "n")
+    manager = signed_in(lab.manager)
+    assert '<span class="badge bad">2 outstanding</span>' in manager.get("/").text
+    answer = manager.post(opened.get_absolute_url(), {"close": ""}, follow=True)
+    assert answer.status_code == 200
+    for words in ("2 records still have no decision", "Period in doubt", "To be withdrawn", "In doubt"):
+        assert words in answer.text
+    assert ">Valid<" not in answer.text and "Through" not in answer.text
+
+
+def test_what_the_product_found_is_shown_in_the_readers_language(lab, signed_in):
+    certificate = lab.issue(on(lab, 5))
+    revoke(lab, lab.standard().certificate_on(lab.today))
+    interim_check(lab, 0, passed=False)
+    client = signed_in(lab.manager, "zh-hans")
+    things = (Recall.objects.get(), lab.standard(), certificate)
+    for address in ("/", "/recalls/", *(one.get_absolute_url() for one in things)):
+        above_history = client.get(address).text.partition('class="history"')[0]
+        assert "已作废" in above_history
+        assert "is revoked" not in above_history and "Failed an interim check" not in above_history

@@ -1,7 +1,11 @@
+from datetime import timedelta
+
 import pytest
 
 from calibration_lab.demo import equipment as standards
 from certificates import issuing, tracing
+from certificates.models import Recall
+from certificates.traceability import recalls
 from equipment import services as equipment
 from equipment.models import Customer, Instrument, StandardCertificate
 from records import workflow
@@ -122,3 +126,136 @@ def test_finding_one_of_the_labs_standards_outside_its_statement_is_a_notice(lab
     record = on(lab, 0, instrument=instrument_of(lab, own, management_number="W-1"))
     assert [found.problem.rule for found in Assessment(record).findings] == ["standard-found-outside"] * flagged
     assert [one.number for one in sheet(record).standards] == [lab.standard().number]
+
+
+def own_instrument(lab, **numbers):
+    own = equipment.save_customer(lab.manager, Customer(name="虚构校准实验室（内部）", address="x"))
+    return instrument_of(lab, own, **numbers)
+
+
+def certified_outside(lab, stated="±0.005 V"):
+    """Its outside certificate began 264 days ago. The lab's usual readings show it 0.009 V out."""
+    about = ("源", "W", "直流电压", [("20 V", stated)])
+    standard = standards.register(lab.manager, "W-1", about, lab.today + timedelta(100))
+    return standard, own_instrument(lab, serial_number="w－1")
+
+
+def enter(lab, standard, number, days_ago, issuer="本所", **more):
+    dates = {"valid_from": lab.today - timedelta(days_ago), "valid_until": lab.today + timedelta(300)}
+    entry = StandardCertificate(standard=standard, number=number, issuer=issuer, **dates, **more)
+    return equipment.save_certificate(lab.technician, entry)
+
+
+def widen(lab, standard, instrument):
+    restate(lab, standard, "±0.009 V")
+
+
+def certify_outside(lab, standard, instrument):
+    enter(lab, standard, "省-2", 2, "省院")
+
+
+def adjust_and_calibrate(lab, standard, instrument):
+    lab.issue(on(lab, 2, None, instrument, {"voltage": {"rows": rows_without_error(), "repeatability": SERIES}}))
+
+
+@pytest.mark.parametrize("cure", [widen, certify_outside, adjust_and_calibrate])
+def test_a_standard_found_outside_is_stopped_though_the_certificate_is_never_linked(lab, cure):
+    standard, instrument = certified_outside(lab)
+    certificate = lab.issue(on(lab, 4, instrument=instrument))
+    record = on(lab, 0, standard)
+    with refused(f"{certificate.number} shows 源 W-1 with an error of 0.009 V"):
+        lab.submitted(record)
+    cure(lab, standard, instrument)
+    assert lab.issue(record).status == "valid"
+
+
+@pytest.mark.parametrize("widened_first", [False, True])
+def test_finding_a_standard_outside_recalls_the_work_since_it_was_known_good(lab, signed_in, widened_first):
+    standard, instrument = certified_outside(lab)
+    lab.issue(on(lab, 265, standard))
+    doubtful = [lab.issue(on(lab, days, standard)) for days in (264, 2)]
+    if widened_first:
+        widen(lab, standard, instrument)
+    certificate = lab.issue(on(lab, 4, instrument=instrument))
+    assert [one.certificate for one in recalls.outstanding(Recall.objects.get())] == doubtful
+    home = signed_in(lab.manager, "zh-hans").get("/").text
+    assert f"本实验室证书 {certificate.number} 显示" in home and "outside its statement" not in home
+    lab.issue(issuing.start_replacement(lab.technician, certificate, "r"))
+    assert Recall.objects.count() == 1
+
+
+def test_a_standard_adjusted_into_its_statement_goes_on_but_earlier_work_waits(lab):
+    standard, instrument = certified_outside(lab)
+    rows = voltage_rows(stage="before") + rows_without_error(stage="after")
+    lab.issue(on(lab, 4, None, instrument, {"voltage": {"rows": rows, "repeatability": SERIES}}))
+    assert lab.issue(on(lab, 4, standard)).status == "valid"
+    with refused("is under recall"):
+        lab.submitted(on(lab, 5, standard))
+
+
+def test_a_standard_found_within_its_statement_is_left_alone(lab):
+    standard, instrument = certified_outside(lab, "±0.009 V")
+    lab.issue(on(lab, 9, standard))
+    lab.issue(on(lab, 4, instrument=instrument))
+    assert Assessment(on(lab, 0, standard)).findings == []
+    assert not Recall.objects.exists()
+
+
+def uncertified(lab, stated="±0.01 V"):
+    return standards.register(lab.manager, "W-1", ("源", "W", "直流电压", [("20 V", stated)]), None)
+
+
+@pytest.mark.parametrize(("old", "new"), [("JZ", "jz"), ("-", "－"), ("-", " "), ("-", ""), ("JZ", "ＪＺ")])
+def test_the_labs_number_is_known_however_it_is_typed(lab, old, new):
+    certificate = lab.issue(on(lab, 10, instrument=own_instrument(lab, serial_number="W-1")))
+    entry = enter(lab, uncertified(lab), certificate.number.replace(old, new), 10)
+    assert entry.in_house.certificate == certificate
+
+
+def test_the_labs_number_for_an_instrument_numbered_otherwise_is_refused_until_they_agree(lab):
+    instrument = own_instrument(lab, serial_number="MY4410")
+    certificate = lab.issue(on(lab, 10, instrument=instrument))
+    standard = uncertified(lab)
+    with refused("give the instrument W-1 as its management number", "number"):
+        enter(lab, standard, certificate.number, 10)
+    with refused("Neither the serial", "number"):
+        enter(lab, standard, certificate.number, 10, "虚构校准实验室", is_namesake=True)
+    instrument.management_number = "W-1"
+    equipment.save_instrument(lab.technician, instrument)
+    enter(lab, standard, certificate.number, 10)
+    resting = lab.issue(on(lab, 5, standard))
+    issuing.withdraw(lab.signatory, certificate, "r", PASSWORD)
+    assert [one.certificate for one in recalls.outstanding(Recall.objects.get())] == [resting]
+
+
+def test_an_outside_body_may_use_a_number_of_the_labs(lab, signed_in):
+    standard = uncertified(lab)
+    client = signed_in(lab.technician)
+    address = f"/standards/{standard.pk}/certificates/new/"
+    typed = {"number": lab.issue().number, "issuer": "省院", "valid_from": lab.today, "valid_until": lab.today}
+    assert 'name="is_namesake"' not in client.get(address).text
+    assert 'name="is_namesake"' in client.post(address, typed).text
+    assert client.post(address, {**typed, "is_namesake": "on"}).status_code == 302
+    assert tracing.chain(standard, lab.today).in_house is None
+
+
+def test_an_outside_entry_can_be_edited_after_the_labs_numbers_catch_up_with_it(lab):
+    entry = enter(lab, uncertified(lab), f"JZ{lab.today.year}-0001", 10, "省院")
+    assert lab.issue().number == entry.number
+    entry.issuer = "省计量院"
+    equipment.save_certificate(lab.technician, entry)
+
+
+def test_an_in_house_entry_is_not_valid_before_its_calibration_and_keeps_its_number(lab):
+    certificate = lab.issue(on(lab, 10, instrument=own_instrument(lab, serial_number="W-1")))
+    standard = uncertified(lab)
+    with refused("cannot be valid before that", "valid_from"):
+        enter(lab, standard, certificate.number, 11)
+    entry = enter(lab, standard, certificate.number, 10)
+    entry.valid_from -= timedelta(1)
+    with refused("cannot be valid before that", "valid_from"):
+        equipment.save_certificate(lab.technician, entry)
+    entry.refresh_from_db()
+    entry.number = "省-2"
+    with refused("keeps that number", "number"):
+        equipment.save_certificate(lab.technician, entry)
