@@ -52,11 +52,15 @@ def _changes_to_standards(assessment: Assessment, later: list[AuditEntry]) -> It
                 yield entry
 
 
-def _changes_since_check(assessment: Assessment) -> list[AuditEntry]:
+def _number_of_last(record: Record, action: str) -> int:
+    return next(entry.number for entry in audit.history(record) if entry.facts["action"].zh == action)
+
+
+def _changes_since_submission(assessment: Assessment) -> list[AuditEntry]:
     """The first release kept no digest of a record's facts, so the audit trail has to say."""
     record = assessment.record
-    checked = next(entry for entry in audit.history(record) if entry.facts["action"].zh == "核验")
-    later = list(AuditEntry.objects.filter(number__gt=checked.number).exclude(subject__startswith="record:"))
+    submitted = _number_of_last(record, "提交")
+    later = list(AuditEntry.objects.filter(number__gt=submitted).exclude(subject__startswith="record:"))
     setting = procedures.setting_of(record.procedure.key)
     printed = {
         audit.subject_of(record.customer): _PRINTED_OF_CUSTOMER,
@@ -79,14 +83,22 @@ def _as_first_released(record: Record) -> Assessment:
 
 
 def _adopt_records_in_review() -> None:
-    """A check stands, unless something that the record prints was changed after it."""
+    """A check stands, unless something that the record prints was changed after it, or by the checker.
+
+    Whoever made such a change since submission may not sign the record.
+    """
     for record in Record.objects.filter(state__in=IN_REVIEW, submitted_facts=""):
         assessment = Assessment(record)
         record.submitted_facts = compose.facts_digest(_as_first_released(record))
         record.save(update_fields=["submitted_facts"])
-        for entry in _changes_since_check(assessment) if record.checker else ():
-            changed = join(change["what"] for change in entry.facts["changes"])
-            amendments.amend(User.objects.get(pk=entry.facts["who"]["id"]), record, changed)
+        checker = record.checker
+        checked = _number_of_last(record, "核验") if checker else 0
+        for entry in _changes_since_submission(assessment):
+            actor = User.objects.get(pk=entry.facts["who"]["id"])
+            if checker and (entry.number > checked or actor == checker):
+                amendments.amend(actor, record, join(change["what"] for change in entry.facts["changes"]))
+            else:
+                record.amenders.add(actor)
 
 
 def _tie_written_reasons() -> None:

@@ -62,6 +62,14 @@ def test_an_old_check_does_not_carry_a_record_past_todays_rules(upgraded, name, 
     assert any(words in problem["message"] for problem in record["problems"] if problem["blocks"]), record["problems"]
 
 
+@pytest.mark.parametrize("name", ["renumbered", "renumbered then checked"])
+def test_whoever_changed_a_submitted_record_before_the_upgrade_cannot_sign_it(upgraded, name):
+    status, refusal = upgraded.sign("signatory", "approve", name)
+    assert status == 403, refusal
+    assert upgraded.sign("reviewer", "check", name)[0] == 200
+    assert upgraded.sign("signer", "approve", name)[0] == 200
+
+
 def test_an_old_check_does_not_stand_for_another_verdict(upgraded):
     status, refusal = upgraded.sign("signatory", "approve", "checked and half adjusted")
     assert status == 400, refusal
