@@ -63,7 +63,7 @@ def entries(figures: ItemFigures, layout: Sequence[str], raw: bool) -> list[Entr
 
 def uncertainty_of(result: Text, symbol: str = "U") -> Text:
     if not result.en.isascii() and result.en == result.zh:  # It has no English title.
-        return say("{result}的扩展不确定度 {U}", "{U}", result=result, U=symbol)
+        return Text(f"{result.zh}的扩展不确定度 {symbol}", symbol)
     # "Error" loses its capital inside a phrase, and "DC voltage" does not.
     is_ordinary_word = result.en[1:2].islower() and result.en != result.zh
     english = result.en[0].lower() + result.en[1:] if is_ordinary_word else result.en
