@@ -71,6 +71,8 @@ class Form(forms.Form):
 def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | None:
     if isinstance(field, models.DateField):
         return DateField(required=not field.blank)
+    if isinstance(field, models.ForeignKey):
+        return field.formfield(empty_label="—", **options)
     return long_text(required=not field.blank) if isinstance(field, models.TextField) else field.formfield(**options)
 
 

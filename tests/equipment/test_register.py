@@ -94,3 +94,8 @@ def test_lists_are_paged(lab, signed_in):
     Customer.objects.bulk_create(Customer(name=f"C{n:03d}", address="x") for n in range(60))
     pages = [signed_in(lab.checker).get(f"/customers/?q=C0&page={n}").context for n in (1, 2)]
     assert [(len(page["things"]), page["page"]["next"]) for page in pages] == [(50, 2), (10, None)]
+
+
+def test_every_list_on_the_range_form_shows_no_choice_alike(lab, signed_in):
+    page = signed_in(lab.technician).get(f"/standards/{lab.standard().pk}/ranges/new/").text
+    assert page.count('<option value="" selected>—</option>') == 2
