@@ -13,11 +13,11 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts.models import AuditEntry, AuditHead, User
-from common import search
-from common.storage import canonical, sha256
+from common.db import search
+from common.db.transactions import writing
+from common.db.validation import Labelled, validate
+from common.files.storage import canonical, sha256
 from common.text import Text, say
-from common.transactions import writing
-from common.validation import Labelled, validate
 
 FORMAT = 1
 M = TypeVar("M", bound=Labelled)

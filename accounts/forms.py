@@ -7,10 +7,10 @@ from django import forms
 from accounts import accreditation
 from accounts.models import Lab, User
 from accounts.services import time_zones
-from common import storage, uploads
 from common.errors import Refusal
-from common.forms import Form, ModelForm, password_field
+from common.files import storage, uploads
 from common.text import Text
+from common.web.forms import Form, ModelForm, password_field
 
 PASSWORD = Text("密码", "Password")
 _PASSWORD_HINT = Text("至少 10 个字符。", "At least 10 characters.")

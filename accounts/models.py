@@ -14,8 +14,8 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
+from common.db.validation import Labelled
 from common.text import Text
-from common.validation import Labelled
 
 
 class Role(StrEnum):

@@ -17,11 +17,11 @@ from django.utils import timezone
 from accounts import audit
 from accounts.access import require
 from accounts.models import PasswordAttempt, Role, Token, User
+from common.db.transactions import writing
+from common.db.validation import without_controls
 from common.errors import Forbidden, Refusal, Refusals, refuse
-from common.storage import sha256
+from common.files.storage import sha256
 from common.text import Text, as_text, say
-from common.transactions import writing
-from common.validation import without_controls
 
 MAX_ATTEMPTS = 8
 WINDOW_MINUTES = 10

@@ -10,11 +10,11 @@ from zoneinfo import available_timezones
 from accounts import accreditation, audit, passwords
 from accounts.access import require
 from accounts.models import Lab, Role, User
-from common import storage
+from common.db.transactions import writing
+from common.db.validation import validate
 from common.errors import Forbidden, refuse
+from common.files import storage
 from common.text import Text, quoted
-from common.transactions import writing
-from common.validation import validate
 
 
 @cache

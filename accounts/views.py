@@ -14,11 +14,13 @@ from django.views.decorators.http import require_POST
 from accounts import audit, forms, passwords, services
 from accounts.access import Request, allow, public
 from accounts.models import ROLE_NAMES, STAFF, AuditEntry, Lab, Role, Token, User
-from common import storage, uploads
+from common.badges import Badge
+from common.db.search import containing
 from common.errors import refuse
-from common.forms import bind, form_page
-from common.listing import Badge, Column, columns_of, containing, list_page
+from common.files import downloads, storage
 from common.text import Text, join, say
+from common.web.forms import bind, form_page
+from common.web.listing import ListColumn, columns_of, list_page
 
 
 def _onward(request: Request) -> str:
@@ -137,7 +139,7 @@ def image(request: Request, digest: str) -> HttpResponse:
         }
     if digest not in visible:
         raise Http404
-    return uploads.download(storage.fetch(digest), "image.png", "image/png", inline=True)
+    return downloads.download(storage.fetch(digest), "image.png", "image/png", inline=True)
 
 
 def _roles(person: User) -> Text:
@@ -147,8 +149,8 @@ def _roles(person: User) -> Text:
 
 PEOPLE = [
     *columns_of(User, "name", "username", "post"),
-    Column(Text("角色", "Roles"), _roles),
-    Column(
+    ListColumn(Text("角色", "Roles"), _roles),
+    ListColumn(
         Text("状态", "Status"),
         lambda p: Badge(Text("在用", "Active"), "good") if p.is_active else Badge(Text("已停用", "Deactivated")),
     ),
@@ -210,13 +212,13 @@ def _changes(entry: AuditEntry) -> str:
 
 
 AUDIT = [
-    Column(Text("序号", "No."), lambda entry: entry.number),
-    Column(Text("时间", "When"), lambda entry: entry.at),
-    Column(Text("人员", "Who"), lambda entry: (entry.facts["who"] or {}).get("name")),
-    Column(Text("对象", "Subject"), lambda entry: entry.facts["label"]),
-    Column(Text("操作", "Action"), lambda entry: entry.facts["action"]),
-    Column(Text("更改", "Changes"), _changes),
-    Column(Text("原因", "Reason"), lambda entry: entry.facts["reason"]),
+    ListColumn(Text("序号", "No."), lambda entry: entry.number),
+    ListColumn(Text("时间", "When"), lambda entry: entry.at),
+    ListColumn(Text("人员", "Who"), lambda entry: (entry.facts["who"] or {}).get("name")),
+    ListColumn(Text("对象", "Subject"), lambda entry: entry.facts["label"]),
+    ListColumn(Text("操作", "Action"), lambda entry: entry.facts["action"]),
+    ListColumn(Text("更改", "Changes"), _changes),
+    ListColumn(Text("原因", "Reason"), lambda entry: entry.facts["reason"]),
 ]
 
 

@@ -18,7 +18,7 @@ from django.test.utils import CaptureQueriesContext
 from accounts.models import User
 from benchmarks import Figure, p95, timings
 from certificates.models import Certificate
-from common import search
+from common.db import search
 from common.models import Fragment
 from equipment.models import Customer, Instrument
 from records.models import Record

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator
 
 from benchmarks import Figure, medians
-from records.logs.reader import read_log
+from records.files.logs.reader import read_log
 
 
 def run() -> Iterator[Figure]:

@@ -6,9 +6,9 @@ from unittest import mock
 
 from benchmarks import Figure, medians
 from calibration_lab.demo.story import Demo
-from certificates import documents, pdf, signing
-from certificates.models import Certificate, Kind
-from common import fonts
+from certificates.models import Certificate, DocumentKind
+from certificates.rendering import documents, pdf, signing
+from common.typography import fonts
 
 
 def run() -> Iterator[Figure]:
@@ -16,7 +16,7 @@ def run() -> Iterator[Figure]:
     demo.set_up()
     demo.short_circuit_machines()
     snapshot, weasyprint = Certificate.objects.order_by("pk")[1].facts, pdf.engine()
-    source = pdf.markup(*documents.context_of(snapshot, Kind.CERTIFICATE))
+    source = pdf.markup(*documents.context_of(snapshot, DocumentKind.CERTIFICATE))
     sheet, in_margins = pdf.style_sheet("document.css")
 
     def laid_out(font_data: dict[str, bytes]) -> tuple[object, dict[str, object]]:
@@ -41,9 +41,9 @@ def run() -> Iterator[Figure]:
             page.render(**options)
 
     logging.getLogger("weasyprint").setLevel(logging.ERROR)  # It warns that fontTools is slow.
-    unsigned = documents.unsigned_pdf(snapshot, Kind.CERTIFICATE)
+    unsigned = documents.unsigned_pdf(snapshot, DocumentKind.CERTIFICATE)
     ours, layout, sign, slow = medians(
-        lambda: documents.unsigned_pdf(snapshot, Kind.CERTIFICATE),
+        lambda: documents.unsigned_pdf(snapshot, DocumentKind.CERTIFICATE),
         layout_alone,
         lambda: signing.sign(unsigned, "lab"),
         stock,

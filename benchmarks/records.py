@@ -7,9 +7,10 @@ from functools import partial
 from django.test import Client
 
 from benchmarks import Figure, medians
-from certificates import documents, issuing
-from certificates.models import Kind
-from records.assessment import Assessment
+from certificates import issuing
+from certificates.models import DocumentKind
+from certificates.rendering import documents
+from records.checking.findings import Assessment
 from records.models import Record
 from tests.cast import SERIES, Cast, voltage_rows
 
@@ -35,7 +36,7 @@ def run() -> Iterator[Figure]:
         return save
 
     def render(record: Record) -> None:
-        documents.unsigned_pdf(issuing.draft_snapshot(record), Kind.CERTIFICATE)
+        documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind.CERTIFICATE)
 
     records = [record_of(50), record_of(500)]
     for what, jobs, rounds, most in (

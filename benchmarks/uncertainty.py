@@ -11,16 +11,16 @@ import numpy as np
 import suncal
 
 from benchmarks import Figure, medians
-from procedures import files
-from procedures.calculation.record import calculate
+from procedures.engine import loader
+from procedures.engine.calculation.record import calculate
+from procedures.engine.worked_examples import document_of
 from procedures.metrology.monte_carlo import simulate
-from procedures.validation import document_of
 
 ROWS, TRIALS = 100, 1_000_000
 
 
 def run() -> Iterator[Figure]:
-    procedure = files.built_in("battery-short-circuit")
+    procedure = loader.built_in("battery-short-circuit")
     example = document_of(procedure, procedure.examples[0])
     data, counter = example.items["current"], itertools.count()
     s = statistics.stdev(map(float, data.repeatability[0].readings))

@@ -12,8 +12,8 @@ from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
-from common import storage
 from common.errors import refuse
+from common.files import storage
 
 
 def executor() -> MigrationExecutor:

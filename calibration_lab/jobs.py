@@ -12,13 +12,14 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import close_old_connections
 from django.utils import timezone
 
-from accounts.tasks import send_pending
+from accounts.mail import send_pending
 from certificates import integrity
+from certificates.mail import remind_of_due_dates
 from certificates.models import Verification
-from certificates.tasks import remind_of_due_dates, render_pending
-from common import storage
-from common.transactions import writing
-from procedures.tasks import run_pending
+from certificates.rendering.pending import render_pending
+from common.db.transactions import writing
+from common.files import storage
+from procedures.uncertainty.simulations import run_pending
 
 logger = logging.getLogger(__name__)
 DAY = timedelta(days=1)

@@ -77,19 +77,19 @@ MIDDLEWARE = [
     "records.middleware.tell_of_amendments",
 ]
 ROOT_URLCONF = "calibration_lab.urls"
-CSRF_FAILURE_VIEW = "calibration_lab.errors.stale_form"
+CSRF_FAILURE_VIEW = "calibration_lab.pages.errors.stale_form"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         # Inside the package once installed, beside it in a checkout.
         "DIRS": [PACKAGE / "templates" if (PACKAGE / "templates").is_dir() else PACKAGE.parent / "templates"],
         "OPTIONS": {
-            "builtins": ["common.tags", "django.templatetags.static"],
+            "builtins": ["common.web.tags", "django.templatetags.static"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "calibration_lab.navigation.navigation",
+                "calibration_lab.pages.navigation.navigation",
             ],
         },
     }

@@ -10,22 +10,23 @@ from collections.abc import Iterator
 from accounts import audit
 from accounts.models import AuditEntry, Lab, User
 from certificates.traceability.upgrading import adopt_earlier_doubts
+from common.db.transactions import writing
 from common.text import Text, join
-from common.transactions import writing
 from equipment.models import (
     Customer,
     Instrument,
 )
-from procedures import services as procedures
-from procedures.calculation.issued import calculate
+from procedures import publishing
+from procedures.engine.calculation.frozen import calculate
 from procedures.models import Capability
-from records import compose, sheet
-from records.assessment import Assessment
-from records.checking import amendments, reasons
+from records.checking import reasons
+from records.checking.findings import Assessment
 from records.models import EDITABLE, IN_REVIEW, Record
+from records.report import fingerprint, sheet
+from records.review import amendments
 
 _PRINTED_OF_CUSTOMER = [Customer.LABELS[name] for name in ("name", "address", "agrees_to_due_date")]
-_PRINTED_OF_INSTRUMENT = [Instrument.LABELS[name] for name in ("customer", *sheet.Instrument.model_fields)]
+_PRINTED_OF_INSTRUMENT = [Instrument.LABELS[name] for name in ("customer", *sheet.PrintedInstrument.model_fields)]
 
 
 def _touches(entry: AuditEntry, labels: list[Text]) -> bool:
@@ -51,7 +52,7 @@ def _changes_since_submission(assessment: Assessment) -> list[AuditEntry]:
     record = assessment.record
     submitted = _number_of_last(record, "提交")
     later = list(AuditEntry.objects.filter(number__gt=submitted).exclude(subject__startswith="record:"))
-    setting = procedures.setting_of(record.procedure.key)
+    setting = publishing.setting_of(record.procedure.key)
     printed = {
         audit.subject_of(record.customer): _PRINTED_OF_CUSTOMER,
         audit.subject_of(record.instrument): _PRINTED_OF_INSTRUMENT,
@@ -79,7 +80,7 @@ def _adopt_records_in_review() -> None:
     """
     for record in Record.objects.filter(state__in=IN_REVIEW, submitted_facts=""):
         assessment = Assessment(record)
-        record.submitted_facts = compose.facts_digest(_as_first_released(record))
+        record.submitted_facts = fingerprint.facts_digest(_as_first_released(record))
         record.save(update_fields=["submitted_facts"])
         checker = record.checker
         checked = _number_of_last(record, "核验") if checker else 0

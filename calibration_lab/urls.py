@@ -1,7 +1,7 @@
 from django.urls import include, path, register_converter
 from django.urls.converters import IntConverter
 
-from calibration_lab import errors, views
+from calibration_lab.pages import errors, home, search, status
 from certificates.views import statements
 
 
@@ -14,12 +14,12 @@ class IdConverter(IntConverter):
 register_converter(IdConverter, "id")
 
 urlpatterns = [
-    path("", views.home, name="home"),
-    path("search/", views.search_page, name="search"),
-    path("settings/status/", views.status, name="status"),
+    path("", home.home, name="home"),
+    path("search/", search.search_page, name="search"),
+    path("settings/status/", status.status, name="status"),
     path("statements/", statements.index, name="statements"),
     path("statements/<id:pk>/settle/", statements.settle, name="statement-settle"),
-    path("healthz", views.health, name="health"),
+    path("healthz", status.health, name="health"),
     path("api/v1/", include("calibration_lab.api.urls")),
     *(path("", include(f"{app}.urls")) for app in ("accounts", "procedures", "equipment", "records", "certificates")),
 ]

@@ -1,0 +1,5 @@
+"""What leaves the lab: certificates, their files, traceability and recalls."""
+
+from common import moved
+
+moved.keep_resolving()

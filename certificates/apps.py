@@ -6,10 +6,9 @@ class CertificatesConfig(AppConfig):
 
     def ready(self) -> None:
         from accounts import audit
-        from certificates import tracing
-        from certificates.traceability import checking, recalls
-        from records import assessment
+        from certificates.traceability import chains, checking, recalls
+        from records.checking import findings
 
         # Records and the registers lie below certificates and cannot call it.
-        assessment.MORE_RULES.append(checking.problems)
-        audit.WATCHERS.extend([recalls.watch_certificates, tracing.watch_entries])
+        findings.MORE_RULES.append(checking.problems)
+        audit.WATCHERS.extend([recalls.watch_certificates, chains.watch_entries])

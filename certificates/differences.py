@@ -7,15 +7,16 @@ from collections.abc import Collection, Iterator
 from certificates.snapshot import Laboratory
 from common.text import Text, as_text, join, say
 from equipment.models import Instrument
-from records.columns import uncertainty_of
-from records.layout import VERDICTS
-from records.sheet import Item, Sheet, Value
-from records.tables import ABSENT, UNCERTAINTY
+from records.cells import VERDICTS
+from records.report.sheet import PrintedItem, Sheet, Value
+from records.report.tables.columns import uncertainty_of
+from records.report.tables.items import UNCERTAINTY
+from records.report.tables.values import ABSENT
 
 _OLD_FACTOR = Text("包含因子", "k")
 
 
-def _result_of_unnamed(item: Item, column: int, taken: Collection[str]) -> str:
+def _result_of_unnamed(item: PrintedItem, column: int, taken: Collection[str]) -> str:
     """Older sheets head every U alike, so its result is found by the unit and the figures."""
     table = item.record
     printed = sorted(str(row[column]) for row in table.rows if row[column] != ABSENT)
@@ -27,7 +28,7 @@ def _result_of_unnamed(item: Item, column: int, taken: Collection[str]) -> str:
     return ""
 
 
-def _column_titles(item: Item) -> list[Text]:
+def _column_titles(item: PrintedItem) -> list[Text]:
     """What each column holds, in words that are the same whichever release headed it."""
     titles: list[Text] = []
     results: list[str] = []
@@ -53,7 +54,7 @@ def _numbered(title: Text, earlier: int) -> Text:
     return title + f" #{earlier + 1}" if earlier else title
 
 
-def _newly_printed(item: Item, old: Sheet) -> list[Text]:
+def _newly_printed(item: PrintedItem, old: Sheet) -> list[Text]:
     """Results that the old sheet had too, though its table showed only their U."""
     for earlier in old.items:
         if earlier.key == item.key:
@@ -63,7 +64,7 @@ def _newly_printed(item: Item, old: Sheet) -> list[Text]:
     return []
 
 
-def _table(item: Item, old: Sheet) -> Iterator[tuple[Text, Value]]:
+def _table(item: PrintedItem, old: Sheet) -> Iterator[tuple[Text, Value]]:
     titles = _column_titles(item)
     left_out = _newly_printed(item, old)
     for row in item.record.rows:

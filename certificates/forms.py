@@ -3,8 +3,8 @@ from __future__ import annotations
 from django import forms
 
 from certificates.models import Numbering, Recall, RecallDecision
-from common.forms import Form, ModelForm, long_text, password_field
 from common.text import Text
+from common.web.forms import Form, ModelForm, long_text, password_field
 from records.forms import ReasonForm, SignForm
 
 

@@ -13,11 +13,12 @@ from django.db import connection
 from accounts import audit
 from accounts.models import Accreditation, AuditEntry, Lab, User
 from certificates.models import Certificate, Document, Verification
-from common import storage, triggers
+from common.db import triggers
+from common.files import storage
 from common.text import Text, say
 from equipment.models import StandardCertificate
-from records import compose
 from records.models import Attachment, Record, State
+from records.report import fingerprint
 
 
 def _named(path: Path) -> str:
@@ -75,7 +76,7 @@ def _records() -> Iterator[Text]:
         )
     for record in approved.prefetch_related("rows").iterator(chunk_size=100):
         as_approved = audit.history(record).filter(body__contains=storage.sha256(record.frozen)).exists()
-        if not as_approved or json.loads(record.frozen)["rows"] != compose.rows_digest(record.rows.all()):
+        if not as_approved or json.loads(record.frozen)["rows"] != fingerprint.rows_digest(record.rows.all()):
             yield say(
                 "记录 {record} 的读数在批准后被改动。",
                 "The readings of {record} changed after approval.",

@@ -10,24 +10,28 @@ from django.utils import timezone
 
 from accounts import audit, passwords
 from accounts.models import Lab, User
-from certificates import differences, numbering, tasks
-from certificates.models import Certificate, Document, Kind, Numbering, Withdrawal, unguessable
+from certificates import differences, numbering
+from certificates.models import Certificate, Document, DocumentKind, Numbering, Withdrawal, unguessable
+from certificates.rendering import pending
 from certificates.snapshot import Laboratory, Replaces, Signature, Snapshot
 from certificates.traceability import identity, in_house, recalls
-from common import fonts, search
-from common.background import after_commit
+from common.db import search
+from common.db.background import after_commit
+from common.db.transactions import writing
 from common.errors import refuse
-from common.storage import canonical, sha256
+from common.files.storage import canonical, sha256
 from common.text import Text, say
-from common.transactions import writing
+from common.typography import fonts
 from equipment import services as equipment
 from equipment.models import StandardCertificate
 from procedures.authorisations import require_authorised
-from records import compose, starting, workflow
-from records.assessment import Assessment
 from records.checking import reasons, scope
+from records.checking.findings import Assessment
+from records.entry import creation
 from records.models import Record, State
-from records.sheet import Sheet
+from records.report import build
+from records.report.sheet import Sheet
+from records.review import signatures, workflow
 
 # Not as outer joins that come out null, which PostgreSQL takes to be rare.
 VALID = Q(
@@ -49,7 +53,7 @@ def _signature(lab: Lab, person: User | None, at: datetime | None) -> Signature 
     )
 
 
-def laboratory(lab: Lab, mark: scope.Mark | None = None) -> Laboratory:
+def laboratory(lab: Lab, mark: scope.AccreditationMark | None = None) -> Laboratory:
     """With `mark`, that takes the place of today's accreditation."""
     facts = {name: getattr(lab, name) for name in Laboratory.model_fields}
     if mark:
@@ -81,7 +85,7 @@ def _snapshot(
 
 def draft_snapshot(record: Record) -> Snapshot:
     """For a preview: no number is used, and no seal or signature image appears."""
-    snapshot = _snapshot(Lab.get(), record, compose.sheet_of(Assessment(record)), "")
+    snapshot = _snapshot(Lab.get(), record, build.sheet_of(Assessment(record)), "")
     unsigned = {
         name: one.model_copy(update={"image": ""})
         for name in ("technician", "checker")
@@ -149,7 +153,7 @@ def _issue(actor: User, record: Record, sheet: Sheet) -> Certificate:
         snapshot=text,
         snapshot_digest=sha256(text),
     )
-    Document.objects.bulk_create(Document(certificate=certificate, kind=kind) for kind in Kind)
+    Document.objects.bulk_create(Document(certificate=certificate, kind=kind) for kind in DocumentKind)
     search.index(certificate)
     audit.log(
         actor,
@@ -174,13 +178,13 @@ def _issue(actor: User, record: Record, sheet: Sheet) -> Certificate:
 
 def approve(actor: User, record: Record, seen: str, password: str) -> Certificate:
     """One transaction takes the number and freezes the snapshot. Approving twice gives the same certificate."""
-    workflow.require_signer(actor, record, "sign")
+    signatures.require_signer(actor, record, "sign")
     passwords.confirm_signature(actor, password)
     with writing():
         if existing := Certificate.objects.filter(record=record).first():
             return existing
         certificate = _issue(actor, record, workflow.freeze(actor, record, seen))
-        after_commit(tasks.render_documents, certificate.pk)
+        after_commit(pending.render_documents, certificate.pk)
     return certificate
 
 
@@ -191,7 +195,7 @@ def start_replacement(actor: User, certificate: Certificate, reason: str) -> Rec
         raise refuse(
             "更正记录 {record} 已在进行中。", "The correction {record} is already under way.", record=str(open_one)
         )
-    correction = starting.open_correction(actor, certificate.record, workflow.written(reason))
+    correction = creation.open_correction(actor, certificate.record, workflow.written(reason))
     reasons.inherit(correction, certificate.record, Assessment(correction).deviations)
     return correction
 

@@ -6,12 +6,12 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from accounts.models import User
-from certificates import copies
+from certificates.delivery import copies
 from certificates.issuing import VALID, certificates_for
 from certificates.models import STATUSES, Certificate
-from common.listing import Column, address, containing
-from common.search import rare_matches
+from common.db.search import containing, rare_matches
 from common.text import Text
+from common.web.listing import ListColumn, address
 from equipment import search
 from equipment.models import Instrument
 
@@ -25,21 +25,21 @@ def _file_address(certificate: Certificate) -> str:
     return reverse(route, args=[certificate.pk, "pdf"])
 
 
-NUMBER = Column(Text("证书编号", "Certificate"), str, address)
-STATUS = Column(Text("状态", "Status"), lambda one: one.badge)
-CALIBRATED = Column(Text("校准日期", "Calibrated"), lambda one: one.calibrated_on)
-DUE = Column(Instrument.LABELS["due_on"], lambda one: one.due_on if one.status == "valid" else None)
+NUMBER = ListColumn(Text("证书编号", "Certificate"), str, address)
+STATUS = ListColumn(Text("状态", "Status"), lambda one: one.badge)
+CALIBRATED = ListColumn(Text("校准日期", "Calibrated"), lambda one: one.calibrated_on)
+DUE = ListColumn(Instrument.LABELS["due_on"], lambda one: one.due_on if one.status == "valid" else None)
 OWN = [
     NUMBER,
-    Column(Instrument.LABELS["name"], lambda one: one.instrument.name),
-    Column(Instrument.LABELS["serial_number"], lambda one: one.instrument.serial_number),
+    ListColumn(Instrument.LABELS["name"], lambda one: one.instrument.name),
+    ListColumn(Instrument.LABELS["serial_number"], lambda one: one.instrument.serial_number),
     CALIBRATED,
     DUE,
     STATUS,
 ]
-COLUMNS = [*OWN[:3], Column(Instrument.LABELS["customer"], lambda one: one.customer), *OWN[3:]]
-HISTORY = [NUMBER, CALIBRATED, Column(Text("签发日期", "Issued"), lambda one: one.issued_on), DUE, STATUS]
-DOWNLOAD = Column(Text("文件", "File"), _file_words, _file_address)
+COLUMNS = [*OWN[:3], ListColumn(Instrument.LABELS["customer"], lambda one: one.customer), *OWN[3:]]
+HISTORY = [NUMBER, CALIBRATED, ListColumn(Text("签发日期", "Issued"), lambda one: one.issued_on), DUE, STATUS]
+DOWNLOAD = ListColumn(Text("文件", "File"), _file_words, _file_address)
 FILTERS = {
     "valid": (STATUSES["valid"].words, VALID),
     "replaced": (STATUSES["replaced"].words, Q(replacement__isnull=False)),

@@ -11,11 +11,10 @@ from django.utils import timezone
 
 from accounts.models import User
 from certificates.snapshot import Snapshot
-from certificates.statements.models import EarlierStatement as EarlierStatement
-from common import storage
-from common.listing import Badge
+from common.badges import Badge
+from common.db.validation import Labelled
+from common.files import storage
 from common.text import Text, say
-from common.validation import Labelled
 from equipment.models import Customer, Instrument, Standard, StandardCertificate
 from records.models import Record
 
@@ -103,7 +102,7 @@ class Withdrawal(models.Model):
     at = models.DateTimeField(default=timezone.now)
 
 
-class Kind(StrEnum):
+class DocumentKind(StrEnum):
     CERTIFICATE = "pdf"
     RECORD = "record"
     DCC = "dcc"
@@ -117,9 +116,9 @@ class CopyKind(StrEnum):
 
 
 FILES: dict[str, tuple[str, str]] = {
-    Kind.CERTIFICATE: ("certificate.pdf", "application/pdf"),
-    Kind.RECORD: ("raw-record.pdf", "application/pdf"),
-    Kind.DCC: ("dcc.xml", "application/xml"),
+    DocumentKind.CERTIFICATE: ("certificate.pdf", "application/pdf"),
+    DocumentKind.RECORD: ("raw-record.pdf", "application/pdf"),
+    DocumentKind.DCC: ("dcc.xml", "application/xml"),
     CopyKind.CERTIFICATE: ("certificate-copy.pdf", "application/pdf"),
     CopyKind.RECORD: ("raw-record-copy.pdf", "application/pdf"),
 }
@@ -228,3 +227,38 @@ class Verification(models.Model):
 
     at = models.DateTimeField(default=timezone.now)
     damage = models.JSONField(null=True)  # null while it runs
+
+
+class Source(StrEnum):
+    RANGE = "range"
+    CAPABILITY = "cmc"
+    COMPONENT = "component"
+    PROCEDURE = "procedure"
+
+
+class Progress(StrEnum):
+    UNEXAMINED = "unexamined"
+    OPEN = "open"
+    REWRITTEN = "rewritten"
+    ACKNOWLEDGED = "acknowledged"
+
+
+class EarlierStatement(models.Model):
+    """Made only by the upgrade, so that nothing typed later is listed. One that reads as before is dropped."""
+
+    source = models.CharField(max_length=10)
+    # The range, CMC, row or procedure version, and what it held at the upgrade.
+    subject = models.PositiveBigIntegerField()
+    held = models.JSONField()
+    # Certificates after this one were calculated with today's notation.
+    last_certificate = models.PositiveBigIntegerField()
+    progress = models.CharField(max_length=12, default=Progress.UNEXAMINED.value, db_index=True)
+    # What examining it found.
+    title = models.JSONField(null=True)
+    changes = models.JSONField(default=list)
+    certificates = models.JSONField(default=list)
+    acknowledged_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    note = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.source} {self.subject}"

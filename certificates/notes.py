@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from common.text import Text
-from records.sheet import Item
-from records.tables import REFERENCE_ONLY
+from records.report.sheet import PrintedItem
+from records.report.tables.items import REFERENCE_ONLY
 
 _LIMITS = Text("参考技术指标：{limits}。", "Reference limits: {limits}.")
 _NO_JUDGEMENT = Text(
@@ -26,17 +26,17 @@ def _sentences(note: Text) -> list[Text]:
     return [note] if zh is None or en is None else [_LIMITS.format(limits=Text(zh, en)), _NO_JUDGEMENT]
 
 
-def _of(item: Item) -> list[Text]:
+def _of(item: PrintedItem) -> list[Text]:
     return [sentence for note in item.notes for sentence in _sentences(note)]
 
 
-def shared(items: Sequence[Item]) -> list[Text]:
+def shared(items: Sequence[PrintedItem]) -> list[Text]:
     if len(items) < 2:
         return []
     return [note for note in _of(items[0]) if all(note in _of(item) for item in items)]
 
 
-def own(items: Sequence[Item]) -> list[tuple[Item, list[Text]]]:
+def own(items: Sequence[PrintedItem]) -> list[tuple[PrintedItem, list[Text]]]:
     """Each item with the notes that are left for it."""
     if len(items) < 2:
         return [(item, item.notes) for item in items]

@@ -11,9 +11,9 @@ from accounts import audit
 from accounts.access import require
 from accounts.models import Lab, Role, User
 from certificates.models import Certificate, Numbering
+from common.db.transactions import writing
 from common.errors import refuse
 from common.text import quoted
-from common.transactions import writing
 
 _SEQUENCE = re.compile(r"\{seq(?::0?([1-9])d?)?\}")
 

@@ -6,9 +6,9 @@ from datetime import date
 from typing import Literal
 
 from certificates import notes
-from common.documents import Section
+from common.files.json_toml import Section
 from common.text import Text
-from records.sheet import Item, Sheet, Value
+from records.report.sheet import PrintedItem, Sheet, Value
 
 
 class Laboratory(Section):
@@ -60,7 +60,7 @@ class Snapshot(Section):
         return notes.shared(self.sheet.items)
 
     @property
-    def items_with_own_notes(self) -> list[tuple[Item, list[Text]]]:
+    def items_with_own_notes(self) -> list[tuple[PrintedItem, list[Text]]]:
         return notes.own(self.sheet.items)
 
     @property

@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from certificates.views import issued, issuing, reports, settings, tracing
+from certificates.views import issued, issuing, recalls, reports, settings, tracing
 
 urlpatterns = [
     path("records/<id:pk>/sign/", issuing.sign, name="record-sign"),
@@ -20,9 +20,9 @@ urlpatterns = [
     path("instruments/<id:pk>/", tracing.instrument, name="instrument"),
     path("standards/<id:pk>/", tracing.standard, name="standard"),
     path("standards/<id:pk>/in-house/", tracing.link_in_house, name="standard-in-house"),
-    path("standards/<id:pk>/recalls/new/", tracing.recall_new, name="recall-new"),
-    path("recalls/", tracing.recalls, name="recalls"),
-    path("recalls/<id:pk>/", tracing.recall, name="recall"),
+    path("standards/<id:pk>/recalls/new/", recalls.recall_new, name="recall-new"),
+    path("recalls/", recalls.recalls, name="recalls"),
+    path("recalls/<id:pk>/", recalls.recall, name="recall"),
     path("worksheets/<id:pk>/pdf/", reports.worksheet_report, name="worksheet-pdf"),
     path("validation/pdf/", reports.validation_report, name="validation-pdf"),
     path("drafts/<id:pk>/certificate/", reports.draft_certificate, name="draft-certificate"),

@@ -1,0 +1,5 @@
+"""What every package needs: bilingual text, refusals, named rules, the database, files and page parts."""
+
+from common import moved
+
+moved.keep_resolving()

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
-from common.text import Text, say
+from common.text import Text, quoted, say
 
 Place = tuple[str | int, ...]
 
@@ -60,3 +60,13 @@ def located(*place: str | int) -> Iterator[None]:
         for one in refusal.each():
             one.place = (*place, *one.place)
         raise
+
+
+def require_known(name: str, names: Collection[str]) -> None:
+    if name not in names:
+        raise refuse(
+            "未知名称 {name}；可用：{names}。",
+            "Unknown name {name}; known: {names}.",
+            name=quoted(name),
+            names=", ".join(names) or "—",
+        )

@@ -6,8 +6,8 @@ from typing import Any, cast
 from django import forms
 from django.urls import reverse
 
-from common.forms import Form, ModelForm
 from common.text import Text
+from common.web.forms import Form, ModelForm
 from equipment import ranges
 from equipment.models import (
     Customer,
@@ -19,7 +19,7 @@ from equipment.models import (
     StatusChange,
 )
 from equipment.status import casts_doubt
-from procedures.metrology.understanding import Understanding
+from procedures.metrology.statements.understanding import Understanding
 from procedures.statement_input import StatementInput
 
 

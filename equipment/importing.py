@@ -13,17 +13,18 @@ from django.db import models, transaction
 
 from accounts.access import require
 from accounts.models import STAFF, AuditHead, User
-from common import tabular
 from common.dates import read_date
+from common.db.transactions import writing
+from common.db.validation import Labelled, check_text
 from common.errors import Refusal, located, refuse
+from common.files import tabular
 from common.text import Text, join, quoted
-from common.transactions import writing
-from common.validation import Labelled, check_text
 from equipment import ranges, services
 from equipment.models import Customer, Instrument, Standard, StandardCertificate, StandardRange
-from procedures.metrology.readings import Ambiguous, number
+from procedures.metrology.questions import Ambiguous
 from procedures.metrology.spellings import TWINS
-from procedures.metrology.understanding import Understanding
+from procedures.metrology.statements.understanding import Understanding
+from procedures.metrology.typed.readings import number
 
 MAX_ROWS = 10_000
 M = TypeVar("M", bound=Labelled)
@@ -110,11 +111,11 @@ def _standard(actor: User, cells: Cells) -> tuple[Labelled, bool]:
     part = _range_on_file(standard, certificate, cells) or StandardRange(standard=standard)
     part.certificate = certificate
     changes = {name: text for name, text in cells.items() if not _is_twin(text, getattr(part, name, None))}
-    return services.save_range(actor, _fill(part, changes)), not known
+    return ranges.save_range(actor, _fill(part, changes)), not known
 
 
 @dataclass(frozen=True)
-class Kind:
+class ImportKind:
     title: Text
     labels: Mapping[str, Text]
     required: tuple[str, ...]
@@ -140,7 +141,7 @@ class Kind:
 _MAKER = "制造厂家|生产厂家|制造商|厂家|制造单位|manufacturer|make"
 _MODEL = "型号|规格型号|规格|type|model number"
 KINDS = {
-    "customers": Kind(
+    "customers": ImportKind(
         Text("客户", "Customers"),
         Customer.LABELS,
         ("name", "address"),
@@ -153,7 +154,7 @@ KINDS = {
         },
         _customer,
     ),
-    "instruments": Kind(
+    "instruments": ImportKind(
         Text("被校仪器", "Instruments"),
         Instrument.LABELS,
         ("customer", "name"),
@@ -169,7 +170,7 @@ KINDS = {
         },
         _instrument,
     ),
-    "standards": Kind(
+    "standards": ImportKind(
         Text("标准器", "Reference standards"),
         {
             **Standard.LABELS,
@@ -212,7 +213,7 @@ def standard_rows(standards: Iterable[Standard]) -> Iterator[list[object]]:
 
 
 @dataclass
-class Line:
+class ImportLine:
     number: int
     cells: dict[str, str]
     outcome: str = "unchanged"  # or "new", "updated", "bad"
@@ -226,7 +227,7 @@ class Line:
 class Report:
     columns: list[str]
     ignored: list[str]
-    lines: list[Line]
+    lines: list[ImportLine]
 
     @property
     def counts(self) -> dict[str, int]:
@@ -236,11 +237,11 @@ class Report:
         }
 
 
-def _lines(rows: list[list[str]], start: int, names: list[str | None], separated: bool) -> Iterator[Line]:
+def _lines(rows: list[list[str]], start: int, names: list[str | None], separated: bool) -> Iterator[ImportLine]:
     for number_, row in enumerate(rows[start + 1 :], start + 2):
         cells = {name: text.strip() for name, text in zip(names, row, strict=False) if name}
         if any(cells.values()) and row != rows[start]:
-            line = Line(number_, cells)
+            line = ImportLine(number_, cells)
             if separated and any(text.strip() for text in row[len(names) :]):
                 line.faults.append(
                     Text(
@@ -251,7 +252,7 @@ def _lines(rows: list[list[str]], start: int, names: list[str | None], separated
             yield line
 
 
-def read_table(kind: Kind, content: bytes) -> Report:
+def read_table(kind: ImportKind, content: bytes) -> Report:
     """The header is the first row, of any sheet, that names the columns a row cannot do without."""
     for sheet in tabular.sheets(content, formatted=True):
         rows = list(islice(sheet.rows, MAX_ROWS + 100))
@@ -286,7 +287,7 @@ def _audit_position() -> int | None:
     return AuditHead.objects.values_list("number", flat=True).first()
 
 
-def _apply(actor: User, kind: Kind, line: Line, earlier: dict[Labelled, int]) -> None:
+def _apply(actor: User, kind: ImportKind, line: ImportLine, earlier: dict[Labelled, int]) -> None:
     """The audit trail moves exactly when something was stored, so it tells an update from a repeat."""
     before = _audit_position()
     with transaction.atomic():
@@ -307,7 +308,9 @@ def _apply(actor: User, kind: Kind, line: Line, earlier: dict[Labelled, int]) ->
 
 
 @writing()
-def run(actor: User, kind: Kind, content: bytes, *, keep: bool, chosen: Mapping[int, str] | None = None) -> Report:
+def run(
+    actor: User, kind: ImportKind, content: bytes, *, keep: bool, chosen: Mapping[int, str] | None = None
+) -> Report:
     """A preview does all the same work and then undoes it, so it cannot disagree with the import.
 
     `chosen` holds, by row, the reading that was chosen for an ambiguous accuracy statement.

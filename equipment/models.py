@@ -8,9 +8,9 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from accounts.models import User
-from common.listing import Badge
+from common.badges import Badge
+from common.db.validation import Labelled
 from common.text import Text
-from common.validation import Labelled
 
 _MODEL = Text("型号规格", "Model")
 _MAKER = Text("制造厂", "Maker")

@@ -7,18 +7,19 @@ from functools import lru_cache
 from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, User
-from common.errors import Refusal, located, refuse
+from common.db.transactions import writing
+from common.db.validation import validate
+from common.errors import Refusal, located, refuse, require_known
 from common.text import Text, in_chinese, quoted, say
-from common.transactions import writing
-from common.validation import validate
 from equipment.models import StandardRange
-from procedures.metrology.accuracy import Base, statement
 from procedures.metrology.conversion import onto
-from procedures.metrology.readings import Ambiguous, quantity, split
-from procedures.metrology.spans import Span, span
-from procedures.metrology.understanding import Understanding, ends_of, not_understood, understand_on
+from procedures.metrology.questions import Ambiguous
+from procedures.metrology.statements.accuracy import statement
+from procedures.metrology.statements.point import Base
+from procedures.metrology.statements.understanding import Understanding, ends_of, not_understood, understand_on
+from procedures.metrology.typed.readings import quantity, split
+from procedures.metrology.typed.spans import Span, span
 from procedures.metrology.units import Dimension, Quantity
-from procedures.soundness import known
 
 _BASES: dict[str, Base] = {"reading": "reading", "range": "range"}
 
@@ -81,7 +82,7 @@ def _check_statement(part: StandardRange) -> None:
         if stated.needs("digit") and not part.resolution:
             raise refuse("指标中含有“字”，请填写分辨力。", "The statement counts digits, so give the resolution.")
     with located("class_of"):
-        known(part.class_of, StandardRange.WORDINGS["class_of"])
+        require_known(part.class_of, StandardRange.WORDINGS["class_of"])
         if stated.needs("class") and not part.class_of:
             raise refuse("请说明等级是按读数还是按量程。", "Say whether the class is of reading or of range.")
     understood = said_back(part)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from django.db.models import Q
 
-from common.listing import containing
-from common.search import RARE, rare_matches
+from common.db.search import RARE, containing, rare_matches
 from equipment.models import Customer, Instrument
 
 standards = containing("name", "model", "number")

@@ -10,11 +10,11 @@ from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, User
 from accounts.services import save_person
-from common import storage, uploads
+from common.db.transactions import writing
+from common.db.validation import check_unique, validate
 from common.errors import located, refuse
+from common.files import storage, uploads
 from common.text import say
-from common.transactions import writing
-from common.validation import check_unique, validate
 from equipment.models import (
     Customer,
     CustomerAccount,
@@ -22,10 +22,6 @@ from equipment.models import (
     Standard,
     StandardCertificate,
 )
-from equipment.ranges import remove_range as remove_range
-from equipment.ranges import save_range as save_range
-from equipment.status import change_status as change_status
-from equipment.status import record_interim_check as record_interim_check
 
 
 def customers_for(user: User) -> QuerySet[Customer]:

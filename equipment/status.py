@@ -9,10 +9,10 @@ from django.utils import timezone
 from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, Lab, User
-from common.errors import Forbidden, located, refuse
+from common.db.transactions import writing
+from common.errors import Forbidden, located, refuse, require_known
 from common.rules import rule
 from common.text import Text
-from common.transactions import writing
 from equipment.models import (
     FAILED_CHECK,
     IN_SERVICE,
@@ -23,7 +23,6 @@ from equipment.models import (
     StatusChange,
     stored,
 )
-from procedures.soundness import known
 
 LIFTING_A_QUARANTINE = rule("lifting-a-quarantine", "stop", __name__)
 
@@ -128,7 +127,7 @@ def store_status(actor: User | None, change: StatusChange) -> None:
 def change_status(actor: User, change: StatusChange) -> None:
     require(actor, *STAFF)
     with located("status"):
-        known(change.status, STATUSES)
+        require_known(change.status, STATUSES)
     for quarantine in _lifted_by(change):
         _require_cause_cleared(actor, change, quarantine)
     if change.clears_earlier_work:

@@ -6,7 +6,7 @@ from django.db.models.signals import post_migrate
 
 
 def _install_built_ins(**_: Any) -> None:
-    from procedures.services import install_built_ins
+    from procedures.publishing import install_built_ins
 
     if "procedures_procedureversion" in connection.introspection.table_names():
         install_built_ins()

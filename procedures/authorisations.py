@@ -12,11 +12,10 @@ from typing import Literal
 from accounts import audit
 from accounts.access import require
 from accounts.models import Role, User
-from common.errors import Forbidden, located, refuse
+from common.errors import Forbidden, located, refuse, require_known
 from common.text import Text, say
+from procedures.engine.schema import Procedure
 from procedures.models import Authorisation, ProcedureVersion
-from procedures.schema import Procedure
-from procedures.soundness import known
 
 Duty = Literal["calibrate", "check", "sign"]
 
@@ -51,7 +50,7 @@ def save_authorisation(actor: User, authorisation: Authorisation) -> None:
     require(actor, Role.MANAGER)
     if authorisation.key:
         with located("key"):
-            known(authorisation.key, sorted(set(ProcedureVersion.objects.values_list("key", flat=True))))
+            require_known(authorisation.key, sorted(set(ProcedureVersion.objects.values_list("key", flat=True))))
     if not (authorisation.may_calibrate or authorisation.may_check or authorisation.may_sign):
         raise refuse("请至少选择一项：校准、核验或签发。", "Choose at least one of calibrate, check and sign.")
     if authorisation.valid_until and authorisation.valid_until < authorisation.valid_from:

@@ -12,7 +12,7 @@ from accounts.models import Lab, Role, User
 from common.errors import refuse
 from common.rules import rule
 from common.text import Text
-from procedures.calculation import document
+from procedures.engine.calculation import document
 from procedures.models import Capability
 
 CMC_OF_THE_DAY = rule("cmc-of-the-day", "safeguard", __name__)
@@ -22,10 +22,10 @@ def in_force(day: date) -> QuerySet[Capability]:
     return Capability.objects.exclude(valid_from__gt=day).exclude(valid_until__lt=day).order_by("pk")
 
 
-def capabilities(key: str, day: date | None = None) -> dict[str, list[document.Capability]]:
-    found: dict[str, list[document.Capability]] = {}
+def capabilities(key: str, day: date | None = None) -> dict[str, list[document.CapabilityData]]:
+    found: dict[str, list[document.CapabilityData]] = {}
     for one in in_force(day or Lab.get().today()).filter(key=key):
-        found.setdefault(one.item, []).append(document.Capability(range=one.range, uncertainty=one.uncertainty))
+        found.setdefault(one.item, []).append(document.CapabilityData(range=one.range, uncertainty=one.uncertainty))
     return found
 
 

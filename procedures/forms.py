@@ -5,9 +5,9 @@ from typing import Any, cast
 from django import forms
 
 from accounts.models import User
-from common.forms import Form, ModelForm
 from common.text import Text
-from procedures import services
+from common.web.forms import Form, ModelForm
+from procedures import publishing
 from procedures.models import Authorisation, Capability, ProcedureDraft, ProcedureSetting
 
 
@@ -66,6 +66,6 @@ class AuthorisationForm(ModelForm):
             "key",
             {
                 "": EVERY_PROCEDURE,
-                **{version.key: version.definition.subject for version in services.latest_versions()},
+                **{version.key: version.definition.subject for version in publishing.latest_versions()},
             },
         )

@@ -5,10 +5,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
+from common.db.validation import Labelled
 from common.text import Text
-from common.validation import Labelled
-from procedures import files
-from procedures.schema import Procedure
+from procedures.engine import loader
+from procedures.engine.schema import Procedure
 
 PROCEDURE = Text("校准程序", "Procedure")
 
@@ -33,7 +33,7 @@ class ProcedureVersion(models.Model):
 
     @property
     def definition(self) -> Procedure:
-        return files.parse(self.source)
+        return loader.parse(self.source)
 
     @property
     def is_built_in(self) -> bool:

@@ -10,7 +10,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
-from procedures.metrology.understanding import Understanding
+from procedures.metrology.statements.understanding import Understanding
 
 SAID_BACK = "procedures/_said_back.html"
 

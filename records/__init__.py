@@ -1,0 +1,5 @@
+"""The raw record, from its first cell to its approval."""
+
+from common import moved
+
+moved.keep_resolving()

@@ -6,7 +6,7 @@ class RecordsConfig(AppConfig):
 
     def ready(self) -> None:
         from accounts import audit
-        from records.checking import amendments
+        from records.review import amendments
 
         # The registers lie below records and cannot call it.
         audit.WATCHERS.append(amendments.watch)

@@ -4,8 +4,8 @@ from typing import Any
 
 from django import forms
 
-from common.forms import Form, long_text, password_field
 from common.text import Text
+from common.web.forms import Form, long_text, password_field
 from procedures.models import PROCEDURE
 
 

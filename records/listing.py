@@ -6,22 +6,22 @@ import re
 
 from django.db.models import Q, QuerySet
 
-from common.listing import Column, address
 from common.text import Text
+from common.web.listing import ListColumn, address
 from equipment import search
 from equipment.models import Instrument
 from procedures.models import PROCEDURE
 from records.models import Record
 
 COLUMNS = [
-    Column(Text("记录编号", "Record"), str, address),
-    Column(Instrument.LABELS["name"], lambda record: record.instrument.name),
-    Column(Instrument.LABELS["serial_number"], lambda record: record.instrument.serial_number),
-    Column(Instrument.LABELS["customer"], lambda record: record.instrument.customer),
-    Column(PROCEDURE, lambda record: record.procedure.definition.subject),
-    Column(Text("校准日期", "Calibrated"), lambda record: record.calibrated_on),
-    Column(Text("校准员", "Technician"), lambda record: record.technician),
-    Column(Text("状态", "State"), lambda record: record.badge),
+    ListColumn(Text("记录编号", "Record"), str, address),
+    ListColumn(Instrument.LABELS["name"], lambda record: record.instrument.name),
+    ListColumn(Instrument.LABELS["serial_number"], lambda record: record.instrument.serial_number),
+    ListColumn(Instrument.LABELS["customer"], lambda record: record.instrument.customer),
+    ListColumn(PROCEDURE, lambda record: record.procedure.definition.subject),
+    ListColumn(Text("校准日期", "Calibrated"), lambda record: record.calibrated_on),
+    ListColumn(Text("校准员", "Technician"), lambda record: record.technician),
+    ListColumn(Text("状态", "State"), lambda record: record.badge),
 ]
 
 

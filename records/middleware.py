@@ -9,7 +9,7 @@ from django.http import HttpResponse
 
 from accounts.access import Request
 from common.text import Text, join
-from records.checking import amendments
+from records.review import amendments
 
 AMENDED = Text(
     "此更改会印在已提交的记录 {records} 上：须由校准员重新提交，并由您以外的人核验和批准。",

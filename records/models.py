@@ -7,10 +7,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
-from common.listing import Badge
+from common.badges import Badge
+from common.db.validation import Labelled
 from common.rules import rule
 from common.text import Text
-from common.validation import Labelled
 from equipment.models import Customer, Instrument, Standard
 from procedures.models import ProcedureVersion
 
@@ -95,7 +95,7 @@ class Record(models.Model):
         return self.submitted_at is not None or self.replaces_id is not None
 
 
-class Kind(StrEnum):
+class RowKind(StrEnum):
     HEADING = "heading"
     POINT = "point"
     SERIES = "series"

@@ -6,14 +6,17 @@ from accounts import services as accounts
 from accounts.models import Lab, User
 from calibration_lab.demo import equipment as demo_standards
 from calibration_lab.demo import readings as demo_readings
-from certificates import documents, issuing, tasks
-from certificates.models import Kind
+from certificates import issuing
+from certificates.models import DocumentKind
+from certificates.rendering import documents, pending
 from equipment import services as register
 from equipment.models import Customer, Instrument, Standard
-from procedures.calculation.document import ItemData
-from records import compose, editing, starting, workflow
-from records.assessment import Assessment
-from records.standards import choice_of
+from procedures.engine.calculation.document import ItemData
+from records.checking.findings import Assessment
+from records.checking.standards import choice_of
+from records.entry import creation, editing
+from records.report import build, fingerprint
+from records.review import workflow
 
 PASSWORD = "correct horse 17025"
 SHORT = "battery-short-circuit"
@@ -102,7 +105,7 @@ class Cast:
 
     def draft(self, items=None, heading=None, key=SHORT, instrument=None):
         """By default one voltage channel, complete and with no deviation."""
-        record = starting.open_record(self.technician, instrument or self.instrument, key)
+        record = creation.open_record(self.technician, instrument or self.instrument, key)
         procedure = record.procedure.definition
         items = {"voltage": {"rows": voltage_rows(), "repeatability": SERIES}} if items is None else items
         cells = {"temperature": "22.5", "humidity": "48", "appearance": "ok"}
@@ -111,7 +114,7 @@ class Cast:
         roles = {role for item in items for role in procedure.items[item].roles if f"use.{role}" not in (heading or {})}
         cells |= {f"use.{role}": self.choice(role) for role in sorted(roles)}
         data = {item: ItemData.model_validate(given) for item, given in items.items()}
-        starting.add_readings(self.technician, record, data, editing.heading_edits(cells | (heading or {})))
+        creation.add_readings(self.technician, record, data, editing.heading_edits(cells | (heading or {})))
         return record
 
     def full_draft(self, key=SHORT, heading=None):
@@ -136,13 +139,13 @@ class Cast:
 def seen(record):
     record = type(record).objects.get(pk=record.pk)
     assessment = Assessment(record)
-    return compose.fingerprint(assessment, compose.sheet_of(assessment))
+    return fingerprint.fingerprint_of(assessment, build.sheet_of(assessment))
 
 
 def sheet(record):
-    return compose.sheet_of(Assessment(type(record).objects.get(pk=record.pk)))
+    return build.sheet_of(Assessment(type(record).objects.get(pk=record.pk)))
 
 
-def rendered(certificate, kind=Kind.CERTIFICATE):
-    tasks.render_documents(certificate.pk)
+def rendered(certificate, kind=DocumentKind.CERTIFICATE):
+    pending.render_documents(certificate.pk)
     return documents.stored(certificate, kind)[0]

@@ -4,7 +4,8 @@ import json
 from datetime import date
 
 from certificates.snapshot import Laboratory, Signature, Snapshot
-from records import compose, examples
+from records.entry import preview
+from records.report import build
 
 DAY = date(2026, 3, 1)
 
@@ -38,7 +39,7 @@ def source(results, unit="V", row=None, standard_on="standard", scatter_on="indi
 
 
 def snapshot_of(procedure_source):
-    sheet = compose.sheet_of(examples.assess(procedure_source))
+    sheet = build.sheet_of(preview.assess(procedure_source))
     temperature = {"key": "temperature", "title": {"zh": "温度", "en": "Temperature"}, "value": "20.0", "unit": "℃"}
     sheet = sheet.model_validate(sheet.model_dump() | {"calibrated_on": DAY, "conditions": [temperature]})
     blank = dict.fromkeys(("name_en", "phone", "email", "accreditation_number", "logo", "seal"), "")

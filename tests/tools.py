@@ -4,6 +4,8 @@ import io
 import os
 import re
 import shutil
+import subprocess
+import tarfile
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,6 +15,8 @@ from pypdf import PdfReader
 from common.errors import Refusal, path
 
 ROOT = Path(__file__).parent.parent
+PACKAGES = ("accounts", "calibration_lab", "certificates", "common", "equipment", "procedures", "records")
+RELEASE = "b5140c8"
 
 
 def lacking(reason):
@@ -22,6 +26,14 @@ def lacking(reason):
 
 def program(*names):
     return next(filter(None, map(shutil.which, names)), None) or lacking(f"{names[0]} is not installed")
+
+
+def released_source():
+    """The first release's files, as an open tar archive."""
+    archive = subprocess.run([program("git"), "archive", RELEASE], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        lacking(f"the release {RELEASE} is not in this checkout's history")
+    return tarfile.open(fileobj=io.BytesIO(archive.stdout))
 
 
 def reference(name):

@@ -17,10 +17,10 @@ from accounts.access import require
 from accounts.middleware import status_of
 from accounts.models import Role, User
 from accounts.passwords import token_holder
-from common.documents import read_json
 from common.errors import Refusal, path, refuse
-from common.listing import PAGE_SIZE
+from common.files.json_toml import read_json
 from common.text import Text
+from common.web.listing import PAGE_SIZE
 from procedures.metrology.questions import Ambiguous
 
 

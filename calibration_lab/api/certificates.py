@@ -12,9 +12,11 @@ from rest_framework.decorators import action
 
 from accounts.models import STAFF, Role
 from calibration_lab.api.base import Readable, id_filter, search_filter
-from certificates import copies, documents, listing
-from certificates.models import STATUSES, Certificate, Kind
-from common import uploads
+from certificates import listing
+from certificates.delivery import copies
+from certificates.models import STATUSES, Certificate, DocumentKind
+from certificates.rendering import documents
+from common.files import downloads
 
 
 class CertificateSerializer(serializers.ModelSerializer):
@@ -79,35 +81,35 @@ class Certificates(Readable):
     def get_queryset(self) -> QuerySet[Certificate]:
         return self.queryset if self.actor.is_anonymous else listing.certificates(self.actor)
 
-    def _file(self, kind: Kind) -> HttpResponse:
-        return uploads.download(*documents.stored(self.get_object(), kind))
+    def _file(self, kind: DocumentKind) -> HttpResponse:
+        return downloads.download(*documents.stored(self.get_object(), kind))
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
     def pdf(self, request: Any, pk: str) -> HttpResponse:
         """The signed certificate, byte for byte as issued."""
-        return self._file(Kind.CERTIFICATE)
+        return self._file(DocumentKind.CERTIFICATE)
 
     @extend_schema(responses={(200, "application/xml"): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
     def dcc(self, request: Any, pk: str) -> HttpResponse:
         """The Digital Calibration Certificate."""
-        return self._file(Kind.DCC)
+        return self._file(DocumentKind.DCC)
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
     def record(self, request: Any, pk: str) -> HttpResponse:
         """The raw record, for staff."""
-        return self._file(Kind.RECORD)
+        return self._file(DocumentKind.RECORD)
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(["get"], detail=True, url_path="pdf/copy")
     def copy(self, request: Any, pk: str) -> HttpResponse:
         """A readable copy of a certificate whose `needs_copy` is true, marked as a copy. Any other is refused."""
-        return uploads.download(*copies.fetch(self.get_object(), Kind.CERTIFICATE))
+        return downloads.download(*copies.fetch(self.get_object(), DocumentKind.CERTIFICATE))
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(["get"], detail=True, url_path="record/copy")
     def record_copy(self, request: Any, pk: str) -> HttpResponse:
         """A readable copy of a raw record that some readers cannot show, for staff. Any other is refused."""
-        return uploads.download(*copies.fetch(self.get_object(), Kind.RECORD))
+        return downloads.download(*copies.fetch(self.get_object(), DocumentKind.RECORD))

@@ -13,11 +13,11 @@ from rest_framework.response import Response
 
 from accounts.models import STAFF, Role
 from calibration_lab.api.base import Readable, id_filter, search_filter
-from common.listing import containing
-from equipment import search, services
+from common.db.search import containing
+from equipment import ranges, search, services
 from equipment.models import Customer, Instrument, Standard, StandardCertificate, StandardRange
 from equipment.ranges import said_back
-from records.standards import choice_of
+from records.checking.standards import choice_of
 
 
 class Reference(serializers.PrimaryKeyRelatedField):
@@ -159,7 +159,7 @@ class Standards(Register):
     @action(["post"], detail=True)
     def ranges(self, request: Any, pk: str) -> Response:
         part = StandardRange(standard=self.get_object(), **self.valid(RangeSerializer))
-        return Response(RangeSerializer(services.save_range(self.actor, part)).data, 201)
+        return Response(RangeSerializer(ranges.save_range(self.actor, part)).data, 201)
 
     @extend_schema(request=StandardCertificateSerializer, responses={201: StandardCertificateSerializer})
     @action(["post"], detail=True)

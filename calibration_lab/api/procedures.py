@@ -8,12 +8,12 @@ from rest_framework import serializers
 
 from accounts.models import STAFF
 from calibration_lab.api.base import Readable, search_filter
-from common.listing import containing
-from procedures import services
+from common.db.search import containing
+from procedures import publishing
+from procedures.engine.schema import Column
 from procedures.models import ProcedureVersion
-from procedures.schema import Column
-from records import layout
-from records.models import Kind
+from records.cells import cells_of
+from records.models import RowKind
 
 
 def _column_schema(column: Column) -> dict[str, Any]:
@@ -38,10 +38,10 @@ class ProcedureSerializer(serializers.ModelSerializer):
         fields = ["key", "version", "title", "designation", "heading", "items"]
 
     def get_designation(self, version: ProcedureVersion) -> str:
-        return services.designation(version.definition)
+        return publishing.designation(version.definition)
 
     def get_heading(self, version: ProcedureVersion) -> dict[str, Any]:
-        cells = layout.cells_of(version.definition, Kind.HEADING, "")
+        cells = cells_of(version.definition, RowKind.HEADING, "")
         return {
             cell.name: {"title": str(cell.title), "unit": cell.unit, "choices": list(cell.options)} for cell in cells
         }
@@ -82,4 +82,4 @@ class Procedures(Readable):
     def get_queryset(self) -> QuerySet[ProcedureVersion]:
         if self.actor.is_anonymous:
             return self.queryset
-        return ProcedureVersion.objects.filter(pk__in=[version.pk for version in services.in_use().values()])
+        return ProcedureVersion.objects.filter(pk__in=[version.pk for version in publishing.in_use().values()])

@@ -14,15 +14,18 @@ from calibration_lab.api.base import Readable, id_filter, search_filter
 from calibration_lab.api.certificates import CertificateSerializer
 from calibration_lab.api.equipment import Reference
 from certificates import issuing
-from common.documents import read_model
 from common.errors import located
+from common.files.json_toml import read_model
 from equipment.models import Instrument
-from procedures.calculation import output
-from procedures.calculation.document import ItemData
-from records import compose, editing, listing, starting, workflow
-from records.assessment import Assessment
-from records.editing import Edit
+from procedures.engine.calculation import output
+from procedures.engine.calculation.document import ItemData
+from records import listing
+from records.checking.findings import Assessment
+from records.entry import creation, editing
+from records.entry.editing import Edit
 from records.models import Record, State
+from records.report import build, fingerprint
+from records.review import workflow
 
 
 def _cells(**options: Any) -> serializers.DictField:
@@ -118,7 +121,7 @@ def _whole(record: Record, status: int = 200) -> Response:
     assessment = Assessment(record)
     idle = [] if record.frozen else assessment.idle_reasons
     record.about = {  # type: ignore[attr-defined]
-        "fingerprint": compose.fingerprint(assessment, compose.sheet_of(assessment)),
+        "fingerprint": fingerprint.fingerprint_of(assessment, build.sheet_of(assessment)),
         "heading": {name: text for name, text in assessment.assembly.heading.items() if name not in idle},
         "rows": [
             {"key": r.key, "kind": r.kind, "item": r.item, "number": r.number, "cells": r.cells}
@@ -157,7 +160,7 @@ class Records(Readable):
     def create(self, request: Any) -> Response:
         data = self.valid(OpeningSerializer)
         return _whole(
-            starting.open_record(
+            creation.open_record(
                 self.actor, data["instrument"], data["procedure"], like_last_time=data["like_last_time"]
             ),
             201,
@@ -173,7 +176,7 @@ class Records(Readable):
             with located("items", key):
                 items[key] = read_model(ItemData, given)
         edits = [Edit(row, cell, text) for row, cells in data["cells"].items() for cell, text in cells.items()]
-        starting.add_readings(self.actor, record, items, editing.heading_edits(data["heading"]) + edits, data["reason"])
+        creation.add_readings(self.actor, record, items, editing.heading_edits(data["heading"]) + edits, data["reason"])
         return _whole(record)
 
     @extend_schema(responses=OpenApiTypes.OBJECT)

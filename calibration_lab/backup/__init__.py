@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from common.documents import Section
+from common.files.json_toml import Section
 
 MANIFEST = "manifest.json"
 FOLDERS = ("documents", "files", "keys", "fonts")

@@ -16,11 +16,12 @@ from django.db import connection, models
 
 from calibration_lab import database
 from calibration_lab.backup import FOLDERS, MANIFEST, Manifest, tables
-from common import storage, triggers
-from common.documents import read_json, read_model
+from common.db import triggers
+from common.db.transactions import writing
 from common.errors import located, refuse
+from common.files import storage
+from common.files.json_toml import read_json, read_model
 from common.text import quoted
-from common.transactions import writing
 
 
 def _verified(archive: zipfile.ZipFile) -> Manifest:

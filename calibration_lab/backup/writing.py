@@ -21,8 +21,8 @@ from django.utils import timezone
 from calibration_lab import database
 from calibration_lab.backup import APPS, FOLDERS, MANIFEST, Manifest, tables
 from certificates.models import Document
-from common import storage
 from common.errors import refuse
+from common.files import storage
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""What each subcommand of `calibration-lab` does."""

@@ -9,19 +9,19 @@ from importlib.metadata import version
 from typing import Any
 
 from calibration_lab.cli import Output
-from common.documents import read_json, read_model
-from common.errors import Refusal, Refusals, located, path
-from common.tabular import decode
+from common.errors import Refusal, Refusals, located, path, require_known
+from common.files.json_toml import read_json, read_model
+from common.files.tabular import decode
 from common.text import Text, say
-from procedures import budgets, files
-from procedures.calculation import output, record
-from procedures.calculation.document import RecordDocument
-from procedures.calculation.figures import Calculation
+from procedures.engine import loader
+from procedures.engine.calculation import output, record
+from procedures.engine.calculation.document import RecordDocument
+from procedures.engine.calculation.figures import Calculation
+from procedures.engine.schema import Procedure
+from procedures.engine.worked_examples import Trial, run_examples
 from procedures.metrology.conformity import OUTCOMES
 from procedures.metrology.rounding import brief
-from procedures.schema import Procedure
-from procedures.soundness import known
-from procedures.validation import Trial, run_examples
+from procedures.uncertainty import budgets
 
 WARNING = Text("注意：", "Warning: ")
 
@@ -44,11 +44,11 @@ def calculate(arguments: Namespace) -> Output:
     document = read_model(RecordDocument, read_json(arguments.file.read_bytes()))
     with located("procedure"):
         procedure = (
-            files.parse(decode(arguments.procedure.read_bytes()))
+            loader.parse(decode(arguments.procedure.read_bytes()))
             if arguments.procedure
-            else files.built_in(document.procedure)
+            else loader.built_in(document.procedure)
         )
-        known(document.procedure, [procedure.key])
+        require_known(document.procedure, [procedure.key])
     calculation = record.calculate(procedure, document)
     if calculation.errors:
         raise Refusals([Refusal(problem.message, problem.place) for problem in calculation.errors])
@@ -58,7 +58,7 @@ def calculate(arguments: Namespace) -> Output:
     )
 
 
-def _budget_lines(evaluation: budgets.Evaluation, unit: str) -> Iterator[object]:
+def _budget_lines(evaluation: budgets.EvaluatedBudget, unit: str) -> Iterator[object]:
     for line in evaluation.budget.lines:
         figures = f"u = {line.component.u:<11.4g} c = {line.sensitivity:<11.4g} |c|u = {line.contribution:<11.4g}"
         yield f"{line.input.names[0]:<8} {figures} {line.component.title}"
@@ -114,10 +114,10 @@ def _trial_json(trial: Trial) -> dict[str, Any]:
 
 
 def validate(arguments: Namespace) -> Output:
-    procedures: list[Procedure] = [] if arguments.files else [files.built_in(key) for key in files.built_in_sources()]
+    procedures: list[Procedure] = [] if arguments.files else [loader.built_in(key) for key in loader.built_in_sources()]
     for file in arguments.files:
         with located(str(file)):
-            procedures.append(files.parse(decode(file.read_bytes())))
+            procedures.append(loader.parse(decode(file.read_bytes())))
     runs = [(procedure, run_examples(procedure)) for procedure in procedures]
     passed = not any(trial.faults for _, trials in runs for trial in trials)
     lines = [

@@ -8,7 +8,8 @@ from calibration_lab import database
 from calibration_lab.backup import reading, writing
 from calibration_lab.cli import Output
 from calibration_lab.demo import story
-from certificates import integrity, pdf
+from certificates import integrity
+from certificates.rendering import pdf
 from common.text import Text, say
 
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from calibration_lab.cli import Output
 from common.text import Text
-from records.logs.reader import read_log
+from records.files.logs.reader import read_log
 
 _LINE = Text(
     "第 {column} 列 {name} [{unit}]：{count} 个读数，{overloads} 个过载；峰值 {peak}，最小 {min}，最大 {max}，平均 {mean}",

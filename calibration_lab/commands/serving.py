@@ -16,10 +16,10 @@ from django.urls import reverse
 from accounts.services import setup_code
 from calibration_lab import database, jobs
 from calibration_lab.cli import Output
-from certificates import pdf
-from common import uploads
+from certificates.rendering import pdf
 from common.errors import refuse
-from procedures.metrology.arithmetic import uncertain
+from common.files import uploads
+from procedures.metrology.formulas.arithmetic import uncertain
 
 THREADS = 8
 

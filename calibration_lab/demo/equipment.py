@@ -5,9 +5,10 @@ from __future__ import annotations
 from datetime import date, timedelta
 
 from accounts.models import User
-from equipment import services
+from equipment import services, status
 from equipment.models import InterimCheck, Standard, StandardCertificate, StandardRange, StatusChange
-from records.standards import choice_of
+from equipment.ranges import save_range
+from records.checking.standards import choice_of
 
 ISSUER = "虚构省计量科学研究院"
 # By role: name, model, function, and each range with its statement.
@@ -50,7 +51,7 @@ def register(
             standard=standard, function=function, range=extent, accuracy=accuracy, certificate=certificate
         )
         part.class_of = "reading" if "级" in accuracy else ""
-        services.save_range(actor, part)
+        save_range(actor, part)
     return standard
 
 
@@ -64,13 +65,13 @@ def register_all(actor: User, today: date) -> dict[str, str]:
         choices[role] = choice_of(standard, about[2])
         if role == "dmm":
             findings = "与 10 V 核查标准比对，差值 0.00004 V，小于控制限 0.0003 V。"
-            services.record_interim_check(
+            status.record_interim_check(
                 actor, InterimCheck(standard=standard, checked_on=today - timedelta(days=60), findings=findings)
             )
     spare = register(
         actor, "BZ-090", ("备用数字多用表", "DEMO-340", "直流电压", [("±100 V", "±0.01%")]), today - timedelta(days=12)
     )
-    services.change_status(
+    status.change_status(
         actor, StatusChange(standard=spare, status="away", since=today - timedelta(days=10), reason="送上级机构校准")
     )
     return choices

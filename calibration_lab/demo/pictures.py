@@ -7,7 +7,8 @@ import math
 
 from PIL import Image, ImageDraw, ImageFont
 
-from common import fonts, storage
+from common.files import storage
+from common.typography import fonts
 
 CLEAR, RED, INK, NAVY = (0, 0, 0, 0), (200, 30, 40, 235), (20, 30, 90, 255), (23, 64, 122, 255)
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from procedures import files
-from procedures.calculation.document import ItemData
+from procedures.engine import loader
+from procedures.engine.calculation.document import ItemData
 
 Rows = list[dict[str, Any]]
 FIFTHS = range(1, 6)
@@ -103,7 +103,7 @@ def _supply() -> dict[str, Rows]:
 def _series(key: str, item: str) -> list[dict[str, Any]]:
     if item == "resistance":
         return [{"readings": ["3.12", "3.15", "3.10", "3.13", "3.11", "3.14", "3.12", "3.09", "3.13", "3.12"]}]
-    printed = (example.items[item] for example in files.built_in(key).examples if item in example.items)
+    printed = (example.items[item] for example in loader.built_in(key).examples if item in example.items)
     return next((data["repeatability"] for data in printed), [])
 
 
@@ -112,7 +112,7 @@ def items(key: str, drift: int = 0) -> Iterator[tuple[str, ItemData]]:
         "battery-short-circuit": _short_circuit(drift),
         "battery-crush": _crush(),
         "switching-power-supply": _supply(),
-        "conductor-resistance": {"r20": files.built_in("conductor-resistance").examples[0].items["r20"]["rows"]},
+        "conductor-resistance": {"r20": loader.built_in("conductor-resistance").examples[0].items["r20"]["rows"]},
     }[key]
     for item, lines in rows.items():
         yield item, ItemData.model_validate({"rows": lines, "repeatability": _series(key, item)})

@@ -12,20 +12,25 @@ from accounts import passwords
 from accounts import services as accounts
 from accounts.models import AuditEntry, Lab, User
 from calibration_lab.demo import equipment, pictures, readings
-from certificates import issuing, numbering, tasks, tracing
-from certificates.models import Certificate, Document, Kind, Numbering, Recall
-from common import storage
+from certificates import issuing, numbering
+from certificates.models import Certificate, Document, DocumentKind, Numbering, Recall
+from certificates.rendering import pending
+from certificates.traceability import chains, recalls
+from common.db.transactions import writing
 from common.errors import Refusal, refuse
-from common.transactions import writing
+from common.files import storage
 from equipment import services as register
 from equipment.models import Customer, Instrument
-from procedures import services as procedures
-from procedures import worksheets
+from procedures import publishing
 from procedures.models import Capability, Worksheet
-from records import attachments, compose, editing, starting, workflow
-from records.assessment import Assessment
+from procedures.uncertainty import worksheets
+from records.checking.findings import Assessment
+from records.checking.standards import choice_of
+from records.entry import creation, editing
+from records.files import attachments
 from records.models import Record
-from records.standards import choice_of
+from records.report import build, fingerprint
+from records.review import workflow
 
 SHORT, CRUSH, SUPPLY, CONDUCTOR = (
     "battery-short-circuit",
@@ -118,7 +123,7 @@ class Demo:
             capability = Capability(
                 key=CRUSH, item=item, range=extent, uncertainty=least, valid_from=Lab.get().accredited_from
             )
-            procedures.save_capability(self.manager, capability)
+            publishing.save_capability(self.manager, capability)
 
     def instrument(self, customer: Customer, name: str, model: str, serial: str, number: str) -> Instrument:
         instrument = Instrument(
@@ -141,12 +146,12 @@ class Demo:
         drift: int = 0,
         only: Collection[str] = (),
     ) -> Record:
-        record = starting.open_record(self.technician, instrument, key)
+        record = creation.open_record(self.technician, instrument, key)
         cells = {"calibrated_on": str(self.today - timedelta(days=days_ago)), **CONDITIONS}
         cells |= {f"use.{role}": self.choices[role] for role in record.procedure.definition.standards}
         cells |= {"disturbance": "none", "place": "客户现场：安全试验室"} if key == SHORT else {}
         items = {item: data for item, data in readings.items(key, drift) if item in only or not only}
-        starting.add_readings(self.technician, record, items, editing.heading_edits(cells | (heading or {})))
+        creation.add_readings(self.technician, record, items, editing.heading_edits(cells | (heading or {})))
         return record
 
     def submit(self, record: Record) -> Record:
@@ -159,7 +164,7 @@ class Demo:
     @staticmethod
     def seen(record: Record) -> str:
         assessment = Assessment(record)
-        return compose.fingerprint(assessment, compose.sheet_of(assessment))
+        return fingerprint.fingerprint_of(assessment, build.sheet_of(assessment))
 
     def check(self, record: Record) -> Record:
         workflow.check(self.reviewer, self.submit(record), self.seen(record), self.password[self.reviewer])
@@ -184,7 +189,7 @@ class Demo:
         workflow.send_back(self.reviewer, returned, "通道 2 的误差明显偏大，请核对接线后重测。")
         workflow.void(self.technician, self.enter(spare, SHORT, 4, only=["resistance"]), "选错了仪器。")
         draft = self.enter(machine, SHORT, 0, only=["current"])
-        starting.lay_out_points(
+        creation.lay_out_points(
             self.technician, draft, "voltage", {"channel": "1-2", "range": "10", "resolution": "0.001"}
         )
 
@@ -237,7 +242,7 @@ class Demo:
         working = equipment.register(
             self.technician, "BZ-101", ("工作直流电压源", "DEMO-W20", "直流电压", [("0～12 V", "±0.01 V")]), None
         )
-        tracing.link_in_house(self.technician, working, certificate.number)
+        chains.link_in_house(self.technician, working, certificate.number)
         cell = self.instrument(self.second, "单体电池短路试验机", "DEMO-DL1000", "000820", "Y-204")
         self.issue(
             self.enter(cell, SHORT, 25, {"use.voltage_source": choice_of(working, "直流电压")}, only=["voltage"])
@@ -250,8 +255,8 @@ class Demo:
             finding=finding,
         )
         note = "超差量不足所报告 U 的八分之一。"
-        tracing.decide(
-            self.manager, tracing.open_recall(self.manager, recall), [certificate.record_id], "unaffected", note
+        recalls.decide(
+            self.manager, recalls.open_recall(self.manager, recall), [certificate.record_id], "unaffected", note
         )
 
     def worksheet(self) -> None:
@@ -273,13 +278,17 @@ class Demo:
 def _certificates() -> list[dict[str, Any]]:
     found = []
     for certificate in Certificate.objects.order_by("pk"):
-        tasks.render_documents(certificate.pk)  # Here and now, also where there is a broker.
+        pending.render_documents(certificate.pk)  # Here and now, also where there is a broker.
         documents = {document.kind: document for document in Document.objects.filter(certificate=certificate)}
         for failure in filter(None, (document.failure for document in documents.values())):
             raise Refusal(failure)
         paths = {
             name: str(documents[kind].path)
-            for name, kind in (("pdf", Kind.CERTIFICATE), ("record_pdf", Kind.RECORD), ("dcc", Kind.DCC))
+            for name, kind in (
+                ("pdf", DocumentKind.CERTIFICATE),
+                ("record_pdf", DocumentKind.RECORD),
+                ("dcc", DocumentKind.DCC),
+            )
         }
         found.append(
             {

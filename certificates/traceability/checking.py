@@ -8,8 +8,8 @@ from certificates.traceability import circles, corrections, doubts, identity, in
 from certificates.traceability.reliance import reliances
 from common.errors import Place
 from equipment.models import Standard
-from procedures.calculation.figures import Problem
-from records.assessment import Assessment
+from procedures.engine.calculation.figures import Problem
+from records.checking.findings import Assessment
 
 
 def problems(assessment: Assessment) -> Iterator[Problem]:

@@ -12,7 +12,7 @@ from common.errors import Place
 from common.rules import rule
 from common.text import Text
 from equipment.models import Standard
-from procedures.calculation.figures import Problem, breach
+from procedures.engine.calculation.figures import Problem, breach
 
 AGAINST_ITSELF = rule("calibrated-against-itself", "stop", __name__)
 SAME_NUMBER = rule("same-number-as-the-standard", "deviation", __name__)

@@ -11,10 +11,10 @@ from common.errors import Place
 from common.rules import rule
 from common.text import say
 from equipment.models import Standard
-from procedures.calculation.figures import Calculation, Problem, breach
-from records import compose, sheet
-from records.assessment import Assessment
+from procedures.engine.calculation.figures import Calculation, Problem, breach
+from records.checking.findings import Assessment
 from records.models import Record
+from records.report import build, fingerprint, sheet
 
 STATEMENT_CHANGED = rule("statement-changed-since-the-original", "notice", __name__)
 
@@ -43,7 +43,9 @@ def mends_anything(assessment: Assessment, reliance: Reliance) -> bool:
         return True  # The mending was done higher up the chain.
     then = Assessment(original).calculation
     now = assessment.calculation
-    return _allowances(then) != _allowances(now) or compose.reported_figures(then) != compose.reported_figures(now)
+    return _allowances(then) != _allowances(now) or fingerprint.reported_figures(then) != fingerprint.reported_figures(
+        now
+    )
 
 
 def problems(assessment: Assessment, places: dict[Standard, Place]) -> Iterator[Problem]:
@@ -52,7 +54,7 @@ def problems(assessment: Assessment, places: dict[Standard, Place]) -> Iterator[
         return
     printed = {one.number: one for one in original.standards}
     place_of = {standard.number: place for standard, place in places.items()}
-    for now in compose.standards_of(assessment):
+    for now in build.standards_of(assessment):
         then = printed.get(now.number)
         if then and then.range == now.range and then.accuracy != now.accuracy:
             message = say(

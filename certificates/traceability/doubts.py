@@ -19,9 +19,10 @@ from common.text import Text, quoted, say
 from equipment.models import NEVER_PASSED, QUARANTINED, Standard, StatusChange
 from equipment.services import standards_in_full
 from equipment.status import casts_doubt, doubt_begins, doubt_ends, last_known_good
-from procedures.calculation.figures import Problem, breach
-from records import history, standards
-from records.assessment import Assessment
+from procedures.engine.calculation.figures import Problem, breach
+from records import history
+from records.checking import standards
+from records.checking.findings import Assessment
 from records.models import IN_REVIEW, Record
 
 UNDER_RECALL = rule("work-under-recall", "stop", __name__)

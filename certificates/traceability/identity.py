@@ -10,7 +10,7 @@ from django.db.models import Q
 from accounts.models import Lab
 from certificates.models import Certificate, InHouseLink
 from equipment.models import Customer, Instrument, Standard
-from records import sheet
+from records.report import sheet
 
 SEQUENCE_DIGITS = 9
 
@@ -20,7 +20,7 @@ def folded(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
-def shares_number(instrument: Instrument | sheet.Instrument, standard: Standard) -> bool:
+def shares_number(instrument: Instrument | sheet.PrintedInstrument, standard: Standard) -> bool:
     number = folded(standard.number)
     return bool(number) and number in map(folded, (instrument.serial_number, instrument.management_number))
 

@@ -18,17 +18,18 @@ from common.rules import rule
 from common.text import Text
 from equipment.models import Standard
 from equipment.status import last_known_good
-from procedures.calculation import document, functions
-from procedures.calculation.figures import Problem, Problems, RowFigures, breach
-from procedures.calculation.standards import standard_term
-from procedures.calculation.verdicts import last_states
-from procedures.comparison import comparisons
+from procedures.engine.calculation import document
+from procedures.engine.calculation.budget_terms.standards import standard_term
+from procedures.engine.calculation.checks import functions
+from procedures.engine.calculation.figures import Problem, Problems, RowFigures, breach
+from procedures.engine.calculation.verdicts import last_states
+from procedures.engine.comparison import comparisons
+from procedures.engine.schema import BudgetTerm, Function, Item, StandardRole
 from procedures.metrology.rounding import brief
 from procedures.metrology.units import unit
-from procedures.schema import Function, Item, Role, Term
-from records import tables
-from records.assessment import Assessment
-from records.standards import Chosen, standard_id
+from records.checking.findings import Assessment
+from records.checking.standards import Chosen, standard_id
+from records.report.tables import values
 
 OUTSIDE_ITS_STATEMENT = rule("outside-its-stated-accuracy", "stop", __name__)
 FOUND_OUTSIDE = rule("standard-found-outside", "notice", __name__)
@@ -84,7 +85,7 @@ class _Found:
 
 def _is_only(kind: Function, words: str) -> bool:
     other: Function = "ac" if kind == "dc" else "dc"
-    return functions.mismatch(Role(title=Text("", ""), function=(other,)), "", words) is not None
+    return functions.mismatch(StandardRole(title=Text("", ""), function=(other,)), "", words) is not None
 
 
 def _is_about(item: Item, function: str) -> bool:
@@ -95,13 +96,15 @@ def _is_about(item: Item, function: str) -> bool:
     return not (ac_for_dc or dc_for_ac)
 
 
-def _found_at(item: Item, row: RowFigures, name: str, is_relative: bool, standard: document.Standard) -> _Found | None:
+def _found_at(
+    item: Item, row: RowFigures, name: str, is_relative: bool, standard: document.StandardData
+) -> _Found | None:
     """None where the statement does not reach this point."""
     sensor = next((term.thermocouple for term in item.budget if term.thermocouple), "")
-    term = Term(kind="standard", of=(item.point_name,), role="itself", thermocouple=sensor)
+    term = BudgetTerm(kind="standard", of=(item.point_name,), role="itself", thermocouple=sensor)
     trial = replace(row, ranges_used={}, services=[])  # The row keeps only the standards that served it.
     try:
-        standard_term(item, term, trial, Role(title=item.title), standard, (), Problems())
+        standard_term(item, term, trial, StandardRole(title=item.title), standard, (), Problems())
     except Refusal:
         return None
     service = trial.services[-1]
@@ -120,7 +123,7 @@ def _error_of(item: Item) -> tuple[str, bool] | None:
     return next(((name, True) for name, meaning in meanings.items() if meaning.startswith("relative")), None)
 
 
-def _findings(assessment: Assessment, standard: document.Standard, *, as_found: bool = False) -> Iterator[_Found]:
+def _findings(assessment: Assessment, standard: document.StandardData, *, as_found: bool = False) -> Iterator[_Found]:
     for figures in assessment.calculation.items.values():
         error = _error_of(figures.item)
         if error is None or not _is_about(figures.item, standard.function):
@@ -139,7 +142,7 @@ def _in_words(found: _Found, certificate: Certificate, standard: Standard) -> Te
     return words.format(
         number=certificate.number,
         name=str(standard),
-        at=f"{tables.printed(found.item, found.row, found.item.point_name)} {symbol}",
+        at=f"{values.printed(found.item, found.row, found.item.point_name)} {symbol}",
         found=f"{brief((found.error if by_error else found.expanded) / factor, 3)} {symbol}",
         stated=found.stated,
         allowed=f"{brief(found.allowed / factor, 3)} {symbol}",
@@ -201,11 +204,11 @@ def _functions_of(standard: Standard, day: date) -> list[Chosen]:
     return [Chosen(standard, function, day) for function in named]
 
 
-def _statements_on(standard: Standard, day: date) -> list[document.Standard]:
+def _statements_on(standard: Standard, day: date) -> list[document.StandardData]:
     return [chosen.as_document() for chosen in _functions_of(standard, day) if chosen.ranges]
 
 
-def _statements_last_issued(standard: Standard, until: date) -> Iterator[document.Standard]:
+def _statements_last_issued(standard: Standard, until: date) -> Iterator[document.StandardData]:
     """As the last certificate since it was known good has them, for the register may have been widened already."""
     period = (last_known_good(standard, until), until)
     issued = Certificate.objects.filter(record__standard_uses__standard=standard, calibrated_on__range=period)
@@ -220,7 +223,7 @@ def _statements_last_issued(standard: Standard, until: date) -> Iterator[documen
             yield stated.model_copy(update={"function": choice.partition(":")[2]})
 
 
-def _errors_outside(assessment: Assessment, statements: Iterable[document.Standard]) -> Iterator[_Found]:
+def _errors_outside(assessment: Assessment, statements: Iterable[document.StandardData]) -> Iterator[_Found]:
     """The worst for each, counting those found before an adjustment."""
     for stated in statements:
         worst = _worst(found for found in _findings(assessment, stated, as_found=True) if found.is_outside)

@@ -16,14 +16,13 @@ from accounts.access import require
 from accounts.models import Lab, Role, User
 from certificates.models import Certificate, InHouseLink, Recall, RecallDecision
 from certificates.traceability.reliance import entry_behind
-from common.errors import located, refuse
+from common.db.transactions import writing
+from common.errors import located, refuse, require_known
 from common.rules import rule
 from common.text import Text, say
-from common.transactions import writing
 from equipment.models import QUARANTINED, RECALL_OPENED, Customer, Standard, StandardCertificate, StatusChange, stored
 from equipment.services import standards_in_full
 from equipment.status import last_known_good, store_status
-from procedures.soundness import known
 from records import history
 from records.models import EDITABLE, IN_REVIEW, Record, State
 
@@ -294,7 +293,7 @@ def close(actor: User, recall: Recall) -> None:
 def decide(actor: User, recall: Recall, record_ids: list[int], decision: str, note: str) -> None:
     require(actor, Role.MANAGER, Role.REVIEWER)
     with located("decision"):
-        known(decision, RecallDecision.WORDINGS["decision"])
+        require_known(decision, RecallDecision.WORDINGS["decision"])
     recall.refresh_from_db()
     concerned = {one.record.pk: one for one in affected(recall)}
     if not record_ids or not set(record_ids) <= concerned.keys():

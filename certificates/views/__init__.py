@@ -1,0 +1,1 @@
+"""The pages of certificates, reports, recalls and the customer's portal."""

@@ -8,14 +8,17 @@ from django.shortcuts import get_object_or_404, render
 from accounts import audit
 from accounts.access import Request, allow, public, require
 from accounts.models import STAFF, Role
-from certificates import bundles, copies, documents, forms, issuing, listing
-from certificates.models import Certificate, CopyKind, Kind
-from common import storage, uploads
+from certificates import forms, issuing, listing
+from certificates.delivery import bundles, copies
+from certificates.models import Certificate, CopyKind, DocumentKind
+from certificates.rendering import documents
 from common.errors import refuse
-from common.forms import bind, form_page
-from common.listing import list_page
+from common.files import downloads, storage, uploads
 from common.text import Text
-from equipment import columns, search
+from common.web.forms import bind, form_page
+from common.web.listing import list_page
+from equipment import search
+from equipment.listing import OWN_INSTRUMENTS
 from equipment.services import instruments_for
 
 MAX_BUNDLE = 200
@@ -50,7 +53,7 @@ def certificates(request: Request) -> HttpResponse:
 def own_instruments(request: Request) -> HttpResponse:
     owned = instruments_for(request.user).order_by("-pk")
     return list_page(
-        request, owned, columns.OWN_INSTRUMENTS, title=Text("我的仪器", "My instruments"), search=search.instruments
+        request, owned, OWN_INSTRUMENTS, title=Text("我的仪器", "My instruments"), search=search.instruments
     )
 
 
@@ -71,25 +74,25 @@ def certificate(request: Request, pk: int) -> HttpResponse:
 
 def _certificate_with(request: Request, pk: int, kind: str) -> Certificate:
     found = get_object_or_404(issuing.certificates_for(request.user), pk=pk)
-    if kind == Kind.RECORD:
+    if kind == DocumentKind.RECORD:
         require(request.user, *STAFF)
     return found
 
 
 @allow(*Role)
 def download(request: Request, pk: int, kind: str) -> HttpResponse:
-    return uploads.download(*documents.stored(_certificate_with(request, pk, kind), Kind(kind)))
+    return downloads.download(*documents.stored(_certificate_with(request, pk, kind), DocumentKind(kind)))
 
 
 @allow(*Role)
 def copy(request: Request, pk: int, kind: str) -> HttpResponse:
-    return uploads.download(*copies.fetch(_certificate_with(request, pk, kind), Kind(kind)))
+    return downloads.download(*copies.fetch(_certificate_with(request, pk, kind), DocumentKind(kind)))
 
 
 @allow(*Role)
 def bundle(request: Request) -> HttpResponse:
     content = bundles.zip_of(chosen_certificates(request))
-    return uploads.download(content, f"{Text('证书', 'certificates')}.zip", "application/zip")
+    return downloads.download(content, f"{Text('证书', 'certificates')}.zip", "application/zip")
 
 
 @public
@@ -102,7 +105,7 @@ def verify(request: Request, code: str) -> HttpResponse:
         kinds = set(found.documents.filter(digest=digest).values_list("kind", flat=True))
         outcome = {
             "compared": True,
-            "same": Kind.CERTIFICATE in kinds,
+            "same": DocumentKind.CERTIFICATE in kinds,
             "is_copy": CopyKind.CERTIFICATE in kinds,
             "needs_copy": copies.is_needed(found),
         }

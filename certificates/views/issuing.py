@@ -9,14 +9,15 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from certificates import documents, forms, issuing
-from certificates.models import Certificate, Kind
-from common import uploads
+from certificates import forms, issuing
+from certificates.models import Certificate, DocumentKind
+from certificates.rendering import documents
 from common.errors import Refusal
-from common.forms import bind, form_page
+from common.files import downloads
 from common.text import Text, say
-from records import workflow
+from common.web.forms import bind, form_page
 from records.forms import ReasonForm, SignForm
+from records.review import workflow
 from records.views.entry import record_or_404
 from records.views.review import review_page
 
@@ -46,8 +47,8 @@ def preview(request: Request, pk: int, kind: str) -> HttpResponse:
     record = record_or_404(pk)
     if issued := Certificate.objects.filter(record=record).first():
         return redirect("certificate-file", issued.pk, kind)
-    content = documents.unsigned_pdf(issuing.draft_snapshot(record), Kind(kind))
-    return uploads.download(content, f"{record}-{documents.DRAFT}.pdf", "application/pdf", inline=True)
+    content = documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind(kind))
+    return downloads.download(content, f"{record}-{documents.DRAFT}.pdf", "application/pdf", inline=True)
 
 
 @allow(*STAFF)

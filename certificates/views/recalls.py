@@ -9,21 +9,24 @@ from django.shortcuts import get_object_or_404, redirect
 from accounts import audit
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from certificates import forms, listing, tracing
+from certificates import forms, listing
 from certificates.models import Recall, RecallDecision
+from certificates.traceability import recalls as traceability_recalls
 from certificates.traceability.recalls import close, open_ones, outstanding
+from common.badges import Badge
+from common.db.search import containing
 from common.errors import Forbidden, Refusal
-from common.forms import bind, form_page
-from common.listing import Badge, Column, address, columns_of, containing, export, list_page, table
 from common.text import Text, join, say
+from common.web.forms import bind, form_page
+from common.web.listing import ListColumn, address, columns_of, export, list_page, table
 from equipment.models import Customer, Instrument, Standard
 
 OPEN = Badge(Text("进行中", "Open"), "bad")
 CLOSED = Badge(Text("已结束", "Closed"), "good")
 RECALLS = [
-    Column(Text("调查", "Recall"), lambda one: one.title, address),
+    ListColumn(Text("调查", "Recall"), lambda one: one.title, address),
     *columns_of(Recall, "standard", "since", "until"),
-    Column(Recall.LABELS["finding"], lambda one: one.what_was_found),
+    ListColumn(Recall.LABELS["finding"], lambda one: one.what_was_found),
 ]
 AWAITING = {
     "withdraw": Badge(Text("待撤销", "To be withdrawn"), "bad"),
@@ -39,7 +42,7 @@ def _left_to_do(recall: Recall) -> Badge:
     return Badge(say("{n} 份待处置", "{n} outstanding", n=left), "bad")
 
 
-OPEN_RECALLS = [*RECALLS, Column(Text("尚待处理", "Still to do"), _left_to_do)]
+OPEN_RECALLS = [*RECALLS, ListColumn(Text("尚待处理", "Still to do"), _left_to_do)]
 
 
 @allow(*STAFF)
@@ -48,7 +51,7 @@ def recalls(request: Request) -> HttpResponse:
     return list_page(
         request,
         Recall.objects.select_related("standard").order_by("-pk"),
-        [*RECALLS, Column(Text("状态", "Status"), lambda one: OPEN if one.pk in still_open else CLOSED)],
+        [*RECALLS, ListColumn(Text("状态", "Status"), lambda one: OPEN if one.pk in still_open else CLOSED)],
         title=Text("追溯调查", "Recalls"),
         search=containing("standard__name", "standard__number", "finding"),
         intro=Text("在标准器的页面上发起调查。", "A recall is opened from the standard's page."),
@@ -64,7 +67,7 @@ def recall_new(request: Request, pk: int) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda _: tracing.open_recall(request.user, form.instance),
+        lambda _: traceability_recalls.open_recall(request.user, form.instance),
         title=title,
         intro=Text(
             "发起后标准器即被隔离；此期间用过它而尚未签发的记录，在作出决定之前不能签发。",
@@ -76,14 +79,14 @@ def recall_new(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _status(one: tracing.Affected) -> Badge:
+def _status(one: traceability_recalls.Affected) -> Badge:
     """A certificate is not shown as valid while it waits."""
     if one.certificate is None or one.is_settled:
         return (one.certificate or one.record).badge
     return AWAITING.get(one.decision.decision, IN_DOUBT) if one.decision else IN_DOUBT
 
 
-def _decision(one: tracing.Affected) -> Badge:
+def _decision(one: traceability_recalls.Affected) -> Badge:
     if one.decision is None and one.is_cleared:
         return Badge(Text("随原证书的决定", "As decided for the original"), "good")
     if one.decision is None:
@@ -91,7 +94,7 @@ def _decision(one: tracing.Affected) -> Badge:
     return Badge(RecallDecision.WORDINGS["decision"][one.decision.decision], "good" if one.is_settled else "warn")
 
 
-def _to_do(one: tracing.Affected) -> tuple[Text | str, str]:
+def _to_do(one: traceability_recalls.Affected) -> tuple[Text | str, str]:
     """What carries out the decision, and where."""
     if one.decision is None or one.is_settled:
         return "", ""
@@ -104,27 +107,27 @@ def _to_do(one: tracing.Affected) -> tuple[Text | str, str]:
     return Text("重新校准并签发", "Calibrate again and issue"), address(one.record.instrument)
 
 
-THROUGH = Column(Text("经由", "Through"), lambda one: join(map(str, one.through), " → ", " → "))
+THROUGH = ListColumn(Text("经由", "Through"), lambda one: join(map(str, one.through), " → ", " → "))
 AFFECTED = [
-    Column(Text("记录编号", "Record"), lambda one: str(one.record), lambda one: address(one.record)),
-    Column(Text("校准日期", "Calibrated"), lambda one: one.record.calibrated_on),
-    Column(
+    ListColumn(Text("记录编号", "Record"), lambda one: str(one.record), lambda one: address(one.record)),
+    ListColumn(Text("校准日期", "Calibrated"), lambda one: one.record.calibrated_on),
+    ListColumn(
         listing.NUMBER.title,
         lambda one: one.certificate,
         lambda one: address(one.certificate) if one.certificate else "",
     ),
-    Column(Text("状态", "Status"), _status),
-    Column(Instrument.LABELS["customer"], lambda one: one.customer),
-    Column(Text("仪器", "Instrument"), lambda one: one.record.instrument),
+    ListColumn(Text("状态", "Status"), _status),
+    ListColumn(Instrument.LABELS["customer"], lambda one: one.customer),
+    ListColumn(Text("仪器", "Instrument"), lambda one: one.record.instrument),
     THROUGH,
-    Column(RecallDecision.LABELS["decision"], _decision),
-    Column(RecallDecision.LABELS["note"], lambda one: one.decision and f"{one.decision.note} — {one.decision.by}"),
-    Column(Text("尚待执行", "Still to do"), lambda one: _to_do(one)[0], lambda one: _to_do(one)[1]),
+    ListColumn(RecallDecision.LABELS["decision"], _decision),
+    ListColumn(RecallDecision.LABELS["note"], lambda one: one.decision and f"{one.decision.note} — {one.decision.by}"),
+    ListColumn(Text("尚待执行", "Still to do"), lambda one: _to_do(one)[0], lambda one: _to_do(one)[1]),
 ]
 
 
-def _contact(name: str) -> Column:
-    return Column(Customer.LABELS[name], lambda one: getattr(one.customer, name))
+def _contact(name: str) -> ListColumn:
+    return ListColumn(Customer.LABELS[name], lambda one: getattr(one.customer, name))
 
 
 def _close(request: Request, found: Recall) -> HttpResponse:
@@ -142,7 +145,7 @@ def recall(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Recall, pk=pk)
     if "close" in request.POST:
         return _close(request, found)
-    affected = tracing.affected(found)
+    affected = traceability_recalls.affected(found)
     if "export" in request.GET:
         return export(Text("追溯调查", "Recall"), affected, [*AFFECTED, *map(_contact, ("contact", "phone", "email"))])
     has_chains = any(one.through for one in affected)
@@ -150,7 +153,7 @@ def recall(request: Request, pk: int) -> HttpResponse:
     return form_page(
         request,
         bind(request, forms.DecisionForm),
-        lambda data: tracing.decide(request.user, found, ticked, data["decision"], data["note"]),
+        lambda data: traceability_recalls.decide(request.user, found, ticked, data["decision"], data["note"]),
         title=found.title + f" · {found.standard}",
         template="certificates/recall.html",
         recall=found,

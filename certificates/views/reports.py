@@ -10,19 +10,21 @@ from django.urls import reverse
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from certificates import documents, issuing, pdf
-from certificates.models import Kind
+from certificates import issuing
+from certificates.models import DocumentKind
+from certificates.rendering import documents, pdf
 from certificates.snapshot import Snapshot
 from certificates.views.issued import chosen_certificates
-from common import uploads
 from common.errors import refuse
+from common.files import downloads
 from common.text import Text
-from procedures import files
+from procedures.engine import loader
 from procedures.models import ProcedureDraft, Worksheet
 from procedures.views.library import validation_context
 from procedures.views.worksheets import worksheet_context
-from records import compose, evaluation, examples
-from records.assessment import Assessment
+from records.checking.findings import Assessment
+from records.entry import preview
+from records.report import build, uncertainty_evaluation
 from records.views.entry import record_or_404
 
 
@@ -31,18 +33,18 @@ def _report(
 ) -> HttpResponse:
     context = {**context, "title": title, "number": number, "lab": request.lab, "today": request.lab.today()}
     content = pdf.render(template, context, images={request.lab.logo}, style=style)
-    return uploads.download(content, f"{number}-{title}.pdf", "application/pdf", inline=True)
+    return downloads.download(content, f"{number}-{title}.pdf", "application/pdf", inline=True)
 
 
 @allow(*STAFF)
 def evaluation_report(request: Request, pk: int, row: str) -> HttpResponse:
     record = record_or_404(pk)
     assessment = Assessment(record)
-    evaluated = evaluation.evaluate(assessment, row, request.GET.get("result", ""))
+    evaluated = uncertainty_evaluation.evaluate(assessment, row, request.GET.get("result", ""))
     context = {
         "evaluation": evaluated,
         "record": record,
-        "sheet": compose.sheet_of(assessment),
+        "sheet": build.sheet_of(assessment),
         "draft": not record.frozen,
     }
     return _report(
@@ -91,10 +93,13 @@ def labels(request: Request) -> HttpResponse:
 @allow(Role.MANAGER)
 def draft_certificate(request: Request, pk: int) -> HttpResponse:
     source = get_object_or_404(ProcedureDraft, pk=pk).source
-    files.parse(source)
-    sheet = compose.sheet_of(examples.assess(source))
+    loader.parse(source)
+    sheet = build.sheet_of(preview.assess(source))
     lab = issuing.laboratory(request.lab).model_copy(update={"seal": ""})
     snapshot = Snapshot(number="", issued_on=None, lab=lab, sheet=sheet, technician=None, checker=None, approver=None)
-    return uploads.download(
-        documents.unsigned_pdf(snapshot, Kind.CERTIFICATE), f"{documents.DRAFT}.pdf", "application/pdf", inline=True
+    return downloads.download(
+        documents.unsigned_pdf(snapshot, DocumentKind.CERTIFICATE),
+        f"{documents.DRAFT}.pdf",
+        "application/pdf",
+        inline=True,
     )

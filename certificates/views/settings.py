@@ -7,12 +7,13 @@ from django.http import HttpResponse
 
 from accounts.access import Request, allow
 from accounts.models import Role
-from certificates import forms, numbering, signing, tasks
+from certificates import forms, numbering
 from certificates.models import Numbering
-from common import uploads
+from certificates.rendering import pending, signing
 from common.errors import Refusal
-from common.forms import bind, form_page
+from common.files import uploads
 from common.text import Text, say
+from common.web.forms import bind, form_page
 
 
 @allow(Role.MANAGER)
@@ -44,7 +45,7 @@ def numbers(request: Request) -> HttpResponse:
 def key(request: Request) -> HttpResponse:
     def install(data: dict[str, Any]) -> None:
         signing.install_key(request.user, uploads.content_of(data["key"]), data["key_password"])
-        tasks.render_pending()
+        pending.render_pending()
 
     current = None
     with suppress(Refusal):  # The page shows the fault instead.

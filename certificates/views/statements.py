@@ -13,14 +13,13 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import Role
-from certificates.models import Certificate
-from certificates.statements import review
-from certificates.statements.models import EarlierStatement, Progress, Source
-from certificates.statements.sources import SOURCES
+from certificates.earlier_statements import review
+from certificates.earlier_statements.sources import SOURCES
+from certificates.models import Certificate, EarlierStatement, Progress, Source
+from common.badges import Badge
 from common.errors import Refusal
-from common.forms import SAVED
-from common.listing import Badge
 from common.text import Text
+from common.web.forms import SAVED
 
 PAGE_SIZE = 20
 # Certificates are fetched so many at a time, as a query holds only so many numbers.
@@ -39,7 +38,7 @@ NEXT_STEPS: dict[str, Text] = {
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownStatement:
     entry: EarlierStatement
     title: Text
     changes: list[dict[str, Any]]
@@ -54,14 +53,14 @@ def _certificates(ids: list[int]) -> list[Certificate]:
     return [one for start in range(0, len(ids), BATCH) for one in listed.filter(pk__in=ids[start : start + BATCH])]
 
 
-def _shown(entry: EarlierStatement) -> Shown:
+def _shown(entry: EarlierStatement) -> ShownStatement:
     source = SOURCES[entry.source]
     thing = review.subject_of(entry)
     changes = [
         change | {"old": Text(**change["old"]), "new": Text(**change["new"]), "badge": OUTCOMES[change["outcome"]]}
         for change in entry.changes
     ]
-    return Shown(
+    return ShownStatement(
         entry=entry,
         title=Text(**(entry.title or {})),
         changes=changes,

@@ -10,21 +10,17 @@ from django.shortcuts import get_object_or_404, render
 from accounts import audit
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from certificates import forms, issuing, listing, tracing
-from certificates.traceability import in_house
-from certificates.views.recalls import AFFECTED as AFFECTED
-from certificates.views.recalls import recall as recall
-from certificates.views.recalls import recall_new as recall_new
-from certificates.views.recalls import recalls as recalls
-from common.forms import bind, form_page
-from common.listing import table
+from certificates import forms, issuing, listing
+from certificates.traceability import chains, in_house
 from common.text import say
-from equipment import columns
+from common.web.forms import bind, form_page
+from common.web.listing import table
+from equipment.listing import INSTRUMENT_STATE, INTERIM_CHECKS, RANGES, STANDARD_CERTIFICATES, STATUS_CHANGES, due_state
 from equipment.models import STATUSES, Standard
 from equipment.services import instruments_for, standards_in_full
 from records import listing as records
-from records import plots
 from records.models import State
+from records.report import plots
 
 HISTORY_LENGTH = 30
 
@@ -42,7 +38,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
     context = {
         "title": str(found),
         "instrument": found,
-        "due": columns.INSTRUMENT_STATE.value(found),
+        "due": INSTRUMENT_STATE.value(found),
         "certificates": table(
             listing.certificates(request.user).filter(instrument=found), [*listing.HISTORY, listing.DOWNLOAD]
         ),
@@ -64,13 +60,13 @@ def standard(request: Request, pk: int) -> HttpResponse:
         "title": str(found),
         "standard": found,
         "status": STATUSES[found.status_on(today)],
-        "certificates": table(found.certificates.all(), columns.STANDARD_CERTIFICATES),
-        "ranges": table(found.ranges.all(), columns.RANGES),
-        "checks": table(found.interim_checks.select_related("by"), columns.INTERIM_CHECKS),
-        "status_changes": table(found.status_changes.all(), columns.STATUS_CHANGES),
-        "due": columns.due_state(found.valid_until),
+        "certificates": table(found.certificates.all(), STANDARD_CERTIFICATES),
+        "ranges": table(found.ranges.all(), RANGES),
+        "checks": table(found.interim_checks.select_related("by"), INTERIM_CHECKS),
+        "status_changes": table(found.status_changes.all(), STATUS_CHANGES),
+        "due": due_state(found.valid_until),
         "unsupported": in_house.unsupported(found, request.lab),
-        "chain": tracing.chain(found, today),
+        "chain": chains.chain(found, today),
         "history": audit.history(found)[:20],
     }
     return render(request, "certificates/standard.html", context)
@@ -81,7 +77,7 @@ def link_in_house(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Standard, pk=pk)
 
     def link(data: dict[str, Any]) -> None:
-        tracing.link_in_house(request.user, found, data["number"])
+        chains.link_in_house(request.user, found, data["number"])
 
     title = say("{name} 由本实验室校准", "{name} was calibrated in this lab", name=str(found))
     return form_page(request, bind(request, forms.InHouseForm), link, title=title, back=found)

@@ -13,10 +13,11 @@ from accounts import audit
 from accounts.access import Request, allow
 from accounts.forms import NewAccountForm
 from accounts.models import STAFF, Role
-from common.forms import bind, form_page
-from common.listing import columns_of, containing, list_page
+from common.db.search import containing
 from common.text import Text, as_text, say
-from equipment import columns, forms, search, services
+from common.web.forms import bind, form_page
+from common.web.listing import columns_of, list_page
+from equipment import forms, listing, search, services
 from equipment.models import Customer, Instrument
 
 IMPORT = Text("从表格导入", "Import")
@@ -27,7 +28,7 @@ def customers(request: Request) -> HttpResponse:
     return list_page(
         request,
         Customer.objects.order_by("name"),
-        columns.CUSTOMERS,
+        listing.CUSTOMERS,
         title=Text("客户", "Customers"),
         search=containing("name", "contact", "phone"),
         actions=[
@@ -44,7 +45,7 @@ def customer(request: Request, pk: int) -> HttpResponse:
     return list_page(
         request,
         found.instruments.order_by("-pk"),
-        columns.OWN_INSTRUMENTS,
+        listing.OWN_INSTRUMENTS,
         title=as_text(found.name),
         search=search.instruments,
         template="equipment/customer.html",
@@ -82,11 +83,11 @@ def account_new(request: Request, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def instruments(request: Request) -> HttpResponse:
-    due = Q(due_on__lte=request.lab.today() + columns.DUE_SOON, retired=False)
+    due = Q(due_on__lte=request.lab.today() + listing.DUE_SOON, retired=False)
     return list_page(
         request,
         services.instruments_for(request.user).order_by("-pk"),
-        columns.INSTRUMENTS,
+        listing.INSTRUMENTS,
         title=Text("被校仪器", "Instruments"),
         search=search.instruments,
         filters={"due": (Text("即将到期或已过期", "Due or overdue"), due)},

@@ -9,11 +9,11 @@ from django.shortcuts import redirect, render
 
 from accounts.access import Request, allow
 from accounts.models import STAFF
-from common import spreadsheets, storage, uploads
+from common.badges import Badge
 from common.errors import located, refuse
-from common.forms import bind, form_page
-from common.listing import Badge
+from common.files import spreadsheets, storage, uploads
 from common.text import Text, say
+from common.web.forms import bind, form_page
 from equipment import forms, importing
 
 OUTCOMES = {

@@ -11,11 +11,11 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, User
-from common import spreadsheets, storage, uploads
-from common.forms import bind, form_page
-from common.listing import list_page, search_words
+from common.files import downloads, spreadsheets, storage, uploads
 from common.text import Text
-from equipment import columns, forms, importing, search, services
+from common.web.forms import bind, form_page
+from common.web.listing import list_page, search_words
+from equipment import forms, importing, listing, ranges, search, services, status
 from equipment.models import InterimCheck, Standard, StandardCertificate, StandardRange, StatusChange
 from equipment.views.customers import IMPORT
 from procedures import statement_input
@@ -32,7 +32,7 @@ def standards(request: Request) -> HttpResponse:
     return list_page(
         request,
         listed,
-        columns.STANDARDS,
+        listing.STANDARDS,
         title=title,
         search=search.standards,
         actions=[
@@ -87,14 +87,14 @@ def certificate_scan(request: Request, pk: int, part: int) -> HttpResponse:
     if not certificate.scan:
         raise Http404
     name = f"{certificate.number}.{certificate.scan_type.split('/')[1]}"
-    return uploads.download(storage.fetch(certificate.scan), name, certificate.scan_type)
+    return downloads.download(storage.fetch(certificate.scan), name, certificate.scan_type)
 
 
 @allow(*STAFF)
 def range_edit(request: Request, pk: int, part: int | None = None) -> HttpResponse:
     form = bind(request, forms.RangeForm, instance=_part(StandardRange, pk, part))
     return _part_page(
-        request, form, services.save_range, Text("功能和量程", "Function and range"), "equipment/range.html"
+        request, form, ranges.save_range, Text("功能和量程", "Function and range"), "equipment/range.html"
     )
 
 
@@ -107,7 +107,7 @@ def range_said_back(request: Request) -> HttpResponse:
 @require_POST
 def range_remove(request: Request, pk: int, part: int) -> HttpResponse:
     found = _part(StandardRange, pk, part)
-    services.remove_range(request.user, found)
+    ranges.remove_range(request.user, found)
     return redirect(found.standard)
 
 
@@ -116,7 +116,7 @@ def status_change(request: Request, pk: int) -> HttpResponse:
     form = bind(
         request, forms.StatusForm, instance=_part(StatusChange, pk, None), initial={"since": request.lab.today()}
     )
-    return _part_page(request, form, services.change_status, Text("变更状态", "Change status"))
+    return _part_page(request, form, status.change_status, Text("变更状态", "Change status"))
 
 
 @allow(*STAFF)
@@ -127,4 +127,4 @@ def interim_check(request: Request, pk: int) -> HttpResponse:
         instance=_part(InterimCheck, pk, None),
         initial={"checked_on": request.lab.today()},
     )
-    return _part_page(request, form, services.record_interim_check, Text("期间核查", "Interim check"))
+    return _part_page(request, form, status.record_interim_check, Text("期间核查", "Interim check"))

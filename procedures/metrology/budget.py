@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from common.errors import Refusal, refuse
 from common.text import Text
-from procedures.metrology.arithmetic import Numbers, uncertain
+from procedures.metrology.formulas.arithmetic import Numbers, uncertain
 
 Distribution = Literal["normal", "rectangular", "triangular", "arcsine"]
 DIVISORS: dict[Distribution, float] = {
@@ -64,7 +64,7 @@ class Input:
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class BudgetLine:
     input: Input
     component: Component
     sensitivity: float
@@ -82,9 +82,9 @@ class Budget:
     correlations: Correlations = field(default_factory=dict)
 
     @property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[BudgetLine]:
         pairs = zip(self.inputs, self.sensitivities, strict=True)
-        return [Line(source, component, c) for source, c in pairs for component in source.components]
+        return [BudgetLine(source, component, c) for source, c in pairs for component in source.components]
 
     def _correlated_dofs(self) -> list[float]:
         involved = {index for pair, r in self.correlations.items() if r for index in pair}

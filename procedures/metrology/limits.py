@@ -12,8 +12,10 @@ from common.errors import Refusal, refuse
 from common.text import Text, quoted
 from procedures.metrology import editions
 from procedures.metrology.conversion import converts
-from procedures.metrology.readings import narrow, read, split, unit_after
-from procedures.metrology.scales import has_zero
+from procedures.metrology.formulas.scales import has_zero
+from procedures.metrology.spellings import narrow
+from procedures.metrology.typed.readings import read, split
+from procedures.metrology.typed.unit_meanings import unit_after
 from procedures.metrology.units import describe, unit
 
 MAX_LENGTH = 200

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from common.errors import refuse
-from procedures.metrology.arithmetic import arrays
 from procedures.metrology.budget import DIVISORS, Budget, Component, Correlations, Input, Model
+from procedures.metrology.formulas.arithmetic import arrays
 from procedures.metrology.rounding import significant
 
 MIN_TRIALS = 1_000

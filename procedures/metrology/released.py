@@ -13,11 +13,14 @@ from functools import lru_cache
 
 from common.errors import refuse
 from common.text import quoted
-from procedures.metrology.accuracy import Point, Statement, Term
 from procedures.metrology.editions import reading_with
-from procedures.metrology.readings import Reading, narrow, number, split
 from procedures.metrology.rounding import plain, significant, to_place
-from procedures.metrology.spans import Span
+from procedures.metrology.spellings import narrow
+from procedures.metrology.statements.accuracy import Statement
+from procedures.metrology.statements.point import MeasuringPoint
+from procedures.metrology.statements.terms import StatementTerm
+from procedures.metrology.typed.readings import Reading, number, split
+from procedures.metrology.typed.spans import Span
 from procedures.metrology.units import NUMBER, TEMPERATURE, Quantity, Unit, factors, from_pint, multiply, unknown_unit
 
 EDITION = 1
@@ -117,10 +120,10 @@ def span(typed: str, default_unit: str | None = None, *, difference: bool | None
 
 @dataclass(frozen=True, slots=True)
 class _Statement(Statement):
-    def settled(self, point: Point) -> list[list[Term]]:
+    def settled(self, point: MeasuringPoint) -> list[list[StatementTerm]]:
         return [[replace(term, of=point.class_of or "reading") if term.of == "class" else term for term in self.terms]]
 
-    def size(self, point: Point) -> Fraction:
+    def size(self, point: MeasuringPoint) -> Fraction:
         amounts = [self._amount(term, point) for term in self.terms]
         fixed = [amount for amount in amounts if isinstance(amount, Quantity)]
         share = sum(amount for amount in amounts if isinstance(amount, Fraction))
@@ -129,7 +132,7 @@ class _Statement(Statement):
             reading = point.convert(Quantity(abs(point.emf()[0]), unit("V").dimension))
         return share * reading + sum(map(point.convert, fixed))
 
-    def _amount(self, term: Term, point: Point) -> Quantity | Fraction:
+    def _amount(self, term: StatementTerm, point: MeasuringPoint) -> Quantity | Fraction:
         of = point.class_of if term.of == "class" else term.of
         if of == "reading":
             return term.size
@@ -141,24 +144,26 @@ class _Statement(Statement):
         return Quantity(term.size * base.value, base.dimension)
 
 
-def _term(text: str, relative: bool) -> Term:
+def _term(text: str, relative: bool) -> StatementTerm:
     figure, rest = split(text.strip().removeprefix("±"))
     size = Fraction(figure)
     if size < 0 or not (rest or relative):
         raise _unreadable(text)
     if _DIGITS.fullmatch(rest):
-        return Term("digit", size)
+        return StatementTerm("digit", size)
     if share := _SHARE.fullmatch(rest):
-        return Term("range" if share["range"] else "reading", size * unit((share["scale"] or "").lower()).factor)
+        return StatementTerm(
+            "range" if share["range"] else "reading", size * unit((share["scale"] or "").lower()).factor
+        )
     own = _unit_after(rest)
     if own.dimension == NUMBER and "/" in rest:
-        return Term("reading", size * own.factor)
+        return StatementTerm("reading", size * own.factor)
     if relative:
         raise _unreadable(text)
-    return Term("fixed", size * own.factor, own.dimension)
+    return StatementTerm("fixed", size * own.factor, own.dimension)
 
 
-def _terms(text: str, relative: bool = False) -> tuple[Term, ...]:
+def _terms(text: str, relative: bool = False) -> tuple[StatementTerm, ...]:
     text = text.removeprefix("±").strip()
     if text[:1] in "([" and text[-1:] in ")]":
         text = text[1:-1]
@@ -170,7 +175,7 @@ def statement(typed: str) -> Statement:
     text = _LABEL.sub("", re.sub(r"\+/?-", "±", narrow(typed)))
     if grade := _CLASS.fullmatch(text):
         size = number(grade["a"] or grade["b"]) / 100
-        term = Term("reading" if grade["reading"] else "range" if grade["range"] else "class", size)
+        term = StatementTerm("reading" if grade["reading"] else "range" if grade["range"] else "class", size)
         return _Statement(typed, (term,))
     if expanded := _EXPANDED.fullmatch(text):
         k = number(expanded["k"] or "1")

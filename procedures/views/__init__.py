@@ -1,0 +1,1 @@
+"""The pages of the procedure library and of worksheets."""

@@ -14,39 +14,43 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from common import uploads
+from common.badges import Badge
+from common.db.search import containing
 from common.errors import Refusal, located, path
-from common.forms import bind, form_page
-from common.listing import Badge, Column, address, columns_of, containing, list_page, table
-from common.tabular import decode
+from common.files import downloads, uploads
+from common.files.tabular import decode
 from common.text import Text, say
-from procedures import authorisations, files, forms, notation, said_back, services
+from common.web.forms import bind, form_page
+from common.web.listing import ListColumn, address, columns_of, list_page, table
+from procedures import authorisations, capabilities, forms, publishing
+from procedures.engine import loader, said_back
+from procedures.engine.worked_examples import run_examples
 from procedures.models import PROCEDURE, Authorisation, Capability, ProcedureDraft, ProcedureVersion
 from procedures.statement_input import StatementInput
-from procedures.validation import run_examples
+from procedures.uncertainty import equations
 from procedures.views import statements
 
 
 def _origin(version: ProcedureVersion) -> Badge:
-    if services.setting_of(version.key).retired:
+    if publishing.setting_of(version.key).retired:
         return Badge(Text("已停用", "Retired"), "warn")
     return Badge(Text("内置", "Built in")) if version.is_built_in else Badge(Text("本实验室", "The lab's own"), "busy")
 
 
 PROCEDURES = [
-    Column(PROCEDURE, lambda one: one.definition.title, address),
-    Column(Text("规范代号", "Designation"), lambda one: services.designation(one.definition)),
-    Column(Text("版本", "Version"), lambda one: one.version),
-    Column(Text("来源", "Origin"), _origin),
+    ListColumn(PROCEDURE, lambda one: one.definition.title, address),
+    ListColumn(Text("规范代号", "Designation"), lambda one: publishing.designation(one.definition)),
+    ListColumn(Text("版本", "Version"), lambda one: one.version),
+    ListColumn(Text("来源", "Origin"), _origin),
 ]
 
 
 @allow(*STAFF)
 def index(request: Request) -> HttpResponse:
-    latest = ProcedureVersion.objects.filter(pk__in=[one.pk for one in services.latest_versions()]).order_by("key")
+    latest = ProcedureVersion.objects.filter(pk__in=[one.pk for one in publishing.latest_versions()]).order_by("key")
     drafts = [
-        Column(Text("草稿", "Draft"), str, address),
-        Column(Text("更新时间", "Updated"), lambda one: one.updated_at),
+        ListColumn(Text("草稿", "Draft"), str, address),
+        ListColumn(Text("更新时间", "Updated"), lambda one: one.updated_at),
     ]
     return list_page(
         request,
@@ -72,12 +76,12 @@ def _version(request: Request, key: str) -> ProcedureVersion:
 def procedure(request: Request, key: str) -> HttpResponse:
     found = _version(request, key)
     if "download" in request.GET:
-        return uploads.download(found.source.encode(), f"{key}.toml", "text/plain; charset=utf-8")
+        return downloads.download(found.source.encode(), f"{key}.toml", "text/plain; charset=utf-8")
     definition, stated = found.definition, Capability.objects.filter(key=key).order_by("pk")
     items = [
         (
             item,
-            list(dict.fromkeys(line for name in item.results for line in notation.model_lines(item, name))),
+            list(dict.fromkeys(line for name in item.results for line in equations.model_lines(item, name))),
             [(c, said_back.capability(item, c.range, c.uncertainty)) for c in stated if c.item == name],
         )
         for name, item in definition.items.items()
@@ -87,7 +91,7 @@ def procedure(request: Request, key: str) -> HttpResponse:
         "version": found,
         "procedure": definition,
         "origin": _origin(found),
-        "designation": services.designation(definition),
+        "designation": publishing.designation(definition),
         "items": items,
         "versions": ProcedureVersion.objects.filter(key=key).order_by("-version"),
     }
@@ -96,11 +100,11 @@ def procedure(request: Request, key: str) -> HttpResponse:
 
 @allow(Role.MANAGER)
 def setting(request: Request, key: str) -> HttpResponse:
-    found, form = _version(request, key), bind(request, forms.SettingForm, instance=services.setting_of(key))
+    found, form = _version(request, key), bind(request, forms.SettingForm, instance=publishing.setting_of(key))
     return form_page(
         request,
         form,
-        lambda _: services.save_setting(request.user, form.instance),
+        lambda _: publishing.save_setting(request.user, form.instance),
         title=found.definition.title,
         back=found,
     )
@@ -116,7 +120,7 @@ def capability_new(request: Request, key: str) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda _: services.save_capability(request.user, form.instance),
+        lambda _: publishing.save_capability(request.user, form.instance),
         title=Text("校准和测量能力（CMC）", "Calibration and measurement capability (CMC)"),
         intro=Text(
             "此范围内的结果视为在认可范围内，报告的 U 不会小于 CMC。",
@@ -130,22 +134,22 @@ def capability_new(request: Request, key: str) -> HttpResponse:
 @require_POST
 def capability_remove(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Capability, pk=pk)
-    services.remove_capability(request.user, found)
+    capabilities.remove_capability(request.user, found)
     return redirect("procedure", found.key)
 
 
 @allow(Role.MANAGER)
 @require_POST
 def copy(request: Request, key: str) -> HttpResponse:
-    return redirect(services.copy_to_draft(request.user, _version(request, key)))
+    return redirect(publishing.copy_to_draft(request.user, _version(request, key)))
 
 
 def _faults(source: str) -> tuple[list[tuple[str, Text]], bool]:
     """Each fault with its key, and whether the file is whole enough to preview."""
     readable = False
     try:
-        readable = bool(files.parse(source))
-        services.publishable(source)
+        readable = bool(loader.parse(source))
+        publishing.publishable(source)
     except Refusal as refusal:
         return [(path(one.place), one.message) for one in refusal.each()], readable
     return [], True
@@ -159,9 +163,9 @@ def draft(request: Request, pk: int | None = None) -> HttpResponse:
     def save(data: dict[str, Any]) -> Any:
         with located("file"):
             found.source = decode(uploads.content_of(data["file"])) if data["file"] else data["source"]
-        services.save_draft(request.user, found)
+        publishing.save_draft(request.user, found)
         if "publish" in request.POST and not _faults(found.source)[0]:
-            published = services.publish(request.user, found)
+            published = publishing.publish(request.user, found)
             messages.success(request, str(say("已发布 {name}。", "Published {name}.", name=str(published))))
             return published
         return found
@@ -175,7 +179,7 @@ def draft(request: Request, pk: int | None = None) -> HttpResponse:
 @allow(Role.MANAGER)
 @require_POST
 def discard(request: Request, pk: int) -> HttpResponse:
-    services.discard_draft(request.user, get_object_or_404(ProcedureDraft, pk=pk))
+    publishing.discard_draft(request.user, get_object_or_404(ProcedureDraft, pk=pk))
     return redirect("procedures")
 
 
@@ -201,9 +205,9 @@ def validation(request: Request) -> HttpResponse:
 
 @allow(Role.MANAGER)
 def authorisation_list(request: Request) -> HttpResponse:
-    subjects = {one.key: one.definition.subject for one in services.latest_versions()}
+    subjects = {one.key: one.definition.subject for one in publishing.latest_versions()}
     columns = columns_of(Authorisation, *Authorisation.LABELS)
-    columns[1] = Column(PROCEDURE, lambda one: subjects.get(one.key, forms.EVERY_PROCEDURE))
+    columns[1] = ListColumn(PROCEDURE, lambda one: subjects.get(one.key, forms.EVERY_PROCEDURE))
     return list_page(
         request,
         Authorisation.objects.select_related("user").order_by("user", "pk"),

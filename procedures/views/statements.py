@@ -11,8 +11,9 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import Role
-from procedures import said_back, statement_input
-from procedures.metrology.understanding import Understanding
+from procedures import statement_input
+from procedures.engine import said_back
+from procedures.metrology.statements.understanding import Understanding
 from procedures.models import ProcedureVersion
 
 

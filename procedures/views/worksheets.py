@@ -10,16 +10,17 @@ from django.urls import reverse
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Lab
+from common.db.search import containing
+from common.db.validation import without_controls
 from common.errors import Refusal
-from common.forms import SAVED
-from common.listing import Column, columns_of, containing, list_page
 from common.text import Text
-from common.validation import without_controls
-from procedures import budgets, notation, presentation, tasks, worksheets
-from procedures.metrology.formula import formula
+from common.web.forms import SAVED
+from common.web.listing import ListColumn, columns_of, list_page
+from procedures.metrology.formulas.formula import formula
 from procedures.metrology.rounding import brief
 from procedures.models import Worksheet
-from procedures.worksheets import TABLES, Cells
+from procedures.uncertainty import budgets, equations, presentation, simulations, worksheets
+from procedures.uncertainty.worksheets import TABLES, Cells
 
 SPARE_ROWS = 3
 MAX_ROWS = 300
@@ -44,7 +45,10 @@ def index(request: Request) -> HttpResponse:
     return list_page(
         request,
         Worksheet.objects.select_related("author").order_by("-pk"),
-        [*columns_of(Worksheet, "title", "author"), Column(Text("更新时间", "Updated"), lambda one: one.updated_at)],
+        [
+            *columns_of(Worksheet, "title", "author"),
+            ListColumn(Text("更新时间", "Updated"), lambda one: one.updated_at),
+        ],
         title=Text("不确定度工作表", "Uncertainty worksheets"),
         search=containing("title"),
         actions=[(Text("新建工作表", "New worksheet"), reverse("worksheet-new"))],
@@ -88,13 +92,13 @@ def worksheet_context(worksheet: Worksheet) -> dict[str, Any]:
     """The linear result now, and the simulation if it has been run."""
     document = worksheets.translate(worksheets.cells_of(worksheet)).document()
     evaluated = budgets.evaluate(document.model_copy(update={"monte_carlo": None}))
-    shown = presentation.show(evaluated.budget, document.unit, {}, tasks.budget_request(document))
+    shown = presentation.show(evaluated.budget, document.unit, {}, simulations.budget_request(document))
     return {
         "worksheet": worksheet,
         "document": document,
         "evaluated": evaluated,
         "shown": shown,
-        "model": notation.typeset(formula(document.model).root, notation.GREEK),
+        "model": equations.typeset(formula(document.model).root, equations.GREEK),
         "values": [
             (name, document.inputs[name].value or brief(value, 12), document.inputs[name])
             for name, value in evaluated.values.items()
@@ -116,7 +120,7 @@ def worksheet(request: Request, pk: int | None = None) -> HttpResponse:
         else:
             with suppress(Refusal):  # The page that follows shows the fault at its cell.
                 if (document := worksheets.translate(cells).document()).monte_carlo:
-                    tasks.ask_for(tasks.budget_request(document))
+                    simulations.ask_for(simulations.budget_request(document))
             messages.success(request, str(SAVED))
             return redirect(found.get_absolute_url() + "#result")
     context: dict[str, Any] = {"worksheet": found}

@@ -1,1 +1,1 @@
-"""The rules that look beyond a record's figures: its dates, its reasons, who signed it, and what changed since."""
+"""From a record's cells to its figures and findings."""

@@ -10,10 +10,10 @@ from django.db.models import Exists, OuterRef
 from accounts.models import Lab
 from common.rules import rule
 from common.text import Text, join, say
-from procedures.calculation.figures import Problem, breach
+from procedures.engine.calculation.figures import Problem, breach
 from records import history
-from records.layout import HEADING
-from records.models import Kind, Record, Row, State
+from records.cells import HEADING
+from records.models import Record, Row, RowKind, State
 
 DATE_LONG_AGO = rule("date-long-before-the-record", "notice", __name__)
 TWICE_IN_A_DAY = rule("calibrated-twice-in-a-day", "notice", __name__)
@@ -38,7 +38,7 @@ def date_long_ago(record: Record, calibrated_on: date, lab: Lab) -> Iterator[Pro
 
 def twice_in_a_day(record: Record, calibrated_on: date, items: Collection[str]) -> Iterator[Problem]:
     """`items` are those that it has readings of. Two records that share none are two parts of one job."""
-    points = Row.objects.filter(record=OuterRef("pk"), kind=Kind.POINT)
+    points = Row.objects.filter(record=OuterRef("pk"), kind=RowKind.POINT)
     has_points = Exists(points.filter(item__in=list(items)) if items else points)
     others = (
         record.instrument.records.filter(has_points, procedure__key=record.procedure.key, calibrated_on=calibrated_on)

@@ -6,8 +6,8 @@ import re
 from collections.abc import Collection, Iterable
 
 from common.rules import rule
-from procedures.calculation.figures import Problem
-from procedures.schema import STAGES
+from procedures.engine.calculation.figures import Problem
+from procedures.engine.schema import STAGES
 from records.models import Record
 
 ONE_REASON_ONE_CAUSE = rule("one-reason-one-cause", "safeguard", __name__)

@@ -12,8 +12,7 @@ from accounts import accreditation
 from accounts.models import Lab
 from common.rules import rule
 from common.text import Text, say
-from procedures import capabilities
-from procedures import services as procedures
+from procedures import capabilities, publishing
 from procedures.models import ProcedureVersion
 
 PLACEHOLDER_DESIGNATION = rule("no-mark-beside-a-placeholder", "safeguard", __name__)
@@ -28,7 +27,7 @@ _PLACEHOLDER = re.compile(
 
 
 @dataclass(frozen=True)
-class Mark:
+class AccreditationMark:
     """What prints in the mark's place: nothing, by default."""
 
     number: str = ""
@@ -53,7 +52,7 @@ def _placeholder(designation: str) -> Text:
     )
 
 
-def mark_for(lab: Lab, designation: str, day: date) -> Mark:
+def mark_for(lab: Lab, designation: str, day: date) -> AccreditationMark:
     """For work within a CMC, done on this day."""
     period = accreditation.in_force(lab, day)
     if period is None and (lab.accreditation_number or lab.accreditation_mark):
@@ -62,19 +61,19 @@ def mark_for(lab: Lab, designation: str, day: date) -> Mark:
             "The lab was not accredited on {day}, so the accreditation mark is left off.",
             day=day,
         )
-        return Mark(why_left_off=why)
+        return AccreditationMark(why_left_off=why)
     if period is None:
-        return Mark()
+        return AccreditationMark()
     if is_placeholder(designation):
-        return Mark(why_left_off=_placeholder(designation))
-    return Mark(period.number, period.mark)
+        return AccreditationMark(why_left_off=_placeholder(designation))
+    return AccreditationMark(period.number, period.mark)
 
 
 def marks_left_off(lab: Lab) -> Iterator[tuple[ProcedureVersion, Text]]:
     """For the manager: each procedure with a CMC whose certificates would go without the mark today, and why."""
     keys = set(capabilities.in_force(lab.today()).values_list("key", flat=True))
-    for key, version in procedures.in_use().items() if keys else ():
+    for key, version in publishing.in_use().items() if keys else ():
         if key in keys:
-            why = mark_for(lab, procedures.designation(version.definition), lab.today()).why_left_off
+            why = mark_for(lab, publishing.designation(version.definition), lab.today()).why_left_off
             if why:
                 yield version, why

@@ -13,19 +13,21 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from common.documents import Section, read_json, read_model
 from common.errors import Refusal
-from common.forms import bind, form_page
-from common.listing import list_page
+from common.files.json_toml import Section, read_json, read_model
 from common.text import Text, say
+from common.web.forms import bind, form_page
+from common.web.listing import list_page
 from equipment.models import Instrument
-from procedures import services as procedures
+from procedures import publishing
 from procedures.models import ProcedureDraft
-from records import editing, examples, forms, grid, listing, starting, workflow
-from records.assessment import Assessment
+from records import forms, listing
 from records.checking import reasons
-from records.editing import Edit
+from records.checking.findings import Assessment
+from records.entry import creation, editing, grid, preview
+from records.entry.editing import Edit
 from records.models import STATES, Record
+from records.review import workflow
 
 
 def record_or_404(pk: int) -> Record:
@@ -49,20 +51,20 @@ def records(request: Request) -> HttpResponse:
 
 @allow(Role.TECHNICIAN)
 def record_new(request: Request, pk: int) -> HttpResponse:
-    instrument, versions = get_object_or_404(Instrument, pk=pk), procedures.in_use()
+    instrument, versions = get_object_or_404(Instrument, pk=pk), publishing.in_use()
     last = instrument.records.select_related("procedure").order_by("-pk").first()
     named = next(
         (key for key, version in versions.items() if version.definition.subject.zh[-4:] in instrument.name), ""
     )
     key = last.procedure.key if last else named
-    previous = starting.previous_record(instrument, key)
+    previous = creation.previous_record(instrument, key)
     form = bind(request, forms.OpenForm, initial={"procedure": key, "like_last_time": bool(previous)})
     form.offer("procedure", {"": "", **{key: version.definition.subject for key, version in versions.items()}})
     if not previous:
         del form.fields["like_last_time"]
 
     def start(data: dict[str, Any]) -> str:
-        record = starting.open_record(
+        record = creation.open_record(
             request.user, instrument, data["procedure"], like_last_time=data.get("like_last_time", False)
         )
         return reverse("record-edit", args=[record.pk])
@@ -80,9 +82,9 @@ def edit(request: Request, pk: int) -> HttpResponse:
     context = {
         "title": str(record),
         "record": record,
-        "designation": procedures.designation(procedure),
+        "designation": publishing.designation(procedure),
         "state": grid.whole_state(record),
-        "citable": starting.citable(record),
+        "citable": creation.citable(record),
         "returned": record.returns.last() if record.state == "returned" else None,
         "attachments": record.attachments.filter(removed=False),
     }
@@ -93,7 +95,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
 
 @allow(Role.MANAGER)
 def draft_grid(request: Request, pk: int) -> HttpResponse:
-    assessment = examples.assess(get_object_or_404(ProcedureDraft, pk=pk).source)
+    assessment = preview.assess(get_object_or_404(ProcedureDraft, pk=pk).source)
     state = {"version": 0, "rows": grid.row_states(assessment, assessment.assembly.rows, whole=False), "items": {}}
     context = {"title": assessment.procedure.title, "state": state, "draft_id": pk}
     return render(request, "records/preview.html", context | grid.page(assessment.procedure, request.lab.today()))
@@ -135,9 +137,9 @@ def add_rows(request: Request, pk: int, item: str) -> HttpResponse:
     record = record_or_404(pk)
     try:
         if "cited" in request.POST:
-            starting.cite_series(request.user, record, item, request.POST["cited"])
+            creation.cite_series(request.user, record, item, request.POST["cited"])
         else:
-            starting.lay_out_points(request.user, record, item, request.POST.dict())
+            creation.lay_out_points(request.user, record, item, request.POST.dict())
     except Refusal as refusal:
         return _refused(refusal)
     return JsonResponse({})

@@ -11,14 +11,15 @@ from django.urls import reverse
 
 from accounts.access import Request, allow, require
 from accounts.models import STAFF, Role
-from common import spreadsheets, storage, uploads
-from common.charts import chart
 from common.errors import located
-from common.forms import bind, form_page
+from common.files import downloads, spreadsheets, storage, uploads
 from common.text import Text, as_text, say
-from records import attachments, forms, layout
-from records import workbook as workbooks
-from records.logs.table import MAX_ROWS
+from common.web.charts import chart
+from common.web.forms import bind, form_page
+from records import cells, forms
+from records.files import attachments
+from records.files import workbook as workbooks
+from records.files.logs.table import MAX_ROWS
 from records.models import Attachment
 from records.views.entry import record_or_404
 
@@ -37,9 +38,9 @@ def workbook(request: Request, pk: int) -> HttpResponse:
         procedure, conflicts = record.procedure.definition, []
         for conflict in saved.conflicts:
             row = saved.rows[conflict.edit.row]
-            cell = layout.find(layout.cells_of(procedure, row.kind, row.item), row.kind, conflict.edit.cell)
+            cell = cells.find_cell(cells.cells_of(procedure, row.kind, row.item), row.kind, conflict.edit.cell)
             conflicts.append(
-                (layout.row_title(procedure, row.kind, row.item, row.number) + " " + cell.heading, conflict)
+                (cells.row_title(procedure, row.kind, row.item, row.number) + " " + cell.heading, conflict)
             )
         return (
             render(
@@ -82,7 +83,7 @@ def upload(request: Request, pk: int) -> HttpResponse:
 @allow(*STAFF)
 def download(request: Request, pk: int, part: int) -> HttpResponse:
     found = get_object_or_404(Attachment, record=pk, pk=part)
-    return uploads.download(
+    return downloads.download(
         storage.fetch(found.digest), found.name, found.media_type, inline=found.media_type.startswith("image/")
     )
 

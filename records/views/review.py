@@ -13,18 +13,20 @@ from django.views.decorators.http import require_POST
 from accounts import audit
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
+from common.badges import Badge
 from common.errors import Refusal
-from common.forms import Form
-from common.listing import Badge, page_of
 from common.text import Text, join
-from procedures import tasks
-from procedures.calculation.verdicts import NOT_MEASURED_AGAIN
+from common.web.forms import Form
+from common.web.listing import page_of
+from procedures.engine.calculation.verdicts import NOT_MEASURED_AGAIN
 from procedures.metrology.conformity import OUTCOMES, worst_of
-from records import compose, evaluation, forms, layout, overview, plots, workflow
-from records.assessment import Assessment
-from records.checking import signatures
+from procedures.uncertainty import simulations
+from records import cells, forms
+from records.checking.findings import Assessment
 from records.models import Record, State
-from records.sheet import Item, Sheet
+from records.report import build, fingerprint, overview, plots, uncertainty_evaluation
+from records.report.sheet import PrintedItem, Sheet
+from records.review import signatures, workflow
 from records.views.entry import record_or_404
 
 _TONES: dict[str, Literal["good", "bad"]] = {"pass": "good", "fail": "bad", "conditional_fail": "bad"}
@@ -43,7 +45,7 @@ def _previous(record: Record) -> tuple[Record, Sheet] | None:
 def _outcome(sheet: Sheet) -> Badge | None:
     if sheet.conformity:
         return Badge(sheet.conformity.words, _TONES.get(sheet.conformity.outcome, "warn"))
-    return Badge(layout.VERDICTS[sheet.verdict], _TONES.get(sheet.verdict, "warn")) if sheet.verdict else None
+    return Badge(cells.VERDICTS[sheet.verdict], _TONES.get(sheet.verdict, "warn")) if sheet.verdict else None
 
 
 def _decisions(assessment: Assessment) -> dict[str, Badge]:
@@ -56,7 +58,7 @@ def _decisions(assessment: Assessment) -> dict[str, Badge]:
     return found
 
 
-def _item(item: Item, previous: Sheet | None, marks: overview.Marks) -> dict[str, object]:
+def _item(item: PrintedItem, previous: Sheet | None, marks: overview.Marks) -> dict[str, object]:
     earlier = plots.matching(item, previous)
     limits = overview.limits(item)
     references = overview.reference_limits(item)
@@ -76,8 +78,8 @@ def _item(item: Item, previous: Sheet | None, marks: overview.Marks) -> dict[str
 def review_page(request: Request, record: Record, **posted: Form) -> HttpResponse:
     record.refresh_from_db()
     assessment = Assessment(record)
-    sheet, previous, returned = compose.sheet_of(assessment), _previous(record), record.returns.last()
-    seen, history = compose.fingerprint(assessment, sheet), audit.history(record)
+    sheet, previous, returned = build.sheet_of(assessment), _previous(record), record.returns.last()
+    seen, history = fingerprint.fingerprint_of(assessment, sheet), audit.history(record)
     faults = [] if record.frozen else assessment.blockers
     notices = assessment.of_severity("notice")
     # Points that were not measured again are named under the verdict that they decide.
@@ -96,7 +98,7 @@ def review_page(request: Request, record: Record, **posted: Form) -> HttpRespons
         "items": items,
         "previous": previous[0] if previous else None,
         "assessment": assessment,
-        "verdict": layout.VERDICTS.get(sheet.verdict),
+        "verdict": cells.VERDICTS.get(sheet.verdict),
         "outcome": _outcome(sheet),
         "decisions": _decisions(assessment),
         "causes": list(overview.causes(sheet)),
@@ -151,9 +153,9 @@ def send_back(request: Request, pk: int) -> HttpResponse:
 @allow(*STAFF)
 def budget(request: Request, pk: int, row: str) -> HttpResponse:
     found = record_or_404(pk)
-    evaluated = evaluation.evaluate(Assessment(found), row, request.GET.get("result", ""))
+    evaluated = uncertainty_evaluation.evaluate(Assessment(found), row, request.GET.get("result", ""))
     if request.method == "POST":
-        tasks.ask_for(evaluated.simulation_request)
+        simulations.ask_for(evaluated.simulation_request)
         return redirect(request.get_full_path() + "#monte-carlo")
     context = {"title": Text("不确定度评定", "Uncertainty evaluation"), "record": found, "evaluation": evaluated}
     return render(request, "records/_budget_in_grid.html" if "brief" in request.GET else "records/budget.html", context)

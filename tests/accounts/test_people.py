@@ -8,7 +8,7 @@ from accounts import audit, passwords, services
 from accounts.models import AuditEntry, Lab, PasswordAttempt, Token, User
 from common.errors import Refusal
 from tests.cast import PASSWORD
-from tests.common.test_files import image
+from tests.common.files.test_files import image
 from tests.tools import refused
 
 

@@ -3,7 +3,7 @@ from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from calibration_lab.demo.readings import discharge_log
-from records.layout import listed
+from records.cells import list_in
 from tests.browser.driving import cell, fill, follow, paste, row, saved, sign_in, stored, submit, type_from, upload
 from tests.cast import SERIES, voltage_rows
 from tests.running import wait_for
@@ -74,7 +74,7 @@ def test_a_pasted_block_fills_cells_and_adds_rows(page, record):
         [f"200.{n}" for n in range(1, 9)],
         {"K"},
     )
-    assert len(listed(record.rows.get(item="temperature", kind="series").cells, "readings")) == 12
+    assert len(list_in(record.rows.get(item="temperature", kind="series").cells, "readings")) == 12
     assert (stored(record, "indicated")[4:], stored(record, "channel")[5]) == (["10.009", "1.001"], "1")
     expect(page.locator("#item-voltage .paste-note")).to_contain_text("spare")
 

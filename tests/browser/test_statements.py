@@ -6,7 +6,7 @@ from equipment.models import Standard
 from procedures.models import Capability
 from tests.browser.driving import cell, fill, row, saved, submit, upload
 from tests.cast import SERIES, SHORT, voltage_rows
-from tests.certificates.test_statement_review import SHARES, stored, upgrade
+from tests.certificates.earlier_statements.test_review import SHARES, stored, upgrade
 from tests.procedures.one_item import source
 
 

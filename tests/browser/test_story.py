@@ -4,10 +4,10 @@ import re
 
 from playwright.sync_api import expect
 
-from procedures import files
+from procedures.engine import loader
 from tests.browser.driving import cell, downloaded, fill, follow, row, saved, sign_in, submit, type_from, upload
 from tests.cast import PASSWORD, SHORT
-from tests.common.test_files import image
+from tests.common.files.test_files import image
 from tests.running import wait_for
 from tests.tools import text_of
 
@@ -21,7 +21,7 @@ STANDARDS = {
 }
 SERIES = {
     item: data["repeatability"][0]["readings"]
-    for example in files.built_in(SHORT).examples
+    for example in loader.built_in(SHORT).examples
     for item, data in example.items.items()
 }
 

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from procedures import files
+from procedures.engine import loader
 from tests.browser.driving import cell, fill, follow, paste, row, saved, submit, type_from, upload
 from tests.cast import PASSWORD
 from tests.procedures.test_authoring import GAUGE
@@ -20,7 +20,7 @@ def pdf_behind(page, link):
     ("key", "index"), [("battery-crush", 3), ("switching-power-supply", 3), ("conductor-resistance", 0)]
 )
 def test_each_procedures_example_is_typed_in_and_issued(lab, as_user, key, index):
-    example, procedure = files.built_in(key).examples[index], files.built_in(key)
+    example, procedure = loader.built_in(key).examples[index], loader.built_in(key)
     ((item, data),) = example.items.items()
     record = lab.draft({}, {f"use.{role}": lab.choice(role) for role in procedure.standards}, key)
     page = as_user(lab.technician)

@@ -10,16 +10,17 @@ from openpyxl import load_workbook
 
 from accounts import passwords
 from accounts.models import Token
-from certificates import documents, pdf, tracing
-from certificates.models import Recall
-from certificates.statements.models import EarlierStatement
-from common import storage
+from certificates.models import EarlierStatement, Recall
+from certificates.rendering import documents, pdf
+from certificates.traceability import recalls
+from common.files import storage
 from equipment import services as equipment
-from procedures import authorisations, services, worksheets
+from procedures import authorisations, publishing
 from procedures.models import Authorisation, Capability, Worksheet
-from records import attachments
+from procedures.uncertainty import worksheets
+from records.files import attachments
 from tests.cast import SHORT, rendered
-from tests.common.test_files import image
+from tests.common.files.test_files import image
 
 # Technician, reviewer, manager, the customer who owns the thing, another customer, and someone signed out.
 T, R, M, OWNER, OTHER, NOBODY = "trmcox"
@@ -74,7 +75,7 @@ def world(lab, monkeypatch):
     authorisations.save_authorisation(
         lab.manager, granted := Authorisation(user=lab.colleague, may_check=True, valid_from=lab.today)
     )
-    services.save_capability(
+    publishing.save_capability(
         lab.manager, capability := Capability(key=SHORT, item="voltage", range="1 V", uncertainty="U=1 mV (k=2)")
     )
     passwords.create_token(lab.technician, "t")
@@ -95,9 +96,9 @@ def world(lab, monkeypatch):
         "statement": EarlierStatement.objects.create(
             source="range", subject=standard.ranges.get().pk, held=[], last_certificate=0, progress="acknowledged"
         ),
-        "draft": services.copy_to_draft(lab.manager, services.current(SHORT)),
+        "draft": publishing.copy_to_draft(lab.manager, publishing.current(SHORT)),
         "worksheet": worksheets.save(lab.checker, Worksheet(), "w", cells),
-        "recall": tracing.open_recall(
+        "recall": recalls.open_recall(
             lab.manager, Recall(standard=standard, since=lab.today, until=lab.today, finding="f")
         ),
     }
@@ -165,7 +166,7 @@ def test_every_route_has_a_stated_rule_and_keeps_it(lab, world, signed_in):
 
 
 def test_a_view_with_no_rule_is_closed(lab, signed_in, monkeypatch):
-    monkeypatch.delattr("calibration_lab.views.home.allowed_roles")
+    monkeypatch.delattr("calibration_lab.pages.home.home.allowed_roles")
     assert signed_in(lab.manager).get("/").status_code == 403
 
 

@@ -3,11 +3,11 @@
 from datetime import timedelta
 
 from calibration_lab.demo import equipment as standards
-from certificates import tracing
 from certificates.models import InHouseLink
+from certificates.traceability import chains
 from equipment import services as equipment
 from equipment.models import Instrument
-from records.standards import choice_of
+from records.checking.standards import choice_of
 
 
 def on(lab, days_ago, standard=None, instrument=None, items=None):
@@ -23,5 +23,5 @@ def in_house(lab, number, days_ago, against=None, accuracy=None, items=None):
     )
     certificate = lab.issue(on(lab, days_ago, against, instrument, items))
     standard = standards.register(lab.manager, number, ("工作源", "W", "直流电压", [("20 V", accuracy)]), None)
-    tracing.link_in_house(lab.manager, standard, certificate.number)
+    chains.link_in_house(lab.manager, standard, certificate.number)
     return standard, certificate

@@ -2,11 +2,12 @@
 
 from datetime import timedelta
 
-from certificates import issuing, tracing
+from certificates import issuing
 from certificates.models import Recall
-from equipment import services as equipment
+from certificates.traceability import recalls
 from equipment.models import InterimCheck, StatusChange
-from records.assessment import Assessment
+from equipment.status import change_status, record_interim_check
+from records.checking.findings import Assessment
 from tests.cast import PASSWORD, seen
 
 
@@ -20,17 +21,17 @@ def approve(lab, record):
 
 def recall(lab, since=20, until=0, standard=None):
     found = Recall(standard=standard or lab.standard(), since=ago(lab, since), until=ago(lab, until), finding="超差")
-    return tracing.open_recall(lab.manager, found)
+    return recalls.open_recall(lab.manager, found)
 
 
 def set_status(lab, status, days_ago=0, by=None, **more):
     change = StatusChange(standard=lab.standard(), status=status, since=ago(lab, days_ago), reason="r", **more)
-    equipment.change_status(by or lab.manager, change)
+    change_status(by or lab.manager, change)
 
 
 def interim_check(lab, days_ago, passed):
     check = InterimCheck(standard=lab.standard(), checked_on=ago(lab, days_ago), findings="f", passed=passed)
-    equipment.record_interim_check(lab.technician, check)
+    record_interim_check(lab.technician, check)
 
 
 def notices(record):

@@ -3,12 +3,14 @@ from django.db import DatabaseError, connection, transaction
 
 from accounts.models import AuditEntry
 from calibration_lab import jobs
-from certificates import documents, integrity, issuing
-from certificates.models import Kind, Verification
-from common import storage, triggers
-from records import attachments
+from certificates import integrity, issuing
+from certificates.models import DocumentKind, Verification
+from certificates.rendering import documents
+from common.db import triggers
+from common.files import storage
+from records.files import attachments
 from tests.cast import PASSWORD, rendered
-from tests.common.test_files import image
+from tests.common.files.test_files import image
 from tests.tools import refused
 
 
@@ -81,7 +83,7 @@ def test_verify_names_a_changed_a_missing_and_a_stray_file(issued):
     ]
     assert f"Changed file: documents/0000/{pdf.name} ({issued.number})" in found()
     with refused("missing or damaged"):
-        documents.stored(issued, Kind.CERTIFICATE)
+        documents.stored(issued, DocumentKind.CERTIFICATE)
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,14 @@ import pytest
 from django.core import mail
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from accounts.tasks import send_pending
-from certificates import issuing, numbering, tasks
+from accounts.mail import send_pending
+from certificates import issuing, numbering
+from certificates.mail import remind_of_due_dates
 from certificates.models import Certificate, Numbering
+from certificates.rendering import pending
 from equipment import services as equipment
 from equipment.models import StandardCertificate
-from records import workflow
+from records.review import workflow
 from tests.cast import PASSWORD, rendered, seen
 from tests.tools import refused, text_of
 
@@ -186,8 +188,8 @@ def test_people_hear_of_each_thing_once(lab, settings, django_capture_on_commit_
         workflow.send_back(lab.checker, lab.submitted(), "请重测")
         certificate = lab.issue(lab.draft(heading={"calibrated_on": str(lab.today - timedelta(350))}))
         for _ in range(2):
-            tasks.render_documents(certificate.pk)
-            tasks.remind_of_due_dates()
+            pending.render_documents(certificate.pk)
+            remind_of_due_dates()
             send_pending()
     heard = [(message.to, message.subject.rpartition(" ")[2]) for message in mail.outbox]
     assert heard == [

@@ -5,12 +5,12 @@ from datetime import timedelta
 import pytest
 
 from certificates import issuing
-from certificates.models import Kind
+from certificates.models import DocumentKind
 from equipment import services as equipment
-from procedures import services as procedures
+from procedures import capabilities, publishing
 from procedures.models import Capability, ProcedureSetting
-from records import workflow
 from records.checking.scope import is_placeholder
+from records.review import workflow
 from tests.cast import SERIES, SHORT, rendered, voltage_rows
 from tests.certificates.chains import on
 from tests.tools import text_of
@@ -21,12 +21,12 @@ def ago(lab, days):
 
 
 def designate(lab):
-    procedures.save_setting(lab.manager, ProcedureSetting(key=SHORT, designation="JJF 9999-2026"))
+    publishing.save_setting(lab.manager, ProcedureSetting(key=SHORT, designation="JJF 9999-2026"))
 
 
 def add_cmc(lab, uncertainty="U=6 mV (k=2)", **dates):
     capability = Capability(key=SHORT, item="voltage", range="0～10 V", uncertainty=uncertainty, **dates)
-    procedures.save_capability(lab.manager, capability)
+    publishing.save_capability(lab.manager, capability)
     return capability
 
 
@@ -39,7 +39,7 @@ def number_and_u(lab, days_ago):
 def test_a_cmc_serves_only_the_work_of_its_own_time(lab):
     evaluated = number_and_u(lab, 0)[1]
     old = add_cmc(lab, valid_from=ago(lab, 10))
-    procedures.remove_capability(lab.manager, old)
+    capabilities.remove_capability(lab.manager, old)
     add_cmc(lab, "U=8 mV (k=2)")
     assert [number_and_u(lab, days)[1] for days in (11, 10, 1, 0)] == [evaluated, "0.006", "0.006", "0.008"]
 
@@ -131,17 +131,19 @@ def test_the_verdict_covers_a_channel_that_failed_and_was_not_measured_again(lab
 
 
 def test_the_raw_record_says_what_was_not_recorded_and_prints_no_key(lab):
-    text = text_of(rendered(lab.issue(lab.draft(heading={"mains_frequency": "50.1"})), Kind.RECORD))
+    text = text_of(rendered(lab.issue(lab.draft(heading={"mains_frequency": "50.1"})), DocumentKind.RECORD))
     assert "供电电压Mainsvoltage未记录" in text
     assert "供电频率Mainsfrequency50.1" in text
     assert SHORT not in text
 
 
 def test_the_raw_record_names_everyone_who_entered_data_and_the_supervisor(lab):
-    assert "监督人" not in text_of(rendered(lab.issue(), Kind.RECORD))
+    assert "监督人" not in text_of(rendered(lab.issue(), DocumentKind.RECORD))
     record = lab.draft()
     lab.type(record, "pressure", "101.1", by=lab.person("trainee", "孙学员", is_technician=True))
-    assert "数据录入Enteredby张乙、孙学员监督人Supervisor张乙" in text_of(rendered(lab.issue(record), Kind.RECORD))
+    assert "数据录入Enteredby张乙、孙学员监督人Supervisor张乙" in text_of(
+        rendered(lab.issue(record), DocumentKind.RECORD)
+    )
 
 
 def test_the_raw_record_prints_each_correction(lab):
@@ -165,5 +167,5 @@ def test_the_raw_record_prints_each_correction(lab):
     ]
     assert "1.676" in found[1].old.zh
     assert found[0].at.startswith(str(lab.today))
-    printed = text_of(rendered(replacement, Kind.RECORD)).partition("数据更正")[2]
+    printed = text_of(rendered(replacement, DocumentKind.RECORD)).partition("数据更正")[2]
     assert all(words in printed for words in ("10.009", "赵丙", "抄错了", "整行删除"))

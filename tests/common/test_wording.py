@@ -4,7 +4,7 @@ import ast
 import re
 from string import Formatter
 
-from procedures import files
+from procedures.engine import loader
 from tests.tools import ROOT
 
 CHINESE = re.compile(r"[\u4e00-\u9fff]")
@@ -23,7 +23,7 @@ def pairs():
         yield from (
             found[1:] for found in re.findall(r"""{% t (["'])(.*?)\1 \1(.*?)\1""", path.read_text(encoding="utf-8"))
         )
-    for source in files.built_in_sources().values():
+    for source in loader.built_in_sources().values():
         yield from re.findall(r'zh = "(.*?)", en = "(.*?)"', source)
 
 

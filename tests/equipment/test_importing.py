@@ -9,7 +9,7 @@ from openpyxl import Workbook
 
 from equipment import importing
 from equipment.models import Customer, Instrument, Standard
-from tests.common.test_files import saved
+from tests.common.files.test_files import saved
 from tests.tools import refused
 
 INSTRUMENTS = [

@@ -2,9 +2,9 @@ from datetime import timedelta
 
 import pytest
 
-from common import search
+from common.db import search
+from equipment import ranges, services, status
 from equipment import search as finding
-from equipment import services
 from equipment.models import Customer, Instrument, InterimCheck, StandardCertificate, StandardRange
 from tests.tools import refused
 
@@ -25,7 +25,7 @@ def test_a_range_that_could_not_be_used_is_refused_when_it_is_typed(lab, fields,
         **{"standard": lab.standard(), "function": "直流电压", "range": "1 V", "accuracy": "±1%", **fields}
     )
     with refused(words, place):
-        services.save_range(lab.technician, part)
+        ranges.save_range(lab.technician, part)
 
 
 def test_a_certificate_cannot_end_before_it_starts(lab):
@@ -52,7 +52,7 @@ def test_a_customer_registers_nothing(lab):
 
 def test_a_failed_interim_check_quarantines_from_its_day(lab):
     day = lab.today - timedelta(3)
-    services.record_interim_check(
+    status.record_interim_check(
         lab.checker, InterimCheck(standard=lab.standard(), checked_on=day, findings="超差", passed=False)
     )
     assert [lab.standard().status_on(day + timedelta(n)) for n in (-1, 0)] == ["in_service", "quarantined"]

@@ -2,9 +2,9 @@
 
 import json
 
-from procedures import files
-from procedures.calculation.document import RecordDocument
-from procedures.calculation.issued import calculate
+from procedures.engine import loader
+from procedures.engine.calculation.document import RecordDocument
+from procedures.engine.calculation.frozen import calculate
 
 SOURCE = """
 format = 1
@@ -44,7 +44,7 @@ def source(unit, *, indicated=None, result=None, formula="indicated - standard",
 def calculated(text, row, standard=None, **document):
     reference = {"accuracy": "±0.1% of reading", **(standard or {})}
     given = {"procedure": "trial", "standards": {"reference": reference}, "items": {"main": {"rows": [row]}}}
-    return calculate(files.parse(text), RecordDocument.model_validate(given | document))
+    return calculate(loader.parse(text), RecordDocument.model_validate(given | document))
 
 
 def error_of(calculation):

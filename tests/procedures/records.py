@@ -1,9 +1,9 @@
 """Record documents for the tests of the calculation's rules."""
 
 from common.errors import path
-from procedures import files
-from procedures.calculation.document import RecordDocument
-from procedures.calculation.record import calculate
+from procedures.engine import loader
+from procedures.engine.calculation.document import RecordDocument
+from procedures.engine.calculation.record import calculate
 from tests.cast import SERIES, SHORT
 
 CRUSH = "battery-crush"
@@ -37,7 +37,7 @@ def channel(*shown, **more):
 
 
 def calculated(items, procedure=SHORT, standards=None, **more):
-    procedure = files.built_in(procedure) if isinstance(procedure, str) else procedure
+    procedure = loader.built_in(procedure) if isinstance(procedure, str) else procedure
     chosen = {role: STANDARDS[role] for role in procedure.standards if role in STANDARDS} | (standards or {})
     document = {"procedure": procedure.key, "standards": chosen, "items": items, **more}
     return calculate(procedure, RecordDocument.model_validate(document))

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from calibration_lab.demo import equipment
 from common.errors import Refusal
-from procedures import files, services
+from procedures import publishing
+from procedures.engine import loader
+from procedures.engine.worked_examples import run_examples
 from procedures.models import ProcedureDraft, ProcedureVersion
-from procedures.validation import run_examples
-from records.standards import choice_of
+from records.checking.standards import choice_of
 from tests.cast import SHORT, rendered, sheet
 from tests.tools import ROOT, refused, text_of
 
@@ -43,10 +44,10 @@ ERROR = "items.pressure.results.error"
 def test_a_fault_names_its_key_and_cause(db, old, new, place, words):
     assert old in GAUGE
     with refused(words, place):
-        services.publishable(GAUGE.replace(old, new, 1))
+        publishing.publishable(GAUGE.replace(old, new, 1))
 
 
-@given(st.sampled_from([GAUGE, *files.built_in_sources().values()]), st.data())
+@given(st.sampled_from([GAUGE, *loader.built_in_sources().values()]), st.data())
 def test_any_edit_gives_a_procedure_or_a_refusal(source, data):
     pieces = source.split('"')
     quoted = st.sampled_from(range(1, len(pieces), 2))
@@ -54,11 +55,11 @@ def test_any_edit_gives_a_procedure_or_a_refusal(source, data):
         st.sampled_from(["", "0", "1", "range", "mean(range)", "V"]) | quoted.map(pieces.__getitem__)
     )
     with suppress(Refusal):
-        assert all(trial.comparisons or trial.faults for trial in run_examples(files.parse('"'.join(pieces))))
+        assert all(trial.comparisons or trial.faults for trial in run_examples(loader.parse('"'.join(pieces))))
 
 
 def publish(lab, source=GAUGE):
-    return services.publish(lab.manager, ProcedureDraft(source=source))
+    return publishing.publish(lab.manager, ProcedureDraft(source=source))
 
 
 def gauge_record(lab):
@@ -66,7 +67,7 @@ def gauge_record(lab):
     standard = equipment.register(
         lab.technician, f"P-{ProcedureVersion.objects.count():03d}", about, lab.today + timedelta(days=9)
     )
-    example = files.parse(GAUGE).examples[0].items
+    example = loader.parse(GAUGE).examples[0].items
     return lab.draft(example, {"use.reference": choice_of(standard, "压力")}, "pressure-gauge")
 
 
@@ -83,7 +84,7 @@ def test_a_published_version_never_changes_and_a_record_keeps_its_own(lab):
     record = gauge_record(lab)
     with refused("Version 1 is published", "version"):
         publish(lab, GAUGE.replace("LAB-P-01", "LAB-P-02"))
-    draft = services.copy_to_draft(lab.manager, first)
+    draft = publishing.copy_to_draft(lab.manager, first)
     publish(lab, draft.source.replace("LAB-P-01", "LAB-P-02"))
     assert [sheet(one).specification.designation for one in (record, gauge_record(lab))] == ["LAB-P-01", "LAB-P-02"]
 
@@ -91,34 +92,34 @@ def test_a_published_version_never_changes_and_a_record_keeps_its_own(lab):
 def test_an_upgrade_adds_its_version_beside_the_old_one(lab, monkeypatch):
     record = lab.draft()
     newer = (
-        files.built_in_sources()[SHORT]
+        loader.built_in_sources()[SHORT]
         .replace(f"version = {record.procedure.version}", f"version = {record.procedure.version + 1}")
         .replace('digits = 1, mode = "up"', 'digits = 2, mode = "up"')
     )
-    monkeypatch.setattr(files, "built_in_sources", lambda: {SHORT: newer})
-    services.install_built_ins()
+    monkeypatch.setattr(loader, "built_in_sources", lambda: {SHORT: newer})
+    publishing.install_built_ins()
     assert [sheet(one).items[0].points[-1].figures["error"].U for one in (record, lab.draft())] == ["0.003", "0.0025"]
 
 
-@pytest.mark.parametrize("key", files.built_in_sources())
+@pytest.mark.parametrize("key", loader.built_in_sources())
 def test_a_copy_of_any_built_in_can_be_previewed_and_published(lab, signed_in, key):
-    draft = services.copy_to_draft(lab.manager, services.current(key))
+    draft = publishing.copy_to_draft(lab.manager, publishing.current(key))
     client = signed_in(lab.manager)
-    assert files.built_in(key).examples[0].expect[0].U in client.get(f"/drafts/{draft.pk}/grid/").text
+    assert loader.built_in(key).examples[0].expect[0].U in client.get(f"/drafts/{draft.pk}/grid/").text
     assert "草稿DRAFT" in text_of(client.get(f"/drafts/{draft.pk}/certificate/").content)
-    assert str(services.publish(lab.manager, draft)) == f"{key}-own v1"
+    assert str(publishing.publish(lab.manager, draft)) == f"{key}-own v1"
 
 
 def test_only_a_manager_publishes(lab):
     with refused("role of Manager"):
-        services.publish(lab.signatory, ProcedureDraft(source=GAUGE))
+        publishing.publish(lab.signatory, ProcedureDraft(source=GAUGE))
 
 
 def test_the_lab_enters_the_final_designation_or_retires_a_procedure(lab):
-    record, setting = lab.draft(), services.setting_of(SHORT)
+    record, setting = lab.draft(), publishing.setting_of(SHORT)
     assert "XXX—202X" in sheet(record).specification.designation
     setting.designation, setting.retired = "JJF（虚构）1—2026", True
-    services.save_setting(lab.manager, setting)
+    publishing.save_setting(lab.manager, setting)
     assert sheet(record).specification.designation == "JJF（虚构）1—2026"
     with refused("Unknown name"):
         lab.draft()

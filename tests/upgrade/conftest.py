@@ -4,11 +4,9 @@ The release comes from the git history and fills its lab afresh each day, so no 
 It runs in this environment: a library that it imports stays among the test dependencies.
 """
 
-import io
 import json
 import os
 import shutil
-import subprocess
 import tarfile
 from datetime import date
 from pathlib import Path
@@ -17,18 +15,14 @@ import pytest
 
 from tests.kept import made_once
 from tests.running import Running, running, wait_for
-from tests.tools import ROOT, lacking, program
+from tests.tools import RELEASE, released_source
 from tests.visitor import Visitor
 
-RELEASE = "b5140c8"
 SCRIPT = Path(__file__).with_name(f"lab_of_{RELEASE}.py")
 
 
 def make_old_lab(folder):
-    archive = subprocess.run([program("git"), "archive", RELEASE], cwd=ROOT, capture_output=True, check=False)
-    if archive.returncode:
-        lacking(f"the release {RELEASE} is not in this checkout's history")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as source:
+    with released_source() as source:
         source.extraction_filter = getattr(tarfile, "data_filter", None)  # Python 3.11.4 and later
         source.extractall(folder / "source")
     lab = Running(folder)

@@ -10,8 +10,8 @@ from common.errors import refuse
 from common.text import Text
 from procedures.metrology.budget import student
 from procedures.metrology.questions import Ambiguous
-from procedures.metrology.readings import number
-from procedures.metrology.statements.tokens import Token
+from procedures.metrology.statements.tokens import StatementToken
+from procedures.metrology.typed.readings import number
 
 _LABELS = ("uncertainty", "U", "limit", "class_label", "filler")
 _ASIDES = ("k", "sigma", "p", "confidence", "bracketed_p", "dof", "counted_in", "remark", "normal")
@@ -20,7 +20,7 @@ _LONG_NAMES = {"kilomet": "km", "millimet": "mm", "met": "m"}
 
 
 @dataclass
-class Coverage:
+class StatedCoverage:
     """Gathered from the label before the figures, and from the asides around them."""
 
     is_uncertainty: bool = False
@@ -35,7 +35,7 @@ class Coverage:
     # The unit in which a letter such as L is counted.
     counted_in: dict[str, str] = field(default_factory=dict)
 
-    def take_label(self, token: Token) -> None:
+    def take_label(self, token: StatementToken) -> None:
         if token.kind == "limit":
             self.is_limit = self.is_limit or bool({"MPE", "允"} & {token.text[:3].upper(), *token.text})
             self.base = _LABEL_BASES.get(token.part("base"), self.base)
@@ -67,7 +67,7 @@ class Coverage:
             raise refuse("包含因子只能有一个。", "It has two coverage factors.")
         self.k = k
 
-    def take_aside(self, token: Token) -> None:
+    def take_aside(self, token: StatementToken) -> None:
         if token.kind in ("k", "sigma"):
             self._factor(token.part("figure"))
         elif token.kind in ("p", "confidence", "bracketed_p"):
@@ -102,9 +102,9 @@ class Coverage:
         return None
 
 
-def _tidy(found: list[Token]) -> list[Token]:
+def _tidy(found: list[StatementToken]) -> list[StatementToken]:
     """Without the brackets and commas that held only asides."""
-    kept: list[Token] = []
+    kept: list[StatementToken] = []
     for token in found:
         while token.kind in (")", ",") and kept and kept[-1].kind == ",":
             kept.pop()
@@ -116,9 +116,9 @@ def _tidy(found: list[Token]) -> list[Token]:
     return kept[:-1] if kept and kept[-1].kind == "," else kept
 
 
-def set_apart(found: list[Token]) -> tuple[Coverage, list[Token]]:
+def set_apart(found: list[StatementToken]) -> tuple[StatedCoverage, list[StatementToken]]:
     """The coverage, and the tokens of the figures."""
-    coverage = Coverage()
+    coverage = StatedCoverage()
     for token in found:
         if token.kind in _ASIDES:
             coverage.take_aside(token)

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from common.text import Text, say
 from procedures.metrology.rounding import brief
-from procedures.metrology.statements.point import Point
-from procedures.metrology.statements.terms import LETTERS, Term
+from procedures.metrology.statements.point import MeasuringPoint
+from procedures.metrology.statements.terms import LETTERS, StatementTerm
 
-Terms = Sequence[Term]
+Terms = Sequence[StatementTerm]
 # Of the range, or with no range of the value.
 _LARGEST_FLOOR = Fraction(1, 20)
 WHICH_SHARE = Text(
@@ -28,11 +28,11 @@ class Question(Exception):
         self.readings = readings
 
 
-def swapped(terms: Terms, index: int, term: Term) -> Terms:
+def swapped(terms: Terms, index: int, term: StatementTerm) -> Terms:
     return [*terms[:index], term, *terms[index + 1 :]]
 
 
-def ask(terms: Terms, index: int, why: Text, *options: Term) -> Question:
+def ask(terms: Terms, index: int, why: Text, *options: StatementTerm) -> Question:
     return Question(why, [swapped(terms, index, option) for option in options])
 
 
@@ -51,7 +51,7 @@ def check_max(terms: Terms) -> None:
             raise ask(terms, index, why, term.as_share("upper"), replace(term, may_be_of_upper=False))
 
 
-def check_floor(terms: Terms, point: Point) -> None:
+def check_floor(terms: Terms, point: MeasuringPoint) -> None:
     """In ±0.5% (at least 100 ℃), an amount so large is more likely where the statement starts to apply."""
     for term in terms:
         if not term.may_be_condition or term.of != "fixed" or term.dimension != point.value.dimension:
@@ -79,7 +79,7 @@ def check_lost_letter(terms: Terms, index: int) -> None:
         raise ask(terms, index, why, share, replace(term, figure=brief(term.coefficient, 12)))
 
 
-def _is_spelt_out(term: Term) -> bool:
+def _is_spelt_out(term: StatementTerm) -> bool:
     """R is the reading to one maker and the range to another."""
     return len(term.base_word) > 1
 

@@ -14,8 +14,8 @@ from typing import Literal
 
 from common.errors import Refusal, refuse
 from common.text import quoted
-from procedures.metrology.readings import number
-from procedures.metrology.statements.tokens import Token
+from procedures.metrology.statements.tokens import StatementToken
+from procedures.metrology.typed.readings import number
 
 MAX_DEPTH = 6
 MAX_PRODUCTS = 12
@@ -61,14 +61,14 @@ Sum = list[Product]
 Alternatives = list[Sum]
 
 
-def _not_understood(token: Token | None) -> Refusal:
+def _not_understood(token: StatementToken | None) -> Refusal:
     if token is None:
         return refuse("它不完整。", "It is incomplete.")
     rest = token.match.string[token.match.start() :]
     return refuse("无法理解 {rest}。", "{rest} is not understood.", rest=quoted(rest.strip()))
 
 
-def _times(left: Product, right: Product, at: Token) -> Product:
+def _times(left: Product, right: Product, at: StatementToken) -> Product:
     two_figures = left.figure is not None and right.figure is not None
     if (left.ratio and right.ratio) or (left.base and right.base) or (left.is_class and right.is_class):
         raise _not_understood(at)
@@ -111,7 +111,7 @@ def _added(left: Alternatives, right: Alternatives) -> Alternatives:
     return _bounded([one + other for one in left for other in right])
 
 
-def _unwrapped(found: list[Token]) -> list[Token]:
+def _unwrapped(found: list[StatementToken]) -> list[StatementToken]:
     """Without the brackets and commas around "whichever is greater" and "at least"."""
     kept = list(found)
     for token in found:
@@ -128,7 +128,7 @@ def _unwrapped(found: list[Token]) -> list[Token]:
 
 
 class Parser:
-    def __init__(self, found: list[Token]) -> None:
+    def __init__(self, found: list[StatementToken]) -> None:
         self.rest = _unwrapped(found)
         self.depth = 0
         kinds = {token.kind for token in found}
@@ -143,10 +143,10 @@ class Parser:
     def _peek(self) -> str:
         return self.rest[0].kind if self.rest else ""
 
-    def _take(self, *kinds: str) -> Token | None:
+    def _take(self, *kinds: str) -> StatementToken | None:
         return self.rest.pop(0) if self._peek() in kinds else None
 
-    def _need(self, *kinds: str) -> Token:
+    def _need(self, *kinds: str) -> StatementToken:
         token = self._take(*kinds)
         if token is None:
             raise _not_understood(self.rest[0] if self.rest else None)
@@ -247,7 +247,7 @@ class Parser:
         return [[_single(token, is_letter=is_letter and not is_outer, is_outer=is_outer)]]
 
 
-def _single(token: Token, *, is_letter: bool, is_outer: bool) -> Product:
+def _single(token: StatementToken, *, is_letter: bool, is_outer: bool) -> Product:
     if token.kind == "number":
         return Product(number(token.text), token.text, is_small_power="e-" in token.text.lower())
     if token.kind == "power":

@@ -11,7 +11,7 @@ import thermocouple_its90
 from common.errors import refuse
 from procedures.metrology.conversion import kind_factor
 from procedures.metrology.rounding import brief
-from procedures.metrology.spans import Span
+from procedures.metrology.typed.spans import Span
 from procedures.metrology.units import TEMPERATURE, Dimension, Quantity, describe, unit
 
 Base = Literal["reading", "range"]
@@ -28,7 +28,7 @@ def _symbol(quantity: Quantity) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class Point:
+class MeasuringPoint:
     """Where a statement is applied, and what is known of the standard there."""
 
     value: Quantity

@@ -10,13 +10,13 @@ from fractions import Fraction
 from common.errors import Refusal, refuse
 from common.text import Text, quoted, say
 from procedures.metrology.rounding import brief
-from procedures.metrology.spans import Span
 from procedures.metrology.statements import doubts
 from procedures.metrology.statements.doubts import Question, Terms, ask
-from procedures.metrology.statements.point import Point
-from procedures.metrology.statements.terms import LETTERS, Of, Term
+from procedures.metrology.statements.point import MeasuringPoint
+from procedures.metrology.statements.terms import LETTERS, Of, StatementTerm
 from procedures.metrology.statements.tokens import is_unit_remark
-from procedures.metrology.typed_units import (
+from procedures.metrology.typed.spans import Span
+from procedures.metrology.typed.unit_meanings import (
     CASE_DECIDES,
     any_meanings,
     are_namesakes,
@@ -42,19 +42,19 @@ GRADE = Text(
 )
 
 
-def _measured_in(point: Point) -> Unit:
+def _measured_in(point: MeasuringPoint) -> Unit:
     return point.value.unit or Unit("", Fraction(1), point.value.dimension)
 
 
-def _dimensions(point: Point) -> list[Dimension]:
+def _dimensions(point: MeasuringPoint) -> list[Dimension]:
     return [one.dimension for one in (point.value, point.covered) if one]
 
 
-def _is_of(point: Point, symbols: Sequence[str]) -> bool:
+def _is_of(point: MeasuringPoint, symbols: Sequence[str]) -> bool:
     return any(unit(symbol).dimension in _dimensions(point) for symbol in symbols)
 
 
-def _other_quantity(term: Term, point: Point) -> Refusal:
+def _other_quantity(term: StatementTerm, point: MeasuringPoint) -> Refusal:
     return refuse(
         "{term} 指的不是被测量（{unit}）。",
         "{term} is not of the quantity measured, which is in {unit}.",
@@ -63,7 +63,7 @@ def _other_quantity(term: Term, point: Point) -> Refusal:
     )
 
 
-def _fixed(terms: Terms, index: int, point: Point) -> Term:
+def _fixed(terms: Terms, index: int, point: MeasuringPoint) -> StatementTerm:
     term = terms[index]
     measured = _measured_in(point)
     if term.letter and term.dimension != measured.dimension and _is_of(point, LETTERS[term.letter].split()):
@@ -85,13 +85,13 @@ def _fixed(terms: Terms, index: int, point: Point) -> Term:
     return term.as_amount(term.coefficient, own)
 
 
-def _counted(term: Term, outer: Unit, counted_in: Unit) -> Term:
+def _counted(term: StatementTerm, outer: Unit, counted_in: Unit) -> StatementTerm:
     share = term.coefficient * outer.factor / counted_in.factor
     figure = term.figure if share == term.coefficient else brief(share * 10**6, 12)
     return replace(term, size=share, dimension=NUMBER, figure=figure, symbol="" if share == term.coefficient else "ppm")
 
 
-def _counted_in(terms: Terms, index: int, outer: Unit, point: Point) -> Unit:
+def _counted_in(terms: Terms, index: int, outer: Unit, point: MeasuringPoint) -> Unit:
     """The unit of L in (0.5+5L) μm."""
     term = terms[index]
     measured = _measured_in(point)
@@ -116,13 +116,13 @@ def _counted_in(terms: Terms, index: int, outer: Unit, point: Point) -> Unit:
     raise Question(why, readings)
 
 
-def _check_letter(term: Term, point: Point) -> None:
+def _check_letter(term: StatementTerm, point: MeasuringPoint) -> None:
     symbols = LETTERS[term.letter].split()
     if symbols and not any(unit(symbol).dimension == point.value.dimension for symbol in symbols):
         raise _other_quantity(term, point)
 
 
-def _lettered(terms: Terms, index: int, point: Point) -> Term:
+def _lettered(terms: Terms, index: int, point: MeasuringPoint) -> StatementTerm:
     term = terms[index]
     _check_letter(term, point)
     outer = term.unit if term.dimension != NUMBER else None
@@ -151,7 +151,7 @@ def _lettered(terms: Terms, index: int, point: Point) -> Term:
     return share
 
 
-def _class(terms: Terms, index: int, point: Point) -> Term:
+def _class(terms: Terms, index: int, point: MeasuringPoint) -> StatementTerm:
     term = terms[index]
     if point.value.dimension == LEVEL:
         raise refuse(
@@ -174,7 +174,7 @@ def _class(terms: Terms, index: int, point: Point) -> Term:
     return term.as_share(point.class_of)
 
 
-def _share_of_level(terms: Terms, index: int, point: Point) -> None:
+def _share_of_level(terms: Terms, index: int, point: MeasuringPoint) -> None:
     term = terms[index]
     is_referenced = point.value.kind in LEVELS_OF
     if not (term.is_bare or is_referenced):
@@ -195,7 +195,7 @@ def _is_concentration(measured: Unit) -> bool:
     return is_per_volume and (measured.factor < 1 or (measured.symbol.endswith(("L", "l")) and measured.factor < 1000))
 
 
-def _may_be_amount(term: Term, measured: Unit) -> bool:
+def _may_be_amount(term: StatementTerm, measured: Unit) -> bool:
     """2% on a hygrometer may be 2 %RH. On a quantity in ppm it can only be a share."""
     if measured.symbol in _PERCENT_SCALES:
         return term.symbol == "%"
@@ -208,7 +208,7 @@ def _may_be_amount(term: Term, measured: Unit) -> bool:
     return measured.is_ratio and term.unit.factor <= measured.factor
 
 
-def _in_water(term: Term, measured: Unit) -> Term:
+def _in_water(term: StatementTerm, measured: Unit) -> StatementTerm:
     """1 ppm is 1 mg/L. In a gas, or in moles, it depends on the substance."""
     if measured.dimension != unit("mg/L").dimension or not measured.symbol.endswith(("L", "l")):
         raise refuse(
@@ -220,17 +220,17 @@ def _in_water(term: Term, measured: Unit) -> Term:
     return term.as_amount(term.coefficient, unit("mg/L" if term.symbol == "ppm" else "μg/L"))
 
 
-def _is_in_own_unit(term: Term, measured: Unit) -> bool:
+def _is_in_own_unit(term: StatementTerm, measured: Unit) -> bool:
     return measured.symbol in _PERCENT_SCALES or term.unit.factor == measured.factor
 
 
-def _as_amount(term: Term, measured: Unit) -> Term:
+def _as_amount(term: StatementTerm, measured: Unit) -> StatementTerm:
     if _is_concentration(measured):
         return _in_water(term, measured)
     return term.as_amount(term.coefficient, measured if _is_in_own_unit(term, measured) else term.unit)
 
 
-def _bare(terms: Terms, index: int, point: Point) -> Term:
+def _bare(terms: Terms, index: int, point: MeasuringPoint) -> StatementTerm:
     term = terms[index]
     measured = _measured_in(point)
     others = [one for position, one in enumerate(terms) if position != index and one.of == "reading"]
@@ -248,13 +248,13 @@ def _bare(terms: Terms, index: int, point: Point) -> Term:
     raise Question(doubts.WHICH_SHARE, [split, [one.as_share("reading") if one.is_bare else one for one in terms]])
 
 
-def _range_of(point: Point) -> Span | None:
+def _range_of(point: MeasuringPoint) -> Span | None:
     """The range, unless the full scale was given apart from it."""
     extent = point.extent
     return extent if extent and point.full_scale and point.full_scale.value == extent.full_scale else None
 
 
-def _of_range(terms: Terms, index: int, point: Point) -> Term:
+def _of_range(terms: Terms, index: int, point: MeasuringPoint) -> StatementTerm:
     term = terms[index]
     extent = _range_of(point)
     if term.of == "range" and point.value.kind == "%FS":
@@ -280,7 +280,7 @@ def _of_range(terms: Terms, index: int, point: Point) -> Term:
     return term
 
 
-def _may_be_nominal(stated: Term, term: Term, point: Point) -> bool:
+def _may_be_nominal(stated: StatementTerm, term: StatementTerm, point: MeasuringPoint) -> bool:
     """The 10 V of 10 V±0.1%, or the ±10 V of ±10 V ±0.1% where that is the whole range."""
     if stated.opening == "unsigned":
         return term.of == "fixed" or (term.is_bare and _may_be_amount(term, _measured_in(point)))
@@ -290,7 +290,7 @@ def _may_be_nominal(stated: Term, term: Term, point: Point) -> bool:
     return False
 
 
-def circumstances_of(stated: Terms, point: Point) -> Hashable:
+def circumstances_of(stated: Terms, point: MeasuringPoint) -> Hashable:
     """All of a point that decides what `settle` returns. Rows that agree in this are settled once."""
     extent = _range_of(point)
     shape = (extent.form, extent.has_plain_full_scale) if extent else None
@@ -299,7 +299,7 @@ def circumstances_of(stated: Terms, point: Point) -> Hashable:
     return point.value.unit and point.value.unit.symbol, *_dimensions(point), point.class_of, shape, ends
 
 
-def settle(stated: Terms, point: Point) -> list[Term]:
+def settle(stated: Terms, point: MeasuringPoint) -> list[StatementTerm]:
     """Each term as an amount, a count of digits, or a share of something named."""
     terms = list(stated)
     for index, term in enumerate(terms):

@@ -11,9 +11,9 @@ from typing import Literal, cast
 from common.errors import Refusal, refuse
 from common.text import Text, quoted
 from procedures.metrology.rounding import brief
-from procedures.metrology.statements.coverage import Coverage
+from procedures.metrology.statements.coverage import StatedCoverage
 from procedures.metrology.statements.grammar import Opening, Product, Word
-from procedures.metrology.typed_units import any_meanings
+from procedures.metrology.typed.unit_meanings import any_meanings
 from procedures.metrology.units import NUMBER, Dimension, Unit, unit, unknown_unit
 
 Of = Literal["reading", "range", "span", "upper", "digit", "class", "fixed"]
@@ -58,7 +58,7 @@ def _unit_named(symbol: str) -> Unit:
 
 
 @dataclass(frozen=True, slots=True)
-class Term:
+class StatementTerm:
     of: Of
     size: Fraction  # a share, a count of digits, or an amount in coherent SI
     dimension: Dimension = NUMBER
@@ -87,12 +87,14 @@ class Term:
     def coefficient(self) -> Fraction:
         return self.size / self.unit.factor
 
-    def as_share(self, of: Of) -> Term:
+    def as_share(self, of: Of) -> StatementTerm:
         return replace(self, of=of, is_bare=False, letter="", dimension=NUMBER, may_be_of_upper=False)
 
-    def as_amount(self, figure: Fraction, own: Unit) -> Term:
+    def as_amount(self, figure: Fraction, own: Unit) -> StatementTerm:
         typed = self.figure if figure == self.coefficient else brief(figure, 12)
-        return Term("fixed", figure * own.factor, own.dimension, typed, own.symbol, alternative=self.alternative)
+        return StatementTerm(
+            "fixed", figure * own.factor, own.dimension, typed, own.symbol, alternative=self.alternative
+        )
 
     @property
     def amount(self) -> str:
@@ -141,7 +143,7 @@ def _counts_digits(product: Product) -> bool:
     return is_d and not (product.ratio or product.is_small_power)
 
 
-def _class(product: Product, term: Term) -> Term:
+def _class(product: Product, term: StatementTerm) -> StatementTerm:
     suffix = "".join(word.text for word in product.words).upper()
     is_quotient = not product.typed  # 1/2级 is two classes.
     if suffix not in ("", "S") or is_quotient or product.ratio or product.base in ("digit", "absolute"):
@@ -150,7 +152,7 @@ def _class(product: Product, term: Term) -> Term:
     return share.as_share(cast("Of", product.base)) if product.base and not suffix else share
 
 
-def _with_unit(product: Product, term: Term, word: Word, coverage: Coverage) -> Term:
+def _with_unit(product: Product, term: StatementTerm, word: Word, coverage: StatedCoverage) -> StatementTerm:
     own = _unit_named(word.text)
     is_share = bool(product.ratio or product.base not in ("", "absolute"))
     if own.quotient_of and not product.ratio and (is_share or term.letter or coverage.base == "reading"):
@@ -169,7 +171,7 @@ def _with_unit(product: Product, term: Term, word: Word, coverage: Coverage) -> 
     return amount
 
 
-def _share(product: Product, term: Term, coverage: Coverage) -> Term:
+def _share(product: Product, term: StatementTerm, coverage: StatedCoverage) -> StatementTerm:
     base = product.base or ("reading" if term.letter else coverage.base)
     share = replace(term, size=term.size * unit(product.ratio).factor, symbol=product.ratio)
     if base == "digit" and product.ratio:
@@ -183,14 +185,14 @@ def is_bare_number(product: Product) -> bool:
     return not (product.ratio or product.base or product.words or product.is_class or product.is_small_power)
 
 
-def term_of(product: Product, alternative: int, coverage: Coverage) -> Term:
+def term_of(product: Product, alternative: int, coverage: StatedCoverage) -> StatementTerm:
     if _counts_digits(product):
         product = replace(product, words=(), base="digit")
     if product.figure is None and not (product.words and _is_letter(product.words[0], product)):
         raise refuse("其中一项不是数字。", "One of its terms is not a number.")
     if product.figure is None:
         product = replace(product, figure=Fraction(1))
-    term = Term("fixed", product.figure or Fraction(0), figure=_figure(product), alternative=alternative)
+    term = StatementTerm("fixed", product.figure or Fraction(0), figure=_figure(product), alternative=alternative)
     term = replace(term, base_word=product.base_word, opening=product.opening)
     term = replace(term, may_be_condition=product.may_be_condition)
     if product.base == "max":

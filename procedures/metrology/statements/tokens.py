@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from common.errors import refuse
 from common.text import quoted
 from procedures.metrology import spellings
-from procedures.metrology.readings import narrow
+from procedures.metrology.spellings import narrow
 
 _SAME = spellings.TWINS | str.maketrans(
     "[]{}【】〔〕、;士₀₁₂₃₄₅₆₇₈₉ᵣₑₗ✕✖∗υ⩽≦﹤∣丨│", "()()()(),,±0123456789rel××*ν≤≤<|||"
@@ -127,7 +127,7 @@ _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KIND
 
 
 @dataclass(frozen=True)
-class Token:
+class StatementToken:
     kind: str  # a sign is its own kind
     match: re.Match[str]
 
@@ -152,7 +152,7 @@ def _plain(typed: str) -> str:
     return _ALSO_IN_FAHRENHEIT.sub(_without_fahrenheit, text)
 
 
-def _kind(match: re.Match[str], before: Token | None) -> str:
+def _kind(match: re.Match[str], before: StatementToken | None) -> str:
     """Some words name what a share is of only where they follow one."""
     kind = str(match.lastgroup)
     is_multiplied = before is not None and before.kind in ("times", "of")
@@ -171,14 +171,14 @@ def is_unit_remark(text: str) -> bool:
     return re.fullmatch(_KINDS["counted_in"], text, re.ASCII) is not None
 
 
-def tokens(typed: str) -> Iterator[Token]:
+def tokens(typed: str) -> Iterator[StatementToken]:
     text = _plain(typed)
     position = 0
     token = None
     while position < len(text):
         match = _TOKEN.match(text, position)
         if match:
-            token = Token(_kind(match, token), match)
+            token = StatementToken(_kind(match, token), match)
             yield token
             position = match.end()
         elif text[position] == " ":

@@ -6,11 +6,13 @@ from fractions import Fraction
 import pytest
 
 from common.errors import Refusal
-from procedures import budgets, files
-from procedures.metrology.readings import Ambiguous, read
-from procedures.metrology.spans import span
+from procedures.engine import loader
+from procedures.metrology.questions import Ambiguous
+from procedures.metrology.typed.readings import read
+from procedures.metrology.typed.spans import span
 from procedures.metrology.units import unit
-from records.logs.reader import read_log
+from procedures.uncertainty import budgets
+from records.files.logs.reader import read_log
 from tests.procedures.one_item import calculated, error_of, source
 from tests.tools import refused
 
@@ -220,7 +222,7 @@ def test_a_formula_joins_quantities_on_different_scales(units, row, error):
 
 def test_levels_of_different_things_do_not_mix():
     with refused("do not mix"):
-        files.parse(source("dBm", indicated="dBV", result="dB"))
+        loader.parse(source("dBm", indicated="dBV", result="dB"))
 
 
 def test_a_cell_that_may_be_a_temperature_or_a_difference_is_asked_about():

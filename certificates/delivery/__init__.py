@@ -1,0 +1,1 @@
+"""Handing issued files over: ZIP bundles and readable copies."""

@@ -1,0 +1,39 @@
+"""Readable copies of the issued PDFs that some readers cannot show. Each is made when it is first asked for."""
+
+from __future__ import annotations
+
+from certificates.delivery import font_fault
+from certificates.models import Certificate, Document, DocumentKind
+from certificates.rendering import documents, pending
+from common.db.transactions import writing
+from common.errors import refuse
+
+
+def is_needed(certificate: Certificate, kind: DocumentKind = DocumentKind.CERTIFICATE) -> bool:
+    """It costs no query, so a list may ask for every row."""
+    return font_fault.is_in_file(Document(certificate=certificate, kind=kind).path)
+
+
+def is_ready(certificate: Certificate, kind: DocumentKind) -> bool:
+    return certificate.documents.filter(kind=documents.COPY_OF[kind]).exclude(digest="").exists()
+
+
+def order(certificate: Certificate, kind: DocumentKind) -> None:
+    """The copy is then pending like any document, so the sweep makes it if nothing else does."""
+    original, _, _ = documents.stored(certificate, kind)
+    if not font_fault.is_in(original):
+        raise refuse(
+            "{number} 的文件在各种阅读器中都能正常显示，不需要副本。请下载签发的文件。",
+            "Every reader shows the file of {number}, so it needs no copy. Download the issued file.",
+            number=certificate.number,
+        )
+    with writing():
+        Document.objects.get_or_create(certificate=certificate, kind=documents.COPY_OF[kind])
+
+
+def fetch(certificate: Certificate, kind: DocumentKind) -> tuple[bytes, str, str]:
+    """The copy of this kind of document, as `documents.stored` gives it."""
+    if not is_ready(certificate, kind):
+        order(certificate, kind)
+        pending.render_documents(certificate.pk)  # Here and now, since someone is waiting for it.
+    return documents.stored(certificate, documents.COPY_OF[kind])

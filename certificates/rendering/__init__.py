@@ -1,0 +1,1 @@
+"""From a snapshot to its files: PDF, signature and DCC."""

@@ -1,0 +1,259 @@
+"""Where released modules, functions and classes live now, so that a program written against them keeps working.
+
+Add a line here when you move or rename something that a release had. The project's own code uses today's names.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+# A module takes its names with it, so a name has a line only if it was renamed or went elsewhere.
+MOVED = {
+    "accounts.tasks": "accounts.mail",
+    "calibration_lab.errors": "calibration_lab.pages.errors",
+    "calibration_lab.navigation": "calibration_lab.pages.navigation",
+    "calibration_lab.views": "calibration_lab.pages.home",
+    "calibration_lab.views:Panel": "calibration_lab.pages.panels:Panel",
+    "calibration_lab.views:SHOWN": "calibration_lab.pages.panels:SHOWN",
+    "calibration_lab.views:health": "calibration_lab.pages.status:health",
+    "calibration_lab.views:search_page": "calibration_lab.pages.search:search_page",
+    "calibration_lab.views:status": "calibration_lab.pages.status:status",
+    "certificates.dcc": "certificates.rendering.dcc",
+    "certificates.documents": "certificates.rendering.documents",
+    "certificates.dsi": "certificates.rendering.dcc.dsi",
+    "certificates.models:Kind": "certificates.models:DocumentKind",
+    "certificates.pdf": "certificates.rendering.pdf",
+    "certificates.signing": "certificates.rendering.signing",
+    "certificates.tasks": "certificates.rendering.pending",
+    "certificates.tasks:remind_of_due_dates": "certificates.mail:remind_of_due_dates",
+    "certificates.tracing": "certificates.traceability.chains",
+    "certificates.tracing:Affected": "certificates.traceability.recalls:Affected",
+    "certificates.tracing:affected": "certificates.traceability.recalls:affected",
+    "certificates.tracing:decide": "certificates.traceability.recalls:decide",
+    "certificates.tracing:open_recall": "certificates.traceability.recalls:open_recall",
+    "certificates.views.tracing:AFFECTED": "certificates.views.recalls:AFFECTED",
+    "certificates.views.tracing:recall": "certificates.views.recalls:recall",
+    "certificates.views.tracing:recall_new": "certificates.views.recalls:recall_new",
+    "certificates.views.tracing:recalls": "certificates.views.recalls:recalls",
+    "common.background": "common.db.background",
+    "common.charts": "common.web.charts",
+    "common.charts:Mark": "common.web.charts:ChartMark",
+    "common.documents": "common.files.json_toml",
+    "common.fonts": "common.typography.fonts",
+    "common.forms": "common.web.forms",
+    "common.listing": "common.web.listing",
+    "common.listing:Badge": "common.badges:Badge",
+    "common.listing:Cell": "common.web.listing:ListCell",
+    "common.listing:Column": "common.web.listing:ListColumn",
+    "common.listing:Row": "common.web.listing:ListRow",
+    "common.listing:Table": "common.web.listing:ListTable",
+    "common.listing:Tone": "common.badges:Tone",
+    "common.listing:containing": "common.db.search:containing",
+    "common.search": "common.db.search",
+    "common.spreadsheets": "common.files.spreadsheets",
+    "common.storage": "common.files.storage",
+    "common.tabular": "common.files.tabular",
+    "common.tabular:Sheet": "common.files.tabular:FileTable",
+    "common.tags": "common.web.tags",
+    "common.transactions": "common.db.transactions",
+    "common.triggers": "common.db.triggers",
+    "common.uploads": "common.files.uploads",
+    "common.uploads:download": "common.files.downloads:download",
+    "common.uploads:file_name": "common.files.downloads:file_name",
+    "common.validation": "common.db.validation",
+    "equipment.columns": "equipment.listing",
+    "equipment.importing:Kind": "equipment.importing:ImportKind",
+    "equipment.importing:Line": "equipment.importing:ImportLine",
+    "equipment.services:change_status": "equipment.status:change_status",
+    "equipment.services:record_interim_check": "equipment.status:record_interim_check",
+    "equipment.services:remove_range": "equipment.ranges:remove_range",
+    "equipment.services:save_range": "equipment.ranges:save_range",
+    "procedures.budgets": "procedures.uncertainty.budgets",
+    "procedures.budgets:Coverage": "procedures.uncertainty.budgets:CoverageData",
+    "procedures.budgets:Evaluation": "procedures.uncertainty.budgets:EvaluatedBudget",
+    "procedures.calculation": "procedures.engine.calculation",
+    "procedures.calculation.cells": "procedures.engine.calculation.cells",
+    "procedures.calculation.claims": "procedures.engine.calculation.claims",
+    "procedures.calculation.document": "procedures.engine.calculation.document",
+    "procedures.calculation.document:Capability": "procedures.engine.calculation.document:CapabilityData",
+    "procedures.calculation.document:Conformity": "procedures.engine.calculation.document:ConformityData",
+    "procedures.calculation.document:Row": "procedures.engine.calculation.document:RowData",
+    "procedures.calculation.document:Series": "procedures.engine.calculation.document:SeriesData",
+    "procedures.calculation.document:Standard": "procedures.engine.calculation.document:StandardData",
+    "procedures.calculation.document:StandardRange": "procedures.engine.calculation.document:RangeData",
+    "procedures.calculation.figures": "procedures.engine.calculation.figures",
+    "procedures.calculation.model": "procedures.engine.calculation.model",
+    "procedures.calculation.output": "procedures.engine.calculation.output",
+    "procedures.calculation.record": "procedures.engine.calculation.record",
+    "procedures.calculation.record:group_title": "procedures.engine.calculation.places:group_title",
+    "procedures.calculation.repeatability": "procedures.engine.calculation.budget_terms.repeatability",
+    "procedures.calculation.rows": "procedures.engine.calculation.rows",
+    "procedures.calculation.slips": "procedures.engine.calculation.checks.slips",
+    "procedures.calculation.standards": "procedures.engine.calculation.budget_terms.standards",
+    "procedures.files": "procedures.engine.loader",
+    "procedures.metrology.accuracy": "procedures.metrology.statements.accuracy",
+    "procedures.metrology.accuracy:Base": "procedures.metrology.statements.point:Base",
+    "procedures.metrology.accuracy:Point": "procedures.metrology.statements.point:MeasuringPoint",
+    "procedures.metrology.accuracy:Term": "procedures.metrology.statements.terms:StatementTerm",
+    "procedures.metrology.arithmetic": "procedures.metrology.formulas.arithmetic",
+    "procedures.metrology.budget:Line": "procedures.metrology.budget:BudgetLine",
+    "procedures.metrology.dimensions": "procedures.metrology.formulas.dimensions",
+    "procedures.metrology.formula": "procedures.metrology.formulas.formula",
+    "procedures.metrology.readings": "procedures.metrology.typed.readings",
+    "procedures.metrology.readings:Ambiguous": "procedures.metrology.questions:Ambiguous",
+    "procedures.metrology.readings:narrow": "procedures.metrology.spellings:narrow",
+    "procedures.metrology.readings:unit_after": "procedures.metrology.typed.unit_meanings:unit_after",
+    "procedures.metrology.spans": "procedures.metrology.typed.spans",
+    "procedures.notation": "procedures.uncertainty.equations",
+    "procedures.presentation": "procedures.uncertainty.presentation",
+    "procedures.schema": "procedures.engine.schema",
+    "procedures.schema:Figure": "procedures.engine.schema:ExpectedFigure",
+    "procedures.schema:Role": "procedures.engine.schema:StandardRole",
+    "procedures.schema:Term": "procedures.engine.schema:BudgetTerm",
+    "procedures.services": "procedures.publishing",
+    "procedures.services:capabilities": "procedures.capabilities:capabilities",
+    "procedures.services:remove_capability": "procedures.capabilities:remove_capability",
+    "procedures.soundness": "procedures.engine.file_checks",
+    "procedures.soundness:known": "common.errors:require_known",
+    "procedures.tasks": "procedures.uncertainty.simulations",
+    "procedures.validation": "procedures.engine.worked_examples",
+    "procedures.validation:Comparison": "procedures.engine.worked_examples:FigureCheck",
+    "procedures.worksheets": "procedures.uncertainty.worksheets",
+    "records.assembly": "records.checking.to_document",
+    "records.assessment": "records.checking.findings",
+    "records.attachments": "records.files.attachments",
+    "records.compose": "records.report.build",
+    "records.compose:FORMAT": "records.report.fingerprint:FORMAT",
+    "records.compose:fingerprint": "records.report.fingerprint:fingerprint_of",
+    "records.compose:frozen_text": "records.report.fingerprint:frozen_text",
+    "records.compose:rows_digest": "records.report.fingerprint:rows_digest",
+    "records.editing": "records.entry.editing",
+    "records.evaluation": "records.report.uncertainty_evaluation",
+    "records.evaluation:Evaluation": "records.report.uncertainty_evaluation:UncertaintyEvaluation",
+    "records.examples": "records.entry.preview",
+    "records.grid": "records.entry.grid",
+    "records.heading": "records.checking.heading",
+    "records.layout": "records.cells",
+    "records.layout:find": "records.cells:find_cell",
+    "records.layout:listed": "records.cells:list_in",
+    "records.logs": "records.files.logs",
+    "records.logs.cells": "records.files.logs.cells",
+    "records.logs.cells:is_overload": "procedures.metrology.typed.overloads:is_overload",
+    "records.logs.reader": "records.files.logs.reader",
+    "records.logs.reader:Column": "records.files.logs.reader:LogColumn",
+    "records.logs.reader:OVERLOAD_FROM": "procedures.metrology.typed.overloads:OVERLOAD_FROM",
+    "records.logs.table": "records.files.logs.table",
+    "records.logs.table:Table": "records.files.logs.table:LogTable",
+    "records.models:Kind": "records.models:RowKind",
+    "records.plots": "records.report.plots",
+    "records.sheet": "records.report.sheet",
+    "records.sheet:Conformity": "records.report.sheet:PrintedConformity",
+    "records.sheet:Figure": "records.report.sheet:PrintedFigure",
+    "records.sheet:Instrument": "records.report.sheet:PrintedInstrument",
+    "records.sheet:Item": "records.report.sheet:PrintedItem",
+    "records.sheet:Line": "records.report.sheet:AnalysisLine",
+    "records.sheet:Point": "records.report.sheet:PrintedPoint",
+    "records.sheet:Quantity": "records.report.sheet:PrintedQuantity",
+    "records.sheet:Series": "records.report.sheet:PrintedSeries",
+    "records.sheet:Standard": "records.report.sheet:PrintedStandard",
+    "records.sheet:Table": "records.report.sheet:PrintedTable",
+    "records.standards": "records.checking.standards",
+    "records.starting": "records.entry.creation",
+    "records.tables": "records.report.tables.items",
+    "records.tables:ABSENT": "records.report.tables.values:ABSENT",
+    "records.tables:Entry": "records.report.tables.columns:TableColumn",
+    "records.tables:printed": "records.report.tables.values:printed",
+    "records.workbook": "records.files.workbook",
+    "records.workflow": "records.review.workflow",
+    "records.workflow:require_signer": "records.review.signatures:require_signer",
+}
+
+
+def _home_of(module: str, name: str) -> tuple[ModuleType, str]:
+    """The module that holds a released name today, and what it is called there."""
+    moved_to = MOVED.get(f"{module}:{name}")
+    if moved_to:
+        new_module, new_name = moved_to.split(":")
+        return import_module(new_module), new_name
+    return import_module(MOVED.get(module, module)), name
+
+
+class _OldModule(ModuleType):
+    """Stands at a path that is gone. Setting a name sets it in its new home, as a patched limit needs."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "__all__":
+            return [one for one in dir(self) if not one.startswith("_")]
+        if name.startswith("__"):
+            raise AttributeError(name)
+        if f"{self.__name__}.{name}" in MOVED:
+            return import_module(f"{self.__name__}.{name}")
+        return getattr(*_home_of(self.__name__, name))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.startswith("__") or isinstance(value, _OldModule):
+            super().__setattr__(name, value)
+        else:
+            setattr(*_home_of(self.__name__, name), value)
+
+    def __delattr__(self, name: str) -> None:
+        delattr(*_home_of(self.__name__, name))
+
+    def __dir__(self) -> list[str]:
+        return [*dir(import_module(MOVED[self.__name__])), *_names_that_left(self.__name__)]
+
+
+class _OldModuleLoader(Loader):
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return _OldModule(spec.name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        import_module(MOVED[module.__name__])
+
+
+def _names_that_left(module: str) -> list[str]:
+    return [old.removeprefix(f"{module}:") for old in MOVED if old.startswith(f"{module}:")]
+
+
+def _look_up(module: str, name: str) -> Any:
+    if f"{module}:{name}" not in MOVED:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    return getattr(*_home_of(module, name))
+
+
+class _RemainingModuleLoader(SourceFileLoader):
+    """Loads a module that is still in its place, and has it answer for the names that left it."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = partial(_look_up, module.__name__)
+        super().exec_module(module)
+
+
+class _MovedNameFinder(MetaPathFinder):
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if name in MOVED:
+            was_package = any(old.startswith(f"{name}.") for old in MOVED)
+            return ModuleSpec(name, _OldModuleLoader(), is_package=was_package)
+        if name not in _MODULES_THAT_LOST_NAMES:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec and spec.origin:
+            spec.loader = _RemainingModuleLoader(name, spec.origin)
+        return spec
+
+
+_MODULES_THAT_LOST_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
+_FINDER = _MovedNameFinder()
+
+
+def keep_resolving() -> None:
+    """Each top-level package calls this, since a program may import any of them first."""
+    if _FINDER not in sys.meta_path:
+        sys.meta_path.insert(0, _FINDER)

@@ -1,0 +1,1 @@
+"""The documents' fonts, and how figures line up in them."""

@@ -1,0 +1,1 @@
+"""A procedure file and a record document in, figures out. No Django."""

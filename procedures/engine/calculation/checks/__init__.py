@@ -1,0 +1,1 @@
+"""Checks on a record's readings and points, one kind of fault to a module."""

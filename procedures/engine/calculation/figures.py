@@ -1,0 +1,184 @@
+"""What a calculation gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from common.errors import Place, Refusal
+from common.rules import Rule
+from common.text import Text
+from procedures.engine.calculation.document import StandardData
+from procedures.engine.schema import BudgetTerm, Item, StandardRole
+from procedures.metrology.budget import Budget, Model
+from procedures.metrology.conformity import Outcome
+from procedures.metrology.questions import Ambiguous
+from procedures.metrology.rounding import Reported
+from procedures.metrology.statements.accuracy import Statement
+from procedures.metrology.statements.point import MeasuringPoint
+from procedures.metrology.typed.readings import Reading
+from procedures.metrology.typed.spans import Span
+
+# An error stops a figure, and a blank stops only submission. A deviation needs a written reason.
+# A notice is a likely slip, which is allowed.
+Severity = Literal["error", "blank", "deviation", "notice"]
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    severity: Severity
+    place: Place
+    message: Text
+    # Problems of one topic are reported once, and a deviation's reason is stored under it.
+    topic: str = ""
+    choices: tuple[str, ...] = ()
+    # Not typed yet, as against typed wrongly: a grid being filled in should not be all red.
+    unfilled: bool = False
+    # Of one topic's problems, the gravest is the one reported.
+    gravity: float = 0
+    # The named rule that found it, if any.
+    rule: str = ""
+
+    @property
+    def blocks(self) -> bool:
+        return self.severity in ("error", "blank")
+
+
+_SEVERITIES: dict[str, Severity] = {"stop": "error", "deviation": "deviation", "notice": "notice"}
+
+
+def breach(rule: Rule, place: Place, message: Text, topic: str = "", gravity: float = 0) -> Problem:
+    """What a named rule found."""
+    return Problem(_SEVERITIES[rule.effect], place, message, topic, gravity=gravity, rule=rule.name)
+
+
+class Problems(list[Problem]):
+    def add(self, severity: Severity, place: Place, message: Text, topic: str = "", unfilled: bool = False) -> None:
+        self.append(Problem(severity, place, message, topic, unfilled=unfilled))
+
+    @contextmanager
+    def catching(self, *place: str | int, topic: str = "") -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            choices = refusal.choices if isinstance(refusal, Ambiguous) else ()
+            at = (*place, *refusal.place)
+            self.append(Problem("error", at, refusal.message, topic, choices, rule=refusal.rule))
+
+    def distinct(self) -> Problems:
+        kept: dict[object, Problem] = {}
+        for problem in self:
+            key = problem.topic or (problem.place, problem.message)
+            if key not in kept or problem.gravity > kept[key].gravity:
+                kept[key] = problem
+        return Problems(kept.values())
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    reading: Reading
+    conditions: dict[str, Reading]
+    # Every step of the model for this repeat alone, in coherent SI; only where conditions vary.
+    steps: dict[str, Fraction]
+    agrees: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Repeatability:
+    place: Place
+    of: str
+    repeats: tuple[Repeat, ...]
+    mean: Fraction | None
+    s: float
+    n: int
+    reference: str
+    agrees: bool = True
+
+
+@dataclass(slots=True)
+class ResultFigure:
+    value: Fraction
+    reported: Reported
+    budget: Budget | None = None
+    k: float | None = None
+    U: float | None = None
+    raised_to_cmc: bool = False
+    limit: str = ""
+    outcome: Outcome | None = None
+    # The limit is an upper bound alone, and held for the value's magnitude.
+    of_magnitude: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """One standard serving one term of one row, on the range that was chosen."""
+
+    item: Item
+    term: BudgetTerm
+    row: RowFigures
+    role: StandardRole
+    standard: StandardData
+    stated: Statement
+    point: MeasuringPoint
+    extent: Span | None
+    size: Fraction  # of its statement at the point, in coherent SI
+
+    @property
+    def symbol(self) -> str:
+        return self.item.unit_of(self.term.relative_to or self.term.of[0])
+
+
+@dataclass(slots=True)
+class RowFigures:
+    place: Place
+    stage: str = ""
+    readings: dict[str, tuple[Reading, ...]] = field(default_factory=dict)
+    texts: dict[str, str] = field(default_factory=dict)
+    # Every named quantity in coherent SI; a tuple for a column of runs.
+    values: dict[str, Fraction | tuple[Fraction, ...]] = field(default_factory=dict)
+    results: dict[str, ResultFigure] = field(default_factory=dict)
+    series: list[Repeatability] = field(default_factory=list)
+    model: Model | None = None
+    # By role: which of the standard's ranges served.
+    ranges_used: dict[str, int] = field(default_factory=dict)
+    accredited: bool = False
+    # For the checks that need all of an item's rows.
+    services: list[Service] = field(default_factory=list, repr=False, compare=False)
+
+    def runs(self, name: str) -> tuple[Fraction, ...]:
+        value = self.values[name]
+        return value if isinstance(value, tuple) else (value,)
+
+    def value(self, name: str) -> Fraction:
+        runs = self.runs(name)
+        return runs[0] if len(runs) == 1 else sum(runs, Fraction(0)) / len(runs)
+
+    def group(self, item: Item) -> str:
+        numeric = self.readings.get(item.group_by)
+        return numeric[0].printed if numeric else self.texts.get(item.group_by, "")
+
+
+@dataclass(slots=True)
+class ItemFigures:
+    item: Item
+    rows: list[RowFigures]
+    series: list[Repeatability]
+    # The index of the worst row, by group and stage.
+    worst: dict[tuple[str, str], int]
+
+
+@dataclass(slots=True)
+class Calculation:
+    items: dict[str, ItemFigures]
+    problems: Problems
+    verdict: Outcome | None = None
+    # The statement of conformity over every point's last state, and what must be said beside it.
+    overall: Outcome | None = None
+    caveats: list[Text] = field(default_factory=list)
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.severity == "error"]

@@ -1,0 +1,104 @@
+"""A calculation as the JSON that the command line and the API give."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from common.errors import path
+from procedures.engine.calculation.figures import Calculation, ItemFigures, Problem, ResultFigure, RowFigures
+from procedures.engine.schema import Item
+from procedures.metrology.budget import Budget
+from procedures.metrology.units import unit
+
+Json = dict[str, Any]
+
+
+def finite(dof: float | None) -> float | None:
+    return dof if dof is not None and math.isfinite(dof) else None
+
+
+def budget_lines(budget: Budget) -> list[Json]:
+    return [
+        {
+            "input": ", ".join(line.input.names),
+            "name": str(line.component.title),
+            "basis": str(line.component.basis),
+            "type": line.component.evaluation,
+            "distribution": line.component.distribution,
+            "u": line.component.u,
+            "unit": line.input.unit,
+            "dof": finite(line.component.dof),
+            "sensitivity": line.sensitivity,
+            "contribution": line.contribution,
+            "counted": line.component.counted,
+        }
+        for line in budget.lines
+    ]
+
+
+def _result(figure: ResultFigure, symbol: str) -> Json:
+    result: Json = {"value": float(figure.value), "unit": symbol, "reported": {"value": figure.reported.value}}
+    if figure.budget:
+        result["reported"]["U"] = figure.reported.U
+        result |= {"uc": figure.budget.uc, "k": figure.k, "U": figure.U, "dof": finite(figure.budget.dof)}
+        result |= {"raised_to_cmc": figure.raised_to_cmc, "budget": budget_lines(figure.budget)}
+    if figure.outcome:
+        result["conformity"] = {"limit": figure.limit, "outcome": figure.outcome}
+    return result
+
+
+def _row(item: Item, row: RowFigures) -> Json:
+    return {
+        "stage": row.stage or None,
+        "derived": {n: float(row.value(n) / unit(d.unit).factor) for n, d in item.derived.items() if n in row.values},
+        "results": {name: _result(figure, item.results[name].unit) for name, figure in row.results.items()},
+    }
+
+
+def _item(figures: ItemFigures) -> Json:
+    item, ranked = figures.item, figures.item.ranked_result
+    return {
+        "rows": [_row(item, row) for row in figures.rows],
+        "repeatability": [
+            {
+                "of": one.of,
+                "n": one.n,
+                "mean": None if one.mean is None else float(one.mean),
+                "s": one.s,
+                "agrees": one.agrees,
+            }
+            for one in figures.series
+        ],
+        "worst": [
+            {
+                "group": group or None,
+                "stage": stage or None,
+                "row": index,
+                "result": ranked,
+                "value": float(figures.rows[index].results[ranked].value),
+            }
+            for (group, stage), index in figures.worst.items()
+        ],
+    }
+
+
+def problem_json(problem: Problem) -> Json:
+    return {
+        "kind": problem.severity,
+        "place": path(problem.place),
+        "message": str(problem.message),
+        "topic": problem.topic or None,
+        "rule": problem.rule or None,
+    }
+
+
+def as_json(calculation: Calculation) -> Json:
+    return {
+        "items": {key: _item(figures) for key, figures in calculation.items.items()},
+        "verdict": calculation.verdict,
+        "overall": calculation.overall,
+        "caveats": [str(caveat) for caveat in calculation.caveats],
+        "errors": [problem_json(problem) for problem in calculation.errors],
+        "warnings": [problem_json(problem) for problem in calculation.problems if problem.severity != "error"],
+    }

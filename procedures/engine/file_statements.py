@@ -1,0 +1,57 @@
+"""The accuracy statements in a procedure file, each with the quantity that it is of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from common.errors import Place
+from procedures.engine.schema import Item, Procedure
+from procedures.metrology.statements.point import MeasuringPoint
+from procedures.metrology.units import Quantity, in_unit, unit
+
+
+@dataclass(frozen=True)
+class Stated:
+    place: Place
+    typed: str
+    # The item, and its quantity that the statement is of.
+    key: str
+    item: Item
+    name: str
+    covers: str = ""
+
+    @property
+    def is_requirement(self) -> bool:
+        return self.place[0] == "standards"
+
+    @property
+    def sample(self) -> MeasuringPoint:
+        return replace(
+            sample_point(self.item, self.name), covered=one_of(self.item, self.covers) if self.covers else None
+        )
+
+
+def one_of(item: Item, name: str) -> Quantity:
+    return in_unit(Fraction(1), unit(item.unit_of(name)))
+
+
+def sample_point(item: Item, name: str) -> MeasuringPoint:
+    """Enough of a point to tell what a statement means, though not its size."""
+    return MeasuringPoint(one_of(item, name))
+
+
+def statements_in(procedure: Procedure, key: str) -> Iterator[Stated]:
+    """Those that one item uses."""
+    item = procedure.items[key]
+    for index, term in enumerate(item.budget):
+        place = ("items", key, "budget", index)
+        if term.accuracy:
+            yield Stated((*place, "accuracy"), term.accuracy, key, item, term.of[0])
+        if term.agree_within:
+            yield Stated((*place, "agree_within"), term.agree_within, key, item, term.of[0])
+        if term.kind == "standard" and procedure.standards[term.role].required:
+            required = procedure.standards[term.role].required
+            name = term.relative_to or term.of[0]
+            yield Stated(("standards", term.role, "required"), required, key, item, name, term.covers)

@@ -1,0 +1,1 @@
+"""Formulas as data: parsed, checked for dimension and scale, and evaluated."""

@@ -1,0 +1,1 @@
+"""Readings and ranges as people type them, read exactly."""

@@ -1,0 +1,129 @@
+"""Reading and checking a record's heading: dates, conditions and the appearance check."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from common.dates import read_date
+from common.errors import require_known
+from common.rules import rule
+from common.text import Text, quoted, say
+from procedures.engine.calculation.cells import unfilled
+from procedures.engine.calculation.figures import Problems, breach
+from procedures.engine.schema import CONDITIONS, Procedure
+from procedures.metrology.spellings import narrow
+from procedures.metrology.typed.readings import Reading, read
+from procedures.metrology.typed.spans import span
+from procedures.metrology.units import unit
+from records.cells import HEADING, cells_of
+from records.models import RowKind
+
+_REQUIRED = ("calibrated_on", "temperature", "humidity", "disturbance", "appearance")
+# Beyond these nobody calibrates: from a winter yard to a boiler room, and from Tibet to a mine.
+_POSSIBLE = {
+    "temperature": (-50, 70),
+    "humidity": (0, 100),
+    "pressure": (40, 130),
+    "mains_voltage": (10, 1200),
+    "mains_frequency": (10, 450),
+}
+
+IMPOSSIBLE_CONDITION = rule("impossible-condition", "stop", __name__)
+DATES_IN_ORDER = rule("dates-in-order", "stop", __name__)
+CONDITION_OUTSIDE_LIMITS = rule("condition-outside-limits", "deviation", __name__)
+FAULTY_APPEARANCE = rule("faulty-appearance", "deviation", __name__)
+
+
+@dataclass
+class Heading:
+    cells: Mapping[str, str]
+    dates: dict[str, date] = field(default_factory=dict)
+    # One reading, or the lowest and highest.
+    conditions: dict[str, list[Reading]] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> str:
+        return self.cells.get(name, "")
+
+    def condition(self, name: str) -> str:
+        return "～".join(reading.printed for reading in self.conditions[name])
+
+
+def _ends(typed: str) -> list[str]:
+    """Of 22, 22～24 or (22～24) ℃."""
+    bracketed = re.fullmatch(r"\((?P<ends>[^()]*)\)(?P<unit>.*)", narrow(typed))
+    if bracketed:
+        return [end + bracketed["unit"] for end in bracketed["ends"].split("~", 1)]
+    return narrow(typed).split("~", 1)
+
+
+def _condition(procedure: Procedure, name: str, heading: Heading, problems: Problems) -> None:
+    column, typed = CONDITIONS[name], heading[name]
+    readings = [read(end, column.unit or "") for end in _ends(typed)]
+    lowest, highest = _POSSIBLE[name]
+    if not all(lowest <= reading.value <= highest for reading in readings):
+        message = say(
+            "{title} {typed} 不可能是校准时的条件：应在 {lowest} 到 {highest} {unit} 之间。请核对小数点和单位。",
+            "{title} of {typed} is not from {lowest} to {highest} {unit}, as it must be. Check its point and unit.",
+            title=column.title,
+            typed=quoted(typed),
+            lowest=lowest,
+            highest=highest,
+            unit=column.unit,
+        )
+        raise IMPOSSIBLE_CONDITION.refusal(message)
+    heading.conditions[name] = readings
+    limits, factor = getattr(procedure.conditions, name), unit(column.unit or "").factor
+    if limits and any(reading.value * factor not in span(limits, column.unit) for reading in readings):
+        message = say(
+            "{title} {value} {unit} 不在规范要求的 {limits} 之内。", "{title} of {value} {unit} is outside the specified {limits}.",
+            title=column.title, value=heading.condition(name), unit=column.unit, limits=limits,
+        )  # fmt: skip
+        problems.append(breach(CONDITION_OUTSIDE_LIMITS, (HEADING, name), message, f"conditions.{name}"))
+
+
+def _check_answers(heading: Heading, today: date, problems: Problems) -> None:
+    calibrated, received = heading.dates.get("calibrated_on"), heading.dates.get("received_on")
+    if calibrated and calibrated > today:
+        message = Text("校准日期不能晚于今天。", "The calibration date is in the future.")
+        problems.append(breach(DATES_IN_ORDER, (HEADING, "calibrated_on"), message))
+    if calibrated and received and received > calibrated:
+        message = Text(
+            "接收日期不能晚于校准日期，请核对两个日期。", "Receipt cannot come after calibration. Check both dates."
+        )
+        problems.append(breach(DATES_IN_ORDER, (HEADING, "received_on"), message))
+    if heading["disturbance"] == "present":
+        message = Text("校准时存在机械振动或电磁干扰。", "There was vibration or interference during the calibration.")
+        problems.append(breach(CONDITION_OUTSIDE_LIMITS, (HEADING, "disturbance"), message, "conditions.disturbance"))
+    if heading["appearance"] == "faulty":
+        message = Text("外观及功能检查有异常。", "The appearance and function check found a fault.")
+        if heading["appearance_note"]:
+            message = say(
+                "外观及功能检查有异常：{note}。",
+                "The appearance and function check found a fault: {note}.",
+                note=quoted(heading["appearance_note"]),
+            )
+        problems.append(breach(FAULTY_APPEARANCE, (HEADING, "appearance"), message, "appearance"))
+    if heading["verdict"] == "improve" and not heading["suggestion"]:
+        problems.add(
+            "blank", (HEADING, "suggestion"), Text("判定为待改进时须写明建议。", "That verdict needs a suggestion.")
+        )
+
+
+def read_heading(procedure: Procedure, cells: Mapping[str, str], today: date, problems: Problems) -> Heading:
+    heading = Heading(cells)
+    for cell in cells_of(procedure, RowKind.HEADING, ""):
+        typed = heading[cell.name]
+        with problems.catching(HEADING, cell.name):
+            if not typed and cell.name in _REQUIRED:
+                problems.add("blank", (HEADING, cell.name), unfilled(cell.title), unfilled=True)
+            elif typed and cell.kind == "date":
+                heading.dates[cell.name] = read_date(typed)
+            elif typed and cell.name in CONDITIONS:
+                _condition(procedure, cell.name, heading, problems)
+            elif typed and cell.kind == "choice" and not cell.name.startswith("field."):
+                require_known(typed, cell.options)
+    _check_answers(heading, today, problems)
+    return heading

@@ -1,0 +1,1 @@
+"""Getting cells in: creating a record, editing it, and the grid."""

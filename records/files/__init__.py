@@ -1,0 +1,1 @@
+"""A record's files: attachments, the offline workbook and instrument logs."""

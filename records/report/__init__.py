@@ -1,0 +1,1 @@
+"""What a record prints and shows: its sheet, tables, plots and fingerprint."""

@@ -1,0 +1,63 @@
+"""What a signature is given on, and the frozen record that approval stores."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from common.files.storage import canonical, sha256
+from common.text import Text
+from procedures.engine.calculation.figures import Calculation
+from procedures.metrology import editions
+from records.checking.findings import Assessment
+from records.models import Row
+from records.report import sheet
+from records.report.build import customer_of, due_date_of, instrument_of, standards_of
+
+FORMAT = 1
+Facts = dict[Text, object]
+
+
+def reported_figures(calculation: Calculation) -> list[object]:
+    rows = (row for item in calculation.items.values() for row in item.rows)
+    return [(one.reported.value, one.reported.U, one.outcome) for row in rows for one in row.results.values()]
+
+
+def facts_of(assessment: Assessment) -> Facts:
+    """What a record prints that can change while its cells do not, free of any release's wording and layout."""
+    record = assessment.record
+    mark = assessment.mark
+    in_scope = [figures.accredited for _, figures in assessment.points.values()]
+    return {
+        Text("委托单位", "the customer"): customer_of(record).model_dump(),
+        Text("仪器信息", "the instrument"): instrument_of(record).model_dump(),
+        Text("复校日期", "the due date"): record.customer.agrees_to_due_date and str(due_date_of(assessment)),
+        Text("规范代号", "the designation"): assessment.designation,
+        Text("标准器", "the standards"): [one.model_dump(mode="json") for one in standards_of(assessment)],
+        Text("认可标识和范围", "the accreditation"): mark.prints and [mark.number, mark.image, in_scope],
+        Text("结果或不确定度", "the results or their uncertainty"): reported_figures(assessment.calculation),
+        Text("总体结论", "the overall verdict"): assessment.calculation.overall,
+    }
+
+
+def facts_digest(assessment: Assessment) -> str:
+    return sha256(canonical(list(facts_of(assessment).values())))
+
+
+def rows_digest(rows: Iterable[Row]) -> str:
+    return sha256(
+        canonical(
+            sorted((row.key, row.kind, row.item, row.number, sorted(row.cells.items())) for row in rows if row.is_live)
+        )
+    )
+
+
+def frozen_text(assessment: Assessment, composed: sheet.Sheet) -> str:
+    parts = {"document": assessment.document.model_dump(mode="json"), "sheet": composed.model_dump(mode="json")}
+    return canonical(
+        {"format": FORMAT, "notation": editions.CURRENT, "rows": rows_digest(assessment.assembly.rows), **parts}
+    )
+
+
+def fingerprint_of(assessment: Assessment, composed: sheet.Sheet) -> str:
+    """It covers the standards and the customer too, which can change without a change to the record."""
+    return sha256(f"{assessment.record.version}:{frozen_text(assessment, composed)}")

@@ -1,0 +1,289 @@
+"""The sheet: every fact of a record that prints, already worded and rounded.
+
+It is stored in frozen records and in snapshots, so a new field needs a default and none may be removed.
+"""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Literal
+
+from common.files.json_toml import Section
+from common.text import Text
+from records.report import page_fit
+
+Value = str | Text
+
+
+class Header(Section):
+    title: Text
+    unit: str = ""
+    stage: Text | None = None
+    # The part of the title that is set as mathematics: "U (k=2)".
+    symbol: str = ""
+    # What the column shows ("value", "U", "k", "limit" or "outcome"), and of which quantity.
+    shows: str = ""
+    quantity: str = ""
+
+    @property
+    def words(self) -> Text:
+        """The title for a document, which sets the symbol once, on a line of its own."""
+        if not self.symbol:
+            return self.title
+        letter = self.symbol.split()[0]
+        return Text(self.title.zh.removesuffix(f" {self.symbol}"), self.title.en.replace(self.symbol, letter, 1))
+
+
+class PrintedTable(Section):
+    headers: list[Header]
+    rows: list[list[Value]]
+
+    @property
+    def is_even(self) -> bool:
+        """Whether columns of one width hold every cell, as about 90 digits fit across a page. Words can wrap."""
+        most, figures = 90 // len(self.headers) - 1, (v for row in self.rows for v in row if isinstance(v, str))
+        return len(self.headers) <= 9 and all(len(figure.encode("gb18030")) <= most for figure in figures)
+
+    @property
+    def blocks(self) -> list[page_fit.Block]:
+        """As it is set on the printed page."""
+        return page_fit.blocks(self)
+
+    @property
+    def stages(self) -> list[tuple[Text | None, int]]:
+        """Runs of columns under one stage, for a second line of headings."""
+        runs: list[tuple[Text | None, int]] = []
+        for header in self.headers:
+            same = runs and runs[-1][0] == header.stage
+            runs.append((header.stage, runs.pop()[1] + 1 if same else 1))
+        return runs if any(stage for stage, _ in runs) else []
+
+
+class Fact(Section):
+    key: str
+    title: Text
+    value: Value
+    unit: str = ""
+
+
+class PrintedSeries(Section):
+    title: Text
+    unit: str
+    readings: list[str]
+    mean: str
+    s: str
+    n: int
+    reference: str
+    row: int | None
+    agrees: bool = True
+    # What else is known of each repeat, where conditions vary: a title, a unit and a value for each.
+    beside: list[tuple[Text, str, list[str]]] = []
+
+    @property
+    def in_tens(self) -> list[dict[str, object]]:
+        """As a table of ten repeats to a line."""
+        lines = [(self.title, self.unit, self.readings), *self.beside]
+        return [
+            {
+                "slice": f"{start}:{start + 10}",
+                "numbers": range(start + 1, min(start + 10, self.n) + 1),
+                "lines": [(title, unit, values[start : start + 10]) for title, unit, values in lines],
+            }
+            for start in range(0, len(self.readings), 10)
+        ]
+
+
+class PrintedFigure(Section):
+    value: str
+    U: str | None = None
+    k: str | None = None
+    limit: str = ""
+    outcome: str = ""
+
+
+class Pair(Section):
+    """What one comparison found at one point."""
+
+    reference: str
+    indication: str
+
+
+class PrintedPoint(Section):
+    """A row as data, for plots and the DCC."""
+
+    group: str
+    stage: str
+    at: str
+    figures: dict[str, PrintedFigure]
+    accredited: bool = False
+    outside_scope: bool = False
+    # One for each of the item's comparisons.
+    compared: list[Pair] = []
+    # Found before an adjustment and not measured again, so it is still the point's last state.
+    stands: bool = False
+
+
+class PrintedQuantity(Section):
+    title: Text
+    unit: str
+    reference_limit: str = ""
+    # Whether a temperature or a level is a difference, which decides how a limit in another unit converts.
+    is_difference: bool = True
+
+
+class PrintedComparison(Section):
+    reference: PrintedQuantity
+    indication: PrintedQuantity
+    # The results that come of it, each with its `procedures.engine.comparison.Meaning`.
+    results: dict[str, str]
+
+
+class PrintedItem(Section):
+    key: str
+    title: Text
+    record_title: Text
+    clause: str
+    notes: list[Text]
+    certificate: PrintedTable
+    record: PrintedTable
+    series: list[PrintedSeries]
+    components: list[tuple[str, str, str]]
+    worst: list[Text]
+    point: PrintedQuantity
+    group_title: Text | None
+    results: dict[str, PrintedQuantity]
+    ranked: str
+    probability: float | None = None
+    points: list[PrintedPoint]
+    method: Text | None = None
+    comparisons: list[PrintedComparison] = []
+    # The result that is a plain measured value, in an item that compares nothing.
+    measured: str = ""
+
+
+class PrintedStandard(Section):
+    name: str
+    model: str
+    maker: str
+    number: str
+    accuracy: list[str]
+    range: list[str]
+    certificate: str
+    valid_until: date | None
+    issuer: str
+
+
+class Deviation(Section):
+    what: Text | None
+    reason: str
+
+
+class Party(Section):
+    name: str
+    address: str
+
+
+class PrintedInstrument(Section):
+    name: str
+    model: str
+    maker: str
+    serial_number: str
+    management_number: str
+
+
+class Specification(Section):
+    key: str
+    version: int
+    title: Text
+    subject: Text
+    designation: str
+
+
+class PrintedConformity(Section):
+    rule: Text
+    description: Text
+    outcome: str
+    words: Text
+    caveats: list[Text] = []
+
+
+class AnalysisLine(Section):
+    source: Text
+    basis: Value
+    evaluation: str
+    distribution: Text
+    u: float
+    unit: str
+    contribution: float
+    relative: float | None  # in percent of the result
+    counted: bool
+
+
+class Analysis(Section):
+    """The budget of one row, as a process analysis reports it."""
+
+    title: Text
+    symbol: str
+    unit: str
+    model: list[str]  # HTML made by procedures.notation, which escapes every name
+    lines: list[AnalysisLine]
+    uc: float
+    relative_uc: float | None
+    relative_U: float | None
+    figure: PrintedFigure
+
+
+class Correction(Section):
+    """A value that was entered and then changed."""
+
+    what: Text
+    old: Value
+    new: Value
+    by: str
+    at: str  # the lab's local time, to the minute
+    reason: str
+
+
+class Sheet(Section):
+    document: Literal["certificate", "process_analysis"]
+    record_number: str
+    specification: Specification
+    customer: Party
+    instrument: PrintedInstrument
+    calibrated_on: date | None
+    received_on: date | None
+    due_on: date | None
+    prints_due_date: bool
+    place: str
+    sampling: str
+    fields: list[Fact]
+    conditions: list[Fact]
+    appearance: Value
+    appearance_criteria: Text | None
+    appearance_note: str
+    standards: list[PrintedStandard]
+    items: list[PrintedItem]
+    deviations: list[Deviation]
+    remarks: str
+    attachments: list[tuple[str, str]]
+    conformity: PrintedConformity | None = None
+    verdict: str = ""
+    suggestion: str = ""
+    analyses: list[Analysis] = []
+    not_calibrated: list[Text] = []
+    # Conditions that the specification limits and nobody wrote down.
+    not_recorded: list[Fact] = []
+    entered_by: list[str] = []
+    corrections: list[Correction] = []
+
+    @property
+    def text_fields(self) -> list[Fact]:
+        return [fact for fact in self.fields if not fact.unit]
+
+    @property
+    def number_fields(self) -> list[Fact]:
+        return [fact for fact in self.fields if fact.unit]
+
+    @property
+    def is_accredited(self) -> bool:
+        return any(point.accredited for item in self.items for point in item.points)

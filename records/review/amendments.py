@@ -1,0 +1,89 @@
+"""A change elsewhere to something that a submitted record prints sends that record back to its technician."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from django.db import models
+from django.db.models import Q
+
+from accounts.models import Accreditation, Lab, User
+from common.rules import rule
+from common.text import Text, join, say
+from equipment.models import Customer, Instrument, Standard, StandardCertificate, StandardRange
+from procedures.models import Capability, ProcedureSetting
+from records.checking.findings import Assessment
+from records.models import EDITABLE, IN_REVIEW, Record
+from records.report import fingerprint
+from records.review import workflow
+
+CHANGE_SENDS_BACK = rule("a-change-sends-it-back", "safeguard", __name__)
+
+_noted: ContextVar[set[str] | None] = ContextVar("amended", default=None)
+
+
+@contextmanager
+def noting() -> Iterator[set[str]]:
+    """The numbers of the records that are amended within the block."""
+    amended: set[str] = set()
+    token = _noted.set(amended)
+    try:
+        yield amended
+    finally:
+        _noted.reset(token)
+
+
+def _printing(thing: models.Model) -> Q | None:
+    """The records that may print something of it."""
+    match thing:
+        case Customer() if thing.pk:
+            return Q(instrument__customer=thing) | Q(replaces__certificate__customer=thing)
+        case Instrument() if thing.pk:
+            return Q(instrument=thing)
+        case Standard() if thing.pk:
+            return Q(standard_uses__standard=thing)
+        case StandardCertificate() | StandardRange():
+            return Q(standard_uses__standard=thing.standard_id)
+        case Capability() | ProcedureSetting():
+            return Q(procedure__key=thing.key)
+        case Accreditation():
+            return Q()
+        case Lab() if thing.rounding != Lab.get().rounding:
+            return Q()
+    return None
+
+
+def _facts(printing: Q) -> dict[Record, fingerprint.Facts]:
+    """Of records that have been submitted. Until then the technician has signed for nothing."""
+    records = Record.objects.filter(printing, state__in=(*IN_REVIEW, *EDITABLE), submitted_at__isnull=False)
+    return {record: fingerprint.facts_of(Assessment(record)) for record in records.distinct()}
+
+
+def amend(actor: User, record: Record, changed: Text) -> None:
+    record.amenders.add(actor)
+    noted = _noted.get()
+    if noted is not None:
+        noted.add(str(record))
+    if record.is_in_review:
+        comments = say(
+            "提交之后，{changed}有更改。请核对后重新提交。",
+            "After submission there was a change to: {changed}. Look it over and submit again.",
+            changed=changed,
+        )
+        workflow.return_to_technician(actor, record, f"{comments.zh}\n{comments.en}")
+
+
+@contextmanager
+def watch(actor: User | None, thing: models.Model) -> Iterator[None]:
+    """Around every stored change. It compares what each record would print, so a new telephone number passes."""
+    printing = _printing(thing)
+    before = {} if printing is None else _facts(printing)
+    yield
+    if not before or actor is None:
+        return
+    for record, facts in _facts(Q(pk__in=[record.pk for record in before])).items():
+        changed = [title for title, fact in facts.items() if fact != before[record][title]]
+        if changed:
+            amend(actor, record, join(changed))
