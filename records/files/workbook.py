@@ -6,17 +6,16 @@ undo what a colleague typed meanwhile.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from accounts.models import Lab, User
-from common.errors import refuse
+from common.errors import Refusal, refuse
 from common.files import spreadsheets, tabular
 from common.files.storage import sha256
 from common.text import Text, as_text, quoted
@@ -28,141 +27,243 @@ from records.models import Record, Row, RowKind
 
 FORMAT = "calibration-lab workbook 1"
 SPARE_ROWS = {RowKind.POINT: 100, RowKind.SERIES: 10}
-_BASE = "_downloaded"
+_DOWNLOADED_SHEET = "_downloaded"
+
+# A sheet's hidden first row and column hold the keys, and its second row and column the titles.
+_FIRST_ENTRY_INDEX = 2
+_FIRST_ENTRY_NUMBER = _FIRST_ENTRY_INDEX + 1
+_KEY_ROW_NUMBER = 1
+_TITLE_ROW_NUMBER = 2
+_HEADING_COLUMN_WIDTH = 42
+_GRID_COLUMN_WIDTH = 17
+# Excel holds a list of choices in at most 255 characters.
+_CHOICES_LENGTH_LIMIT = 250
+_NEW_KEY_LENGTH = 16
+
+_OF_ANOTHER_RECORD = Text("此工作簿属于记录 {other}。", "This workbook belongs to the record {other}.")
+_UNKNOWN_SHEET = Text(
+    "工作表 {name} 不是下载时的表，或其隐藏的首行首列已被改动。",
+    "The sheet {name} was not in the download, or its hidden first row or column was changed.",
+)
+_UNDER_NO_COLUMN = Text(
+    "“{sheet}”的 {cell}（{typed}）不在任何一列之下。",
+    '{cell} of "{sheet}", {typed}, is under no known column.',
+)
 
 
 @dataclass(frozen=True)
-class _Table:
+class _SheetLayout:
     kind: str
     item: str
     title: Text
     cells: list[Cell]
 
+    @property
+    def mark(self) -> str:
+        """What the sheet carries in its hidden first cell, to be known by."""
+        return f"#{self.kind}:{self.item}"
 
-def _tables(record: Record) -> dict[str, _Table]:
-    """By the mark that each sheet carries in its hidden first cell."""
+
+class _WorkbookCell(NamedTuple):
+    row_key: str
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
+class _WorkbookDownload:
+    key: str
+    # By row key and cell name.
+    texts: dict[tuple[str, str], str]
+
+
+def _layouts_of(record: Record) -> list[_SheetLayout]:
     page = grid.page(record.procedure.definition, record.calibrated_on or Lab.get().today())
-    found = [
-        _Table(
-            RowKind.HEADING,
-            "",
-            Text("表头", "Heading"),
-            [cell for cells in page["sections"].values() for cell in cells],
-        )
-    ]
+    heading_cells = [cell for section in page["sections"].values() for cell in section]
+    layouts = [_SheetLayout(RowKind.HEADING, "", Text("表头", "Heading"), heading_cells)]
     for grids in page["grids"]:
-        found.append(_Table(RowKind.POINT, grids.key, grids.item.title, grids.points.cells))
+        layouts.append(_SheetLayout(RowKind.POINT, grids.key, grids.item.title, grids.points.cells))
         if grids.series:
-            found.append(
-                _Table(RowKind.SERIES, grids.key, KINDS[RowKind.SERIES] + " " + grids.item.title, grids.series.cells)
-            )
-    return {f"#{table.kind}:{table.item}": table for table in found}
+            title = KINDS[RowKind.SERIES] + " " + grids.item.title
+            layouts.append(_SheetLayout(RowKind.SERIES, grids.key, title, grids.series.cells))
+    return layouts
 
 
-def _spread(cells: list[Cell], rows: list[Row]) -> Iterator[Cell]:
+def _spread_lists(cells: list[Cell], rows: list[Row]) -> list[Cell]:
+    """An open-ended cell becomes as many cells as its longest list needs, and at least a series."""
+    single_cells = []
     for cell in cells:
-        length = max([SERIES_LENGTH, *(len(list_in(row.cells, cell.name)) for row in rows)]) if cell.open_ended else 0
-        yield from [cell.nth(index) for index in range(length)] or [cell]
-
-
-def _offer(sheet: Any, cell: Cell, where: str) -> None:
-    titles = [str(title) for title in cell.options.values()]
-    if titles and len(listed := ",".join(titles)) < 250 and not re.search(r'[,"]', "".join(titles)):
-        sheet.data_validations.append(DataValidation("list", f'"{listed}"', sqref=where, allow_blank=True))
-
-
-def build(record: Record) -> Workbook:
-    book, rows = Workbook(write_only=True), [row for row in record.rows.order_by("number") if row.is_live]
-    for mark, table in _tables(record).items():
-        own = [row for row in rows if (row.kind, row.item) == (table.kind, table.item)]
-        cells, is_heading = list(_spread(table.cells, own)), table.kind == RowKind.HEADING
-
-        def shown(held: Mapping[str, str], cell: Cell) -> object:
-            return cell.options.get(held.get(cell.name, ""), held.get(cell.name, ""))
-
-        lines: list[list[object]]
-        if is_heading:
-            lines = [[mark], ["", table.title, record, record.instrument]]
-            lines += [[cell.name, cell.heading, shown(own[0].cells if own else {}, cell), cell.hint] for cell in cells]
+        if cell.open_ended:
+            longest = max((len(list_in(row.cells, cell.name)) for row in rows), default=0)
+            single_cells += [cell.nth(index) for index in range(max(longest, SERIES_LENGTH))]
         else:
-            lines = [
-                [mark, "", *(cell.name for cell in cells)],
-                ["", Text("行", "Row"), *(cell.heading for cell in cells)],
-            ]
-            lines += [[row.key, row.number, *(shown(row.cells, cell) for cell in cells)] for row in own]
-            lines += [[""] * (len(cells) + 2)] * SPARE_ROWS[RowKind(table.kind)]
-        sheet = spreadsheets.add_sheet(book, str(table.title), len(lines[1]), 42 if is_heading else 17)
-        sheet.column_dimensions["A"].hidden = sheet.row_dimensions[1].hidden = True
-        sheet.freeze_panes = "C3"
-        for index, cell in enumerate(cells, 3):
-            letter = get_column_letter(index)
-            _offer(sheet, cell, f"C{index}" if is_heading else f"{letter}3:{letter}{len(lines)}")
-        for number, line in enumerate(lines, 1):
-            sheet.append([spreadsheets.cell(sheet, value, bold=number == 2) for value in line])
-    base = spreadsheets.add_sheet(book, _BASE, 3)
-    base.sheet_state = "veryHidden"
-    stored = [[row.key, name, text] for row in rows for name, text in row.cells.items()]
-    for held in [[FORMAT, str(record), editing.new_key()], *stored]:
-        base.append([spreadsheets.cell(base, value) for value in held])
-    return book
+            single_cells.append(cell)
+    return single_cells
+
+
+def _displayed_form(cell: Cell, texts: Mapping[str, str]) -> Text | str:
+    """A choice goes out as its title."""
+    text = texts.get(cell.name, "")
+    return cell.options.get(text, text)
 
 
 def _stored_form(cell: Cell, typed: str) -> str:
     """A choice comes back as its title, in either language."""
-    titles = {words: key for key, title in cell.options.items() for words in (as_text(title).zh, as_text(title).en)}
-    return titles.get(typed.strip(), typed.strip())
+    keys_by_title = {}
+    for key, title in cell.options.items():
+        keys_by_title[as_text(title).zh] = key
+        keys_by_title[as_text(title).en] = key
+    text = typed.strip()
+    return keys_by_title.get(text, text)
 
 
-def _typed(table: _Table, rows: list[list[str]], download: str) -> Iterator[tuple[str, str, str]]:
-    """Each cell's row key, name and text."""
-    if table.kind == RowKind.HEADING:
-        yield from ((HEADING, row[0], "".join(row[2:3])) for row in rows[2:] if row and row[0])
-        return
-    names, seen = rows[0], set[str]()
-    for number, row in enumerate(rows[2:], 3):
-        # A new or copied row gets a key from its place, so that a second upload does not add it again.
-        key = row[0] if row and row[0] and row[0] not in seen else sha256(f"{download}{names[0]}{number}")[:16]
-        seen.add(key)
-        for index in range(2, max(len(names), len(row))):
-            name, typed = "".join(names[index : index + 1]), "".join(row[index : index + 1])
-            if typed.strip() and not name:
-                where: dict[str, Any] = {
-                    "sheet": table.title,
-                    "cell": f"{get_column_letter(index + 1)}{number}",
-                    "typed": quoted(typed),
-                }
-                raise refuse(
-                    "“{sheet}”的 {cell}（{typed}）不在任何一列之下。",
-                    '{cell} of "{sheet}", {typed}, is under no known column.',
-                    **where,
-                )
+def _offer_choices(sheet: Any, cell: Cell, cell_range: str) -> None:
+    titles = [str(title) for title in cell.options.values()]
+    choices = ",".join(titles)
+    would_break_the_list = any("," in title or '"' in title for title in titles)
+    if titles and len(choices) < _CHOICES_LENGTH_LIMIT and not would_break_the_list:
+        sheet.data_validations.append(DataValidation("list", f'"{choices}"', sqref=cell_range, allow_blank=True))
+
+
+def _add_sheet(book: Workbook, title: Text, lines: list[list[object]], column_width: int) -> Any:
+    title_line = lines[_TITLE_ROW_NUMBER - 1]
+    sheet = spreadsheets.add_sheet(book, str(title), len(title_line), column_width)
+    sheet.row_dimensions[_KEY_ROW_NUMBER].hidden = True
+    sheet.column_dimensions["A"].hidden = True
+    sheet.freeze_panes = "C3"
+    for number, line in enumerate(lines, 1):
+        sheet.append([spreadsheets.cell(sheet, value, bold=number == _TITLE_ROW_NUMBER) for value in line])
+    return sheet
+
+
+def _add_heading_sheet(book: Workbook, record: Record, layout: _SheetLayout, rows: list[Row]) -> None:
+    """The heading is one row, so its cells run down the sheet."""
+    cells = _spread_lists(layout.cells, rows)
+    texts = rows[0].cells if rows else {}
+    lines: list[list[object]] = [[layout.mark], ["", layout.title, record, record.instrument]]
+    for cell in cells:
+        lines.append([cell.name, cell.heading, _displayed_form(cell, texts), cell.hint])
+    sheet = _add_sheet(book, layout.title, lines, _HEADING_COLUMN_WIDTH)
+    for number, cell in enumerate(cells, _FIRST_ENTRY_NUMBER):
+        _offer_choices(sheet, cell, f"C{number}")
+
+
+def _add_grid_sheet(book: Workbook, layout: _SheetLayout, rows: list[Row]) -> None:
+    cells = _spread_lists(layout.cells, rows)
+    names = [cell.name for cell in cells]
+    headings = [cell.heading for cell in cells]
+    lines: list[list[object]] = [[layout.mark, "", *names], ["", Text("行", "Row"), *headings]]
+    for row in rows:
+        texts = [_displayed_form(cell, row.cells) for cell in cells]
+        lines.append([row.key, row.number, *texts])
+    for _ in range(SPARE_ROWS[RowKind(layout.kind)]):
+        lines.append([""] * (_FIRST_ENTRY_INDEX + len(cells)))
+    sheet = _add_sheet(book, layout.title, lines, _GRID_COLUMN_WIDTH)
+    for number, cell in enumerate(cells, _FIRST_ENTRY_NUMBER):
+        letter = get_column_letter(number)
+        _offer_choices(sheet, cell, f"{letter}{_FIRST_ENTRY_NUMBER}:{letter}{len(lines)}")
+
+
+def _add_downloaded_sheet(book: Workbook, record: Record, rows: list[Row]) -> None:
+    """Its first line says which download this is, and each other line holds one cell."""
+    lines = [[FORMAT, str(record), editing.new_key()]]
+    for row in rows:
+        lines += [[row.key, name, text] for name, text in row.cells.items()]
+    sheet = spreadsheets.add_sheet(book, _DOWNLOADED_SHEET, len(lines[0]))
+    sheet.sheet_state = "veryHidden"
+    for line in lines:
+        sheet.append([spreadsheets.cell(sheet, value) for value in line])
+
+
+def build(record: Record) -> Workbook:
+    book = Workbook(write_only=True)
+    rows = [row for row in record.rows.order_by("number") if row.is_live]
+    for layout in _layouts_of(record):
+        own_rows = [row for row in rows if row.kind == layout.kind and row.item == layout.item]
+        if layout.kind == RowKind.HEADING:
+            _add_heading_sheet(book, record, layout, own_rows)
+        else:
+            _add_grid_sheet(book, layout, own_rows)
+    _add_downloaded_sheet(book, record, rows)
+    return book
+
+
+def _text_at(line: Sequence[str], index: int) -> str:
+    """A line ends at its last filled cell."""
+    return line[index] if index < len(line) else ""
+
+
+def _first_three(line: Sequence[str]) -> list[str]:
+    return [_text_at(line, index) for index in range(3)]
+
+
+def _read_downloaded_sheet(lines: list[list[str]], record: Record) -> _WorkbookDownload:
+    first_line = lines[0] if lines else []
+    file_format, record_number, download_key = _first_three(first_line)
+    if file_format != FORMAT:
+        raise refuse("这不是从记录下载的工作簿。", "This is not a workbook downloaded from a record.")
+    if record_number != str(record):
+        raise Refusal(_OF_ANOTHER_RECORD.format(other=quoted(record_number)))
+    texts = {}
+    for line in lines[1:]:
+        row_key, name, text = _first_three(line)
+        texts[row_key, name] = text
+    return _WorkbookDownload(download_key, texts)
+
+
+def _read_heading_sheet(lines: list[list[str]]) -> Iterator[_WorkbookCell]:
+    for line in lines[_FIRST_ENTRY_INDEX:]:
+        name = _text_at(line, 0)
+        if name:
+            yield _WorkbookCell(HEADING, name, _text_at(line, _FIRST_ENTRY_INDEX))
+
+
+def _read_grid_sheet(lines: list[list[str]], layout: _SheetLayout, download_key: str) -> Iterator[_WorkbookCell]:
+    names = lines[0]
+    keys_in_use = set()
+    for number, line in enumerate(lines[_FIRST_ENTRY_INDEX:], _FIRST_ENTRY_NUMBER):
+        row_key = _text_at(line, 0)
+        if not row_key or row_key in keys_in_use:
+            # A new or copied row gets a key from its place, so that a second upload does not add it again.
+            row_key = sha256(f"{download_key}{layout.mark}{number}")[:_NEW_KEY_LENGTH]
+        keys_in_use.add(row_key)
+        for index in range(_FIRST_ENTRY_INDEX, max(len(names), len(line))):
+            name = _text_at(names, index)
+            text = _text_at(line, index)
             if name:
-                yield key, name, typed
+                yield _WorkbookCell(row_key, name, text)
+            elif text.strip():
+                address = f"{get_column_letter(index + 1)}{number}"
+                raise Refusal(_UNDER_NO_COLUMN.format(sheet=layout.title, cell=address, typed=quoted(text)))
+
+
+def _edits_in(lines: list[list[str]], layout: _SheetLayout, download: _WorkbookDownload) -> list[Edit]:
+    if layout.kind == RowKind.HEADING:
+        typed_cells = _read_heading_sheet(lines)
+    else:
+        typed_cells = _read_grid_sheet(lines, layout, download.key)
+    edits = []
+    for row_key, name, typed in typed_cells:
+        old = download.texts.get((row_key, name), "")
+        new = _stored_form(find_cell(layout.cells, layout.kind, name), typed)
+        if new != old:
+            edits.append(Edit(row_key, name, new, layout.kind, layout.item, [old]))
+    return edits
 
 
 def apply(actor: User, record: Record, content: bytes, reason: str = "") -> tuple[int, Saved]:
     """The number of changed cells, and what became of them."""
     sheets = {sheet.name: list(sheet.rows) for sheet in tabular.sheets(content, formatted=True)}
-    base = [[*row, "", "", ""][:3] for row in sheets.pop(_BASE, [])]
-    if not base or base[0][0] != FORMAT:
-        raise refuse("这不是从记录下载的工作簿。", "This is not a workbook downloaded from a record.")
-    if base[0][1] != str(record):
-        raise refuse(
-            "此工作簿属于记录 {other}。", "This workbook belongs to the record {other}.", other=quoted(base[0][1])
-        )
-    before, tables, edits = {(key, name): text for key, name, text in base[1:]}, _tables(record), []
-    for name, rows in sheets.items():
-        if not any(cell.strip() for row in rows for cell in row):
+    download = _read_downloaded_sheet(sheets.pop(_DOWNLOADED_SHEET, []), record)
+    unread_layouts = {layout.mark: layout for layout in _layouts_of(record)}
+    edits = []
+    for sheet_name, lines in sheets.items():
+        is_blank = not any(text.strip() for line in lines for text in line)
+        if is_blank:
             continue
-        if (table := tables.pop("".join(rows[0][:1]), None)) is None:
-            raise refuse(
-                "工作表 {name} 不是下载时的表，或其隐藏的首行首列已被改动。",
-                "The sheet {name} was not in the download, or its hidden first row or column was changed.",
-                name=quoted(name),
-            )
-        for key, cell, typed in _typed(table, rows, base[0][2]):
-            old, new = before.get((key, cell), ""), _stored_form(find_cell(table.cells, table.kind, cell), typed)
-            if new != old:
-                edits.append(Edit(key, cell, new, table.kind, table.item, [old]))
+        mark = _text_at(lines[0], 0)
+        if mark not in unread_layouts:
+            raise Refusal(_UNKNOWN_SHEET.format(name=quoted(sheet_name)))
+        edits += _edits_in(lines, unread_layouts.pop(mark), download)
     saved = editing.edit_cells(actor, record, edits, reason, history.UPLOADED)
     return len(edits) - len(saved.conflicts), saved
