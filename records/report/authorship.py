@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from accounts import audit
 from accounts.models import AuditEntry, Lab
 from common.rules import rule
-from common.text import Text, as_text, join
+from common.text import Text, join
 from records.history import CORRECTED, ENTERED, SEPARATOR, TAKEN_FROM, UPLOADED, lineage
 from records.models import Record
 from records.report.sheet import Correction, Value
@@ -21,10 +21,15 @@ CORRECTIONS_PRINT = rule("corrections-print", "safeguard", __name__)
 _DELETED = f"{SEPARATOR}已删除"
 _REASON_FOR_DEVIATION = "偏离的说明"
 
+_ROW_REMOVED = Text("整行删除", "Row removed")
+
 
 def _changes_cells(entry: AuditEntry) -> bool:
     action = entry.facts["action"]
-    return action in (ENTERED, CORRECTED, UPLOADED) or action.zh.startswith(TAKEN_FROM.format(name="").zh)
+    if action in (ENTERED, CORRECTED, UPLOADED):
+        return True
+    taken_from = TAKEN_FROM.format(name="")
+    return bool(action.zh.startswith(taken_from.zh))
 
 
 @dataclass
@@ -47,30 +52,33 @@ class _Replay:
         who = entry.facts["who"]
         self.names[who["id"]] = who["name"]
         for change in entry.facts["changes"]:
-            what = change["what"]
-            if what.zh.endswith(_DELETED):
-                self._removal(entry, change)
-            elif what.zh != _REASON_FOR_DEVIATION:
-                if change["old"] and what in self.values:
-                    self._add(entry, what, change["old"], change["new"])
-                self.values[what] = change["new"]
+            title = change["what"]
+            if title.zh.endswith(_DELETED):
+                self._follow_removal(entry, change)
+            elif title.zh != _REASON_FOR_DEVIATION:
+                if change["old"] and title in self.values:
+                    self._add_correction(entry, title, change["old"], change["new"])
+                self.values[title] = change["new"]
 
-    def _removal(self, entry: AuditEntry, change: dict[str, Any]) -> None:
-        what = change["what"]
-        row = Text(what.zh.rpartition(SEPARATOR)[0], what.en.rpartition(SEPARATOR)[0])
-        start = row.zh + SEPARATOR
-        held = [
-            Text(cell.zh.removeprefix(start), cell.en.removeprefix(row.en + SEPARATOR)) + " " + as_text(value)
-            for cell, value in self.values.items()
-            if value and cell.zh.startswith(start)
-        ]
-        gone = Text("整行删除", "Row removed")
-        if change["new"]:
-            self._add(entry, row, join(held, "；", "; "), gone)
+    def _follow_removal(self, entry: AuditEntry, change: dict[str, Any]) -> None:
+        title = change["what"]
+        row_title = Text(title.zh.rpartition(SEPARATOR)[0], title.en.rpartition(SEPARATOR)[0])
+        is_removed = change["new"]
+        if is_removed:
+            self._add_correction(entry, row_title, self._contents_of(row_title), _ROW_REMOVED)
         else:
-            self._add(entry, row, gone, Text("恢复", "Restored"))
+            self._add_correction(entry, row_title, _ROW_REMOVED, Text("恢复", "Restored"))
 
-    def _add(self, entry: AuditEntry, what: Text, old: Value, new: Value) -> None:
+    def _contents_of(self, row_title: Text) -> Text:
+        prefix = row_title + SEPARATOR
+        cells = []
+        for title, value in self.values.items():
+            if value and title.zh.startswith(prefix.zh):
+                column_title = Text(title.zh.removeprefix(prefix.zh), title.en.removeprefix(prefix.en))
+                cells.append(column_title + " " + value)
+        return join(cells, "；", "; ")
+
+    def _add_correction(self, entry: AuditEntry, what: Text, old: Value, new: Value) -> None:
         self.corrections.append(
             Correction(
                 what=what,
@@ -84,10 +92,11 @@ class _Replay:
 
 
 def authorship_of(record: Record, lab: Lab) -> Authorship:
-    subjects = [audit.subject_of(one) for one in lineage(record)]
-    entries = filter(_changes_cells, AuditEntry.objects.filter(subject__in=subjects).order_by("number"))
-    next(entries, None)  # the defaults that opening it filled in
+    subjects = [audit.subject_of(ancestor) for ancestor in lineage(record)]
+    trail = AuditEntry.objects.filter(subject__in=subjects).order_by("number")
+    cell_entries = [entry for entry in trail if _changes_cells(entry)]
     replay = _Replay(lab)
-    for entry in entries:
+    # The first holds the defaults that opening the record filled in.
+    for entry in cell_entries[1:]:
         replay.follow(entry)
     return Authorship(list(replay.names.values()), replay.corrections)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from common.text import Text
 from common.typography.alignment import column_width, figure_in, width
@@ -24,13 +24,42 @@ _AIR = 0.8
 _HEADING_SCALE = 0.94
 _ENGLISH_SCALE = 0.76
 
-# From best to worst: the type's size in points, and the longest line of a heading.
-_SETTINGS = ((9, 8), (9, 6), (8.5, 6), (8, 6), (8, 4), (7.5, 4), (7.5, 3), (7, 3))
-# Once a table must be parted, its parts may as well be easy to read.
-_FOR_PARTS = (8, 4)
-# A column of long text may be squeezed to the first width, and has no use for more than the second.
-_PROSE = (7, 22)
+# A column of long text may be squeezed to the least width, and has no use for more than the greatest.
+_LEAST_PROSE_WIDTH = 7
+_GREATEST_PROSE_WIDTH = 22
+# So that rounding does not break a heading that fits exactly.
+_SLACK = 0.01
+
+# The trade's terms, and any run of ASCII. The brackets make `split` keep them.
 _TERMS = re.compile(r"(不确定度|显示值|测量值|平均值|标准值|示值|误差|扩展|范围|通道|因子| ?判定|电[压流阻]| ?[!-~]+)")
+# Two characters at a time, and three at the end so that none is left alone.
+_TWOS_AND_THREES = re.compile(r".{2,3}$|.{1,2}")
+
+
+class _TypeSetting(NamedTuple):
+    points: float
+    longest_heading_line: float
+
+
+# From best to worst.
+_SETTINGS = (
+    _TypeSetting(points=9, longest_heading_line=8),
+    _TypeSetting(points=9, longest_heading_line=6),
+    _TypeSetting(points=8.5, longest_heading_line=6),
+    _TypeSetting(points=8, longest_heading_line=6),
+    _TypeSetting(points=8, longest_heading_line=4),
+    _TypeSetting(points=7.5, longest_heading_line=4),
+    _TypeSetting(points=7.5, longest_heading_line=3),
+    _TypeSetting(points=7, longest_heading_line=3),
+)
+_TIGHTEST_SETTING = _SETTINGS[-1]
+# Once a table must be parted, its parts may as well be easy to read.
+_SETTING_FOR_PARTS = _TypeSetting(points=8, longest_heading_line=4)
+
+
+class _CellWidths(NamedTuple):
+    needed: float
+    useful: float
 
 
 @dataclass(frozen=True)
@@ -66,8 +95,9 @@ class Block:
 def _pieces(words: str) -> list[str]:
     """Runs that stay on one line: the trade's terms, and two or three characters of anything else."""
     pieces: list[str] = []
-    for part in filter(None, _TERMS.split(words)):
-        for piece in [part] if _TERMS.fullmatch(part) else re.findall(r".{2,3}$|.{1,2}", part):
+    for part in _TERMS.split(words):
+        part_pieces = [part] if _TERMS.fullmatch(part) else _TWOS_AND_THREES.findall(part)
+        for piece in part_pieces:
             if len(piece) == 1 and pieces:
                 pieces[-1] += piece
             else:
@@ -75,12 +105,12 @@ def _pieces(words: str) -> list[str]:
     return pieces
 
 
-def _lines(words: str, room: float) -> list[str]:
+def _break_into_lines(words: str, room: float) -> list[str]:
     if width(words) <= room:
         return [words]
-    subject, joint, term = words.rpartition("的")
+    subject, particle, term = words.rpartition("的")
     if subject and term:
-        return _lines(subject + joint, room) + _lines(term, room)
+        return _break_into_lines(subject + particle, room) + _break_into_lines(term, room)
     lines = [""]
     for piece in _pieces(words):
         if lines[-1] and width(lines[-1] + piece) > room:
@@ -89,89 +119,136 @@ def _lines(words: str, room: float) -> list[str]:
     return [line.strip() for line in lines]
 
 
-def _longest_word(english: str) -> float:
+def _width_of_longest_word(english: str) -> float:
     return _ENGLISH_SCALE * max(map(width, english.split()), default=0)
 
 
 def _heading_width(header: Header, longest_line: float) -> float:
     words = header.words
-    lines = [*_lines(words.zh, longest_line), header.symbol, f"({header.unit})"]
-    needed = max(_HEADING_SCALE * max(map(width, lines)), _longest_word(words.en))
-    return min(needed, _PROSE[1])
+    lines = [*_break_into_lines(words.zh, longest_line), header.symbol, f"({header.unit})"]
+    chinese_width = _HEADING_SCALE * max(map(width, lines))
+    needed = max(chinese_width, _width_of_longest_word(words.en))
+    return min(needed, _GREATEST_PROSE_WIDTH)
 
 
-def _cell_widths(cells: Sequence[Value]) -> tuple[float, float]:
-    """The least that the cells need, and what they could use."""
+def _cell_widths(cells: Sequence[Value]) -> _CellWidths:
     figures = [cell for cell in cells if isinstance(cell, str) and figure_in(cell)]
-    least = most = column_width(figures)
+    needed = column_width(figures)
+    useful = needed
     for cell in set(cells).difference(figures):
-        whole = width(cell.zh if isinstance(cell, Text) else cell)
-        least = max(least, min(whole, _PROSE[0]), _longest_word(cell.en) if isinstance(cell, Text) else 0)
-        most = max(most, least, min(whole, _PROSE[1]))
-    return least, most
+        if isinstance(cell, Text):
+            unbroken_width = width(cell.zh)
+            needed = max(needed, _width_of_longest_word(cell.en))
+        else:
+            unbroken_width = width(cell)
+        needed = max(needed, min(unbroken_width, _LEAST_PROSE_WIDTH))
+        useful = max(useful, needed, min(unbroken_width, _GREATEST_PROSE_WIDTH))
+    return _CellWidths(needed, useful)
 
 
-def _spread(least: list[float], wanted: list[float], room: float) -> list[float]:
-    """Spare room goes first to long text and a little air, and then to the narrowest columns, so that a roomy table is even."""
+def _share_out(needed: list[float], wanted: list[float], room: float) -> list[float]:
+    """Spare room goes first to long text and a little air, then to the narrowest columns, so a roomy table is even."""
     if sum(wanted) > room:
-        share = (room - sum(least)) / (sum(wanted) - sum(least) or 1)
-        return [low + max(share, 0) * (high - low) for low, high in zip(least, wanted, strict=True)]
-    narrow = sorted(wanted)
-    while len(narrow) > 1 and narrow[-1] > room / len(narrow):
-        room -= narrow.pop()
-    return [max(one, room / len(narrow)) for one in wanted]
+        spare_room = max(room - sum(needed), 0)
+        # Every column wants some air, so this is never zero.
+        more_wanted = sum(wanted) - sum(needed)
+        share = spare_room / more_wanted
+        return [least + share * (most - least) for least, most in zip(needed, wanted, strict=True)]
+    # A column that wants more than an even share keeps its width, and the others share the rest.
+    narrow_widths = sorted(wanted)
+    while len(narrow_widths) > 1 and narrow_widths[-1] > room / len(narrow_widths):
+        room -= narrow_widths.pop()
+    even_share = room / len(narrow_widths)
+    return [max(own_width, even_share) for own_width in wanted]
 
 
-class _Fitter:
+class _TableFitter:
+    """Columns are given by their indexes in the table."""
+
     def __init__(self, table: PrintedTable) -> None:
         self.table = table
-        self.cells = [_cell_widths([row[column] for row in table.rows]) for column in range(len(table.headers))]
+        self.headers = table.headers
+        self.cell_widths = []
+        for column in range(len(table.headers)):
+            cells = [row[column] for row in table.rows]
+            self.cell_widths.append(_cell_widths(cells))
 
-    def least(self, columns: Sequence[int], longest_line: float) -> list[float]:
-        headers = self.table.headers
-        return [max(self.cells[n][0], _heading_width(headers[n], longest_line)) + _PADDING for n in columns]
+    def _needed_widths(self, columns: Sequence[int], setting: _TypeSetting) -> list[float]:
+        widths = []
+        for column in columns:
+            heading_width = _heading_width(self.headers[column], setting.longest_heading_line)
+            widths.append(max(self.cell_widths[column].needed, heading_width) + _PADDING)
+        return widths
 
-    def fits(self, columns: Sequence[int], setting: tuple[float, float] = _SETTINGS[-1]) -> bool:
-        points, longest_line = setting
-        return sum(self.least(columns, longest_line)) * points <= _PAGE_POINTS
+    def _fits(self, columns: Sequence[int], setting: _TypeSetting) -> bool:
+        return sum(self._needed_widths(columns, setting)) * setting.points <= _PAGE_POINTS
 
-    def block(self, columns: Sequence[int]) -> Block:
-        points, longest_line = next((one for one in _SETTINGS if self.fits(columns, one)), _SETTINGS[-1])
-        least = self.least(columns, longest_line)
-        wanted = [max(low, self.cells[n][1] + _PADDING) + _AIR for low, n in zip(least, columns, strict=True)]
-        widths = _spread(least, wanted, _PAGE_POINTS / points)
-        headers = [self.table.headers[n] for n in columns]
+    def _best_setting(self, columns: Sequence[int]) -> _TypeSetting:
+        for setting in _SETTINGS:
+            if self._fits(columns, setting):
+                return setting
+        return _TIGHTEST_SETTING
+
+    def block_of(self, columns: Sequence[int]) -> Block:
+        setting = self._best_setting(columns)
+        needed = self._needed_widths(columns, setting)
+        wanted = []
+        for column, needed_width in zip(columns, needed, strict=True):
+            useful_width = self.cell_widths[column].useful + _PADDING
+            wanted.append(max(needed_width, useful_width) + _AIR)
+        widths = _share_out(needed, wanted, room=_PAGE_POINTS / setting.points)
+
+        headers = [self.headers[column] for column in columns]
         headings = []
-        for header, own in zip(headers, widths, strict=True):
-            lines = _lines(header.words.zh, (own - _PADDING) / _HEADING_SCALE + 0.01)
-            headings.append(FittedHeader(header, lines, percent=f"{100 * own / sum(widths):.2f}"))
-        rows = [[row[n] for n in columns] for row in self.table.rows]
-        return Block(self.table.model_copy(update={"headers": headers, "rows": rows}), round(10 * points), headings)
+        for header, own_width in zip(headers, widths, strict=True):
+            room = (own_width - _PADDING) / _HEADING_SCALE + _SLACK
+            percent = f"{100 * own_width / sum(widths):.2f}"
+            headings.append(FittedHeader(header, _break_into_lines(header.words.zh, room), percent))
+        rows = []
+        for row in self.table.rows:
+            rows.append([row[column] for column in columns])
+        table = self.table.model_copy(update={"headers": headers, "rows": rows})
+        return Block(table, size=round(10 * setting.points), headings=headings)
+
+    def _leading_columns(self) -> list[int]:
+        """Those that name the point: in a table of stages the ones under no stage, and otherwise the first."""
+        columns_without_stage = [column for column, header in enumerate(self.headers) if not header.stage]
+        if self.table.stages and columns_without_stage:
+            return columns_without_stage
+        return [0]
+
+    def _inseparable_groups(self, columns: Sequence[int]) -> list[list[int]]:
+        """A result keeps its U and k beside it."""
+        groups: list[list[int]] = []
+        for column in columns:
+            if self.headers[column].shows in ("U", "k") and groups:
+                groups[-1].append(column)
+            else:
+                groups.append([column])
+        return groups
+
+    def _can_join(self, part: list[int], group: list[int]) -> bool:
+        is_same_stage = self.headers[part[-1]].stage == self.headers[group[0]].stage
+        return is_same_stage and self._fits(part + group, _SETTING_FOR_PARTS)
 
     def parts(self) -> list[list[int]]:
-        """Too wide a table goes on below, under its leading columns again. A result keeps its U beside it."""
-        headers = self.table.headers
-        every = list(range(len(headers)))
-        if self.fits(every):
-            return [every]
-        leading = [n for n in every if not headers[n].stage] if self.table.stages else []
-        leading = leading or [0]
-        groups: list[list[int]] = []
-        for n in every[len(leading) :]:
-            if headers[n].shows in ("U", "k") and groups:
-                groups[-1].append(n)
-            else:
-                groups.append([n])
+        """Too wide a table goes on below, under its leading columns again."""
+        all_columns = list(range(len(self.headers)))
+        if self._fits(all_columns, _TIGHTEST_SETTING):
+            return [all_columns]
+        leading_columns = self._leading_columns()
+        other_columns = all_columns[len(leading_columns) :]
+        if not other_columns:
+            return [all_columns]
         parts: list[list[int]] = []
-        for group in groups:
-            is_same_stage = parts and headers[parts[-1][-1]].stage == headers[group[0]].stage
-            if is_same_stage and self.fits(parts[-1] + group, _FOR_PARTS):
+        for group in self._inseparable_groups(other_columns):
+            if parts and self._can_join(parts[-1], group):
                 parts[-1] += group
             else:
-                parts.append(leading + group)
-        return parts or [every]
+                parts.append(leading_columns + group)
+        return parts
 
 
 def blocks(table: PrintedTable) -> list[Block]:
-    fitter = _Fitter(table)
-    return [fitter.block(columns) for columns in fitter.parts()]
+    fitter = _TableFitter(table)
+    return [fitter.block_of(columns) for columns in fitter.parts()]

@@ -7,18 +7,28 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
-from common.text import Text, say
+from common.text import Text
 from common.web.charts import Chart, ChartMark, chart
 from procedures.metrology.limits import limit
 from records.report.overview import run_title
 from records.report.sheet import PrintedItem, PrintedPoint, Sheet
 
-# Each outline is drawn from the point itself: a disc, a square, a triangle and a diamond.
-_SHAPES = ("m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0", "m-3.5 -3.5h7v7h-7z", "m0 -5l4.5 8h-9z", "m0 -5l5 5l-5 5l-5 -5z")
-_COLOURS = 3
-# Channels stand a little apart, in pixels, or one would hide another with the same errors.
-_APART = 9
-_WIDEST = 36
+# Each outline is an SVG path, drawn from the point itself.
+_DISC = "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0"
+_SQUARE = "m-3.5 -3.5h7v7h-7z"
+_TRIANGLE = "m0 -5l4.5 8h-9z"
+_DIAMOND = "m0 -5l5 5l-5 5l-5 -5z"
+_SHAPES = (_DISC, _SQUARE, _TRIANGLE, _DIAMOND)
+_COLOUR_COUNT = 3
+# Channels stand a little apart, or one would hide another with the same errors.
+_PIXELS_BETWEEN_CHANNELS = 9
+_PIXELS_FOR_ALL_CHANNELS = 36
+
+_DRIFT_TITLE = Text("{item} · 最大误差点的{what}", "{item} · worst point, {what}")
+_BEYOND_REFERENCE_LIMIT = Text(
+    "{item}：{n} 个点的{result}超出参考指标。",
+    "{item}: {result} is beyond the reference limit at {n} points.",
+)
 
 
 @dataclass(frozen=True)
@@ -30,113 +40,150 @@ class Marker:
 
 
 @dataclass(frozen=True)
-class _Marked(ChartMark):
+class _PointMark(ChartMark):
     marker: Marker | None = None
 
 
-EARLIER = Marker(Text("上次校准", "Previous calibration"), _SHAPES[0], "earlier hollow")
+EARLIER = Marker(Text("上次校准", "Previous calibration"), _DISC, "earlier hollow")
 
 
-def _title(item: PrintedItem) -> Text:
+def _result_title(item: PrintedItem) -> Text:
     result = item.results[item.ranked]
-    return result.title + (f" ({result.unit})" if result.unit else "")
+    return result.title + f" ({result.unit})" if result.unit else result.title
 
 
-def _levels(item: PrintedItem) -> list[float]:
+def _limit_levels(item: PrintedItem) -> list[float]:
+    """Of the limit that the points were judged by, or else of the reference limit."""
     result = item.results[item.ranked]
     figures = [point.figures[item.ranked] for point in item.points]
-    typed = next((figure.limit for figure in figures if figure.limit), result.reference_limit)
-    if not typed:
+    applied_limits = [figure.limit for figure in figures if figure.limit]
+    typed_limit = applied_limits[0] if applied_limits else result.reference_limit
+    if not typed_limit:
         return []
-    allowed = limit(typed, result.unit, difference=result.is_difference)
+    allowed = limit(typed_limit, result.unit, difference=result.is_difference)
     # The lower end of a bound on the magnitude matters only where a result is negative.
     only_upper = allowed.of_magnitude and all(Fraction(figure.value) >= 0 for figure in figures)
-    return [float(end) for end in (allowed.ends[-1:] if only_upper else allowed.ends)]
+    ends = allowed.ends[-1:] if only_upper else allowed.ends
+    return [float(end) for end in ends]
 
 
-def _mark(item: PrintedItem, point: PrintedPoint, x: float, label: str, marker: Marker | None = None) -> ChartMark:
+def _mark(
+    item: PrintedItem, point: PrintedPoint, x: float, *, day: date | None = None, marker: Marker | None = None
+) -> ChartMark:
     figure = point.figures[item.ranked]
-    label = " ".join(
-        filter(
-            None,
-            [label, point.group and f"[{point.group}]", f"{point.at}:", figure.value, figure.U and f"± {figure.U}"],
-        )
-    )
-    return _Marked(x, float(figure.value), float(figure.U or 0), label, marker=marker)
+    label = f"{point.at}: {figure.value}"
+    if figure.U:
+        label = f"{label} ± {figure.U}"
+    if point.group:
+        label = f"[{point.group}] {label}"
+    if day:
+        label = f"{day} {label}"
+    return _PointMark(x=x, y=float(figure.value), bar=float(figure.U or 0), label=label, marker=marker)
+
+
+def _is_comparable(item: PrintedItem, other: PrintedItem) -> bool:
+    if other.key != item.key or other.ranked != item.ranked:
+        return False
+    return other.point.unit == item.point.unit and other.results[item.ranked].unit == item.results[item.ranked].unit
 
 
 def matching(item: PrintedItem, other: Sheet | None) -> PrintedItem | None:
     """The same item of another sheet, if its figures are in the same units."""
-    for candidate in other.items if other else ():
-        alike = (
-            candidate.key == item.key and candidate.ranked == item.ranked and candidate.point.unit == item.point.unit
-        )
-        if alike and candidate.results[item.ranked].unit == item.results[item.ranked].unit:
+    if other is None:
+        return None
+    for candidate in other.items:
+        if _is_comparable(item, candidate):
             return candidate
     return None
 
 
 def markers(item: PrintedItem) -> dict[tuple[str, str], Marker]:
     """By channel and stage. A channel has a shape and a colour, while they last, and is hollow before adjustment."""
-    groups = list(dict.fromkeys(point.group for point in item.points))
-    are_told_apart = len(groups) <= len(_SHAPES) * _COLOURS
-    apart = min(_APART, _WIDEST // len(groups)) if groups and are_told_apart else 0
-    found = {}
-    for group, stage in dict.fromkeys((point.group, point.stage) for point in item.points):
-        index = groups.index(group) if are_told_apart else 0
-        found[group, stage] = Marker(
-            title=run_title(item, group if are_told_apart else "", stage),
-            shape=_SHAPES[index % len(_SHAPES)],
-            look=f"colour-{index % _COLOURS}" + (" hollow" if stage == "before" else ""),
-            shift=round(apart * (index - (len(groups) - 1) / 2)),
-        )
-    return found
+    channels = list(dict.fromkeys(point.group for point in item.points))
+    runs = dict.fromkeys((point.group, point.stage) for point in item.points)
+    are_told_apart = len(channels) <= len(_SHAPES) * _COLOUR_COUNT
+    markers_by_run = {}
+    for channel, stage in runs:
+        if are_told_apart:
+            title = run_title(item, channel, stage)
+            index = channels.index(channel)
+            shift = _shift_of_channel(index, len(channels))
+        else:
+            title = run_title(item, "", stage)
+            index = 0
+            shift = 0
+        look = f"colour-{index % _COLOUR_COUNT}"
+        if stage == "before":
+            look += " hollow"
+        markers_by_run[channel, stage] = Marker(title, _SHAPES[index % len(_SHAPES)], look, shift)
+    return markers_by_run
+
+
+def _shift_of_channel(index: int, channel_count: int) -> int:
+    spacing = min(_PIXELS_BETWEEN_CHANNELS, _PIXELS_FOR_ALL_CHANNELS // channel_count)
+    middle = (channel_count - 1) / 2
+    return round(spacing * (index - middle))
 
 
 def legend(item: PrintedItem, previous: PrintedItem | None) -> list[Marker]:
-    return [*dict.fromkeys(markers(item).values()), *([EARLIER] if previous else [])]
+    distinct_markers = list(dict.fromkeys(markers(item).values()))
+    if previous:
+        distinct_markers.append(EARLIER)
+    return distinct_markers
+
+
+def _numeric_points(item: PrintedItem) -> list[PrintedPoint]:
+    return [point for point in item.points if point.at[-1].isdigit()]
 
 
 def errors(item: PrintedItem, previous: PrintedItem | None) -> Chart | None:
-    own = markers(item)
-    marks = [
-        _mark(one, point, float(point.at), "", own[point.group, point.stage] if one is item else EARLIER)
-        for one in (previous, item)
-        if one
-        for point in one.points
-        if point.at[-1].isdigit()
-    ]
-    return (
-        chart(_title(item), item.point.title + f" ({item.point.unit})", marks, levels=_levels(item)) if marks else None
-    )
+    marks = []
+    if previous:
+        for point in _numeric_points(previous):
+            marks.append(_mark(previous, point, float(point.at), marker=EARLIER))
+    markers_by_run = markers(item)
+    for point in _numeric_points(item):
+        marks.append(_mark(item, point, float(point.at), marker=markers_by_run[point.group, point.stage]))
+    if not marks:
+        return None
+    x_title = item.point.title + f" ({item.point.unit})"
+    return chart(_result_title(item), x_title, marks, levels=_limit_levels(item))
+
+
+def _worst_point_as_found(item: PrintedItem) -> PrintedPoint:
+    points = [point for point in item.points if point.stage != "after"]
+    if not points:
+        points = item.points
+    return max(points, key=lambda point: abs(float(point.figures[item.ranked].value)))
+
+
+def _drift_marks(item: PrintedItem, sheets: Sequence[Sheet]) -> list[ChartMark]:
+    marks = []
+    for sheet in sheets:
+        day = sheet.calibrated_on
+        item_then = matching(item, sheet)
+        if day and item_then and item_then.points:
+            marks.append(_mark(item_then, _worst_point_as_found(item_then), day.toordinal(), day=day))
+    return marks
+
+
+def _date_of(ordinal: float) -> str:
+    return str(date.fromordinal(int(ordinal)))
 
 
 def drift(sheets: Sequence[Sheet]) -> list[Chart]:
     """Each item's worst point at each calibration, oldest first. It takes two to show a drift."""
-    found = []
-    for item in sheets[-1].items if sheets else ():
-        marks = []
-        for sheet in sheets:
-            if sheet.calibrated_on and (then := matching(item, sheet)) and then.points:
-                as_found = [point for point in then.points if point.stage != "after"] or then.points
-                worst = max(as_found, key=lambda point: abs(float(point.figures[item.ranked].value)))
-                marks.append(_mark(then, worst, sheet.calibrated_on.toordinal(), str(sheet.calibrated_on)))
-        if len({mark.x for mark in marks}) > 1:
-            title = say(
-                "{item} · 最大误差点的{what}", "{item} · worst point, {what}", item=item.title, what=_title(item)
-            )
+    if not sheets:
+        return []
+    charts = []
+    for item in sheets[-1].items:
+        marks = _drift_marks(item, sheets)
+        days = {mark.x for mark in marks}
+        if len(days) > 1:
+            title = _DRIFT_TITLE.format(item=item.title, what=_result_title(item))
             line = [(mark.x, mark.y) for mark in marks]
-            found.append(
-                chart(
-                    title,
-                    "",
-                    marks,
-                    lines=[line],
-                    levels=_levels(item),
-                    x_name=lambda day: str(date.fromordinal(int(day))),
-                )
-            )
-    return found
+            charts.append(chart(title, "", marks, lines=[line], levels=_limit_levels(item), x_name=_date_of))
+    return charts
 
 
 def beyond_limits(sheet: Sheet) -> Iterator[Text]:
@@ -147,9 +194,6 @@ def beyond_limits(sheet: Sheet) -> Iterator[Text]:
             if not result.reference_limit or is_judged_by_it:
                 continue
             allowed = limit(result.reference_limit, result.unit, difference=result.is_difference)
-            if count := sum(Fraction(point.figures[name].value) not in allowed for point in item.points):
-                message = Text(
-                    "{item}：{n} 个点的{result}超出参考指标。",
-                    "{item}: {result} is beyond the reference limit at {n} points.",
-                )
-                yield message.format(item=item.title, n=count, result=result.title)
+            points_beyond = [point for point in item.points if Fraction(point.figures[name].value) not in allowed]
+            if points_beyond:
+                yield _BEYOND_REFERENCE_LIMIT.format(item=item.title, n=len(points_beyond), result=result.title)

@@ -6,6 +6,7 @@ It is stored in frozen records and in snapshots, so a new field needs a default 
 from __future__ import annotations
 
 from datetime import date
+from itertools import groupby
 from typing import Literal
 
 from common.files.json_toml import Section
@@ -13,6 +14,10 @@ from common.text import Text
 from records.report import page_fit
 
 Value = str | Text
+
+_DIGITS_ACROSS_A_PAGE = 90
+_MAX_EVEN_COLUMNS = 9
+_REPEATS_PER_LINE = 10
 
 
 class Header(Section):
@@ -31,7 +36,9 @@ class Header(Section):
         if not self.symbol:
             return self.title
         letter = self.symbol.split()[0]
-        return Text(self.title.zh.removesuffix(f" {self.symbol}"), self.title.en.replace(self.symbol, letter, 1))
+        chinese = self.title.zh.removesuffix(f" {self.symbol}")
+        english = self.title.en.replace(self.symbol, letter, 1)
+        return Text(chinese, english)
 
 
 class PrintedTable(Section):
@@ -40,9 +47,13 @@ class PrintedTable(Section):
 
     @property
     def is_even(self) -> bool:
-        """Whether columns of one width hold every cell, as about 90 digits fit across a page. Words can wrap."""
-        most, figures = 90 // len(self.headers) - 1, (v for row in self.rows for v in row if isinstance(v, str))
-        return len(self.headers) <= 9 and all(len(figure.encode("gb18030")) <= most for figure in figures)
+        """Whether columns of one width hold every cell. Words can wrap."""
+        if len(self.headers) > _MAX_EVEN_COLUMNS:
+            return False
+        digits_per_column = _DIGITS_ACROSS_A_PAGE // len(self.headers) - 1
+        figures = (value for row in self.rows for value in row if isinstance(value, str))
+        # A Chinese character is as wide as two digits, and takes two bytes in GB18030.
+        return all(len(figure.encode("gb18030")) <= digits_per_column for figure in figures)
 
     @property
     def blocks(self) -> list[page_fit.Block]:
@@ -52,11 +63,10 @@ class PrintedTable(Section):
     @property
     def stages(self) -> list[tuple[Text | None, int]]:
         """Runs of columns under one stage, for a second line of headings."""
-        runs: list[tuple[Text | None, int]] = []
-        for header in self.headers:
-            same = runs and runs[-1][0] == header.stage
-            runs.append((header.stage, runs.pop()[1] + 1 if same else 1))
-        return runs if any(stage for stage, _ in runs) else []
+        stages = [header.stage for header in self.headers]
+        if not any(stages):
+            return []
+        return [(stage, len(list(run))) for stage, run in groupby(stages)]
 
 
 class Fact(Section):
@@ -83,14 +93,13 @@ class PrintedSeries(Section):
     def in_tens(self) -> list[dict[str, object]]:
         """As a table of ten repeats to a line."""
         lines = [(self.title, self.unit, self.readings), *self.beside]
-        return [
-            {
-                "slice": f"{start}:{start + 10}",
-                "numbers": range(start + 1, min(start + 10, self.n) + 1),
-                "lines": [(title, unit, values[start : start + 10]) for title, unit, values in lines],
-            }
-            for start in range(0, len(self.readings), 10)
-        ]
+        parts: list[dict[str, object]] = []
+        for start in range(0, len(self.readings), _REPEATS_PER_LINE):
+            end = start + _REPEATS_PER_LINE
+            numbers = range(start + 1, min(end, self.n) + 1)
+            own_lines = [(title, unit, values[start:end]) for title, unit, values in lines]
+            parts.append({"slice": f"{start}:{end}", "numbers": numbers, "lines": own_lines})
+        return parts
 
 
 class PrintedFigure(Section):
@@ -225,7 +234,7 @@ class Analysis(Section):
     title: Text
     symbol: str
     unit: str
-    model: list[str]  # HTML made by procedures.notation, which escapes every name
+    model: list[str]  # HTML made by procedures.uncertainty.equations, which escapes every name
     lines: list[AnalysisLine]
     uc: float
     relative_uc: float | None

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from django.utils.safestring import SafeString
 
 from common.errors import Refusals, refuse, require_known
 from common.text import Text
-from procedures.engine.calculation.figures import ResultFigure
+from procedures.engine.calculation.figures import ResultFigure, RowFigures
 from procedures.engine.schema import Item, Result
+from procedures.metrology.budget import Budget
 from procedures.metrology.rounding import plain, round_uncertainty
 from procedures.metrology.units import unit
 from procedures.uncertainty import equations, presentation, simulations
@@ -17,6 +20,21 @@ from records import cells
 from records.checking.findings import Assessment
 from records.report import sheet
 from records.report.tables import items, values
+
+_DIGITS_OF_RELATIVE_U = 2
+
+
+class ModelQuantityLine(NamedTuple):
+    symbol: str
+    title: Text
+    value: str
+    unit: str
+
+
+class SensitivityLine(NamedTuple):
+    symbols: list[str]  # of the quantities that the input acts on
+    coefficient: float
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -30,10 +48,8 @@ class UncertaintyEvaluation:
     figure: ResultFigure
     k: str | None
     model: list[SafeString]
-    # Each quantity of the model: symbol, title, value, unit.
-    quantities: list[tuple[str, Text, str, str]]
-    # Each input: its symbols, its sensitivity and that figure's unit.
-    sensitivities: list[tuple[list[str], float, str]]
+    quantities: list[ModelQuantityLine]
+    sensitivities: list[SensitivityLine]
     series: list[sheet.PrintedSeries]
     components: list[tuple[str, str, str]]
     shown: presentation.ShownBudget
@@ -42,41 +58,78 @@ class UncertaintyEvaluation:
     simulation_request: str
 
 
-def _ratio(top: str, bottom: str) -> str:
-    if top == bottom or not bottom:
-        return "" if bottom else top
-    return "/".join(f"({part})" if "/" in part else part or "1" for part in (top, bottom))
+def _unit_ratio(top: str, bottom: str) -> str:
+    if top == bottom:
+        return ""
+    if not bottom:
+        return top
+    symbols = (top or "1", bottom)
+    return "/".join(f"({symbol})" if "/" in symbol else symbol for symbol in symbols)
+
+
+def _incomplete_budget(assessment: Assessment, row_key: str) -> Refusals:
+    """With the errors that may be the cause: the row's own, the heading's, and those of the whole record."""
+    refusals = [refuse("此行的不确定度还不完整。", "This row's budget is not complete yet.")]
+    for finding in assessment.of_severity("error"):
+        if finding.row in (row_key, cells.HEADING, ""):
+            refusals.append(finding.refusal())
+    return Refusals(refusals)
+
+
+def _percent_of_point(uncertainty: float, result: Result, item: Item, figures: RowFigures) -> float | None:
+    """None where the point is missing, zero, or another kind of quantity than the result."""
+    point = item.point_name
+    if point not in figures.values or figures.value(point) == 0:
+        return None
+    if unit(item.unit_of(point)).dimension != unit(result.unit).dimension:
+        return None
+    return 100 * uncertainty * float(unit(result.unit).factor / abs(figures.value(point)))
+
+
+def _quantity_lines(
+    item: Item, result_name: str, figures: RowFigures, symbols: Mapping[str, str]
+) -> list[ModelQuantityLine]:
+    lines = []
+    for name in equations.names_behind(item, result_name):
+        if name in item.quantities:
+            value = values.printed(item, figures, name)
+            lines.append(ModelQuantityLine(symbols[name], item.quantities[name].title, value, item.unit_of(name)))
+    return lines
+
+
+def _sensitivity_lines(budget: Budget, result: Result, symbols: Mapping[str, str]) -> list[SensitivityLine]:
+    """Inputs that act on the same quantities share a line."""
+    lines = {}
+    for source, coefficient in zip(budget.inputs, budget.sensitivities, strict=True):
+        own_symbols = [symbols[name] for name in source.names]
+        lines[source.names] = SensitivityLine(own_symbols, coefficient, _unit_ratio(result.unit, source.unit))
+    return list(lines.values())
 
 
 def evaluate(assessment: Assessment, key: str, name: str = "") -> UncertaintyEvaluation:
+    """`key` is the row's, and `name` the result's: the item's main result where it is blank."""
     if key not in assessment.points:
         raise refuse("此行没有数据。", "This row holds no data.")
     row, figures = assessment.points[key]
     item = assessment.procedure.items[row.item]
     name = name or item.main_result
-    require_known(name, [n for n, result in item.results.items() if result.uncertainty])
+    require_known(name, [result_name for result_name, result in item.results.items() if result.uncertainty])
     figure = figures.results.get(name)
     if figure is None or figure.budget is None or figure.U is None:
-        causes = [found.refusal() for found in assessment.of_severity("error") if found.row in (key, "", cells.HEADING)]
-        raise Refusals([refuse("此行的不确定度还不完整。", "This row's budget is not complete yet."), *causes])
+        raise _incomplete_budget(assessment, key)
 
-    symbols, result, point = equations.symbols_of(item), item.results[name], item.point_name
+    document = assessment.document
+    result = item.results[name]
+    symbols = equations.symbols_of(item)
     relative = None
-    if (
-        point in figures.values
-        and figures.value(point)
-        and unit(item.unit_of(point)).dimension == unit(result.unit).dimension
-    ):
-        share = 100 * figure.U * float(unit(result.unit).factor / abs(figures.value(point)))
-        relative = plain(round_uncertainty(share, 2, (assessment.document.rounding or item.rounding).mode))
-    slopes = {
-        source.names: ([symbols[n] for n in source.names], c, _ratio(result.unit, source.unit))
-        for source, c in zip(figure.budget.inputs, figure.budget.sensitivities, strict=True)
-    }
-    request = simulations.row_request(
-        assessment.record.procedure, assessment.document, row.item, int(figures.place[3]), name
-    )
-    printer = items.ItemTables(row.item, assessment.calculation.items[row.item], assessment.assembly.row_at, False)
+    percent = _percent_of_point(figure.U, result, item, figures)
+    if percent is not None:
+        rounding = document.rounding or item.rounding
+        relative = plain(round_uncertainty(percent, _DIGITS_OF_RELATIVE_U, rounding.mode))
+    row_index = int(figures.place[-1])
+    request = simulations.row_request(assessment.record.procedure, document, row.item, row_index, name)
+    item_figures = assessment.calculation.items[row.item]
+    tables = items.ItemTables(row.item, item_figures, assessment.assembly.row_at, marks_scope=False)
     return UncertaintyEvaluation(
         row=key,
         where=cells.row_title(assessment.procedure, row.kind, row.item, row.number),
@@ -87,18 +140,12 @@ def evaluate(assessment: Assessment, key: str, name: str = "") -> UncertaintyEva
         figure=figure,
         k=items.coverage_factor(figure),
         model=list(equations.model_lines(item, name, figures.texts)),
-        quantities=[
-            (symbols[n], item.quantities[n].title, values.printed(item, figures, n), item.unit_of(n))
-            for n in equations.names_behind(item, name)
-            if n in item.quantities
-        ],
-        sensitivities=list(slopes.values()),
-        series=[printer.series(series) for series in figures.series],
-        components=[
-            (added.name, added.accuracy, added.reason) for added in assessment.document.items[row.item].components
-        ],
+        quantities=_quantity_lines(item, name, figures, symbols),
+        sensitivities=_sensitivity_lines(figure.budget, result, symbols),
+        series=[tables.series(series) for series in figures.series],
+        components=[(added.name, added.accuracy, added.reason) for added in document.items[row.item].components],
         shown=presentation.show(figure.budget, result.unit, symbols, request),
         relative=relative,
-        relative_to=item.quantities[point].title,
+        relative_to=item.quantities[item.point_name].title,
         simulation_request=request,
     )

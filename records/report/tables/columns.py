@@ -28,69 +28,87 @@ def _default_layout(item: Item, raw: bool) -> list[str]:
     if raw:
         layout += item.derived
     for name, result in item.results.items():
-        layout += [name, f"U({name})"] if result.uncertainty else [name]
+        layout.append(name)
+        if result.uncertainty:
+            layout.append(f"U({name})")
     return layout
 
 
 def _results_before_uncertainties(layout: Sequence[str]) -> list[TableColumn]:
     """A result that the layout puts after its U, or leaves out, goes just before it."""
-    ordered = []
-    for match in filter(None, map(LAYOUT_ENTRY.fullmatch, layout)):
-        entry = TableColumn(what=match[1] or "value", name=match[2])
-        if entry.what == "U":
-            ordered.append(TableColumn("value", entry.name))
-        ordered.append(entry)
-    return list(dict.fromkeys(ordered))
+    columns = []
+    for entry in layout:
+        match = LAYOUT_ENTRY.fullmatch(entry)
+        if not match:
+            continue
+        what, name = match.groups(default="value")
+        if what == "U":
+            columns.append(TableColumn("value", name))
+        columns.append(TableColumn(what, name))
+    return list(dict.fromkeys(columns))
 
 
 def entries(figures: ItemFigures, layout: Sequence[str], raw: bool) -> list[TableColumn]:
+    """The columns of the raw record's table, or else of the certificate's."""
     item = figures.item
-    layout = layout or _default_layout(item, raw)
+    if not layout:
+        layout = _default_layout(item, raw)
     if raw:  # A raw record leaves out no reading, whatever the layout.
         layout = [*layout, *item.columns]
-    filled = {name for row in figures.rows for name in (*row.readings, *row.texts)}
-    found = []
-    for entry in _results_before_uncertainties(layout):
-        column = item.cells.get(entry.name)
-        if column and column.runs > 1 and not column.open_ended:
-            found += [TableColumn("value", entry.name, run) for run in range(column.runs)]
-        elif not (column and column.optional) or entry.name in filled:
-            found.append(entry)
-        if entry.what == "U" and item.probability:
-            found.append(TableColumn("k", entry.name))
-    return found
+    filled_names: set[str] = set()
+    for row in figures.rows:
+        filled_names.update(row.readings, row.texts)
+
+    columns = []
+    for column in _results_before_uncertainties(layout):
+        cell = item.cells.get(column.name)
+        is_left_blank = cell and cell.optional and column.name not in filled_names
+        if cell and cell.runs > 1 and not cell.open_ended:
+            columns += [TableColumn("value", column.name, run) for run in range(cell.runs)]
+        elif not is_left_blank:
+            columns.append(column)
+        if column.what == "U" and item.probability:
+            columns.append(TableColumn("k", column.name))
+    return columns
 
 
 def uncertainty_of(result: Text, symbol: str = "U") -> Text:
-    if not result.en.isascii() and result.en == result.zh:  # It has no English title.
+    has_one_wording = result.en == result.zh
+    if has_one_wording and not result.en.isascii():  # It has no English title.
         return Text(f"{result.zh}的扩展不确定度 {symbol}", symbol)
+    english = result.en
     # "Error" loses its capital inside a phrase, and "DC voltage" does not.
-    is_ordinary_word = result.en[1:2].islower() and result.en != result.zh
-    english = result.en[0].lower() + result.en[1:] if is_ordinary_word else result.en
+    second_letter = english[1:2]
+    if second_letter.islower() and not has_one_wording:
+        english = english[0].lower() + english[1:]
     return say("{result}的扩展不确定度 {U}", "{U} of {result}", result=Text(result.zh, english), U=symbol)
 
 
-def header(item: Item, entry: TableColumn, judged: Collection[str], stage: str = "") -> sheet.Header:
-    about = item.cells.get(entry.name) or item.steps[entry.name]
-    title = about.title
+def header(item: Item, column: TableColumn, judged: Collection[str], stage: str = "") -> sheet.Header:
+    """`judged` names the results that have a column of decisions."""
+    quantity = item.cells.get(column.name) or item.steps[column.name]
+    title = quantity.title
+    unit = quantity.unit or ""
     symbol = ""
-    if entry.what == "U":
+    if column.what == "U":
         symbol = f"U (p={brief(item.probability * 100)}%)" if item.probability else "U (k=2)"
         title = uncertainty_of(title, symbol)
-    elif entry.what == "k":
+    elif column.what == "k":
         title = COVERAGE_FACTOR
         symbol = "k"
-    elif entry.what == "limit":
+        unit = ""
+    elif column.what == "limit":
         title += Text("要求", ", reference")
-    elif entry.what == "outcome":
+    elif column.what == "outcome":
         title = title + " " + DECISION if len(judged) > 1 else DECISION
-    elif entry.run is not None:
-        title += f" {entry.run + 1}"
+        unit = ""
+    elif column.run is not None:
+        title += f" {column.run + 1}"
     return sheet.Header(
         title=title,
-        unit="" if entry.what in ("k", "outcome") else about.unit or "",
+        unit=unit,
         stage=STAGES.get(stage),
         symbol=symbol,
-        shows=entry.what,
-        quantity=entry.name,
+        shows=column.what,
+        quantity=column.name,
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
 from fractions import Fraction
 
 from common.text import Text
@@ -12,10 +11,10 @@ from procedures.engine.differences import is_difference
 from procedures.engine.schema import Item
 from procedures.metrology.formulas.arithmetic import EXACT
 from procedures.metrology.formulas.formula import Formula, Node
-from procedures.metrology.rounding import brief, plain, significant, to_place
+from procedures.metrology.rounding import brief, plain, to_place
 from procedures.metrology.units import unit
 from records.report import sheet
-from records.report.tables.values import printed
+from records.report.tables.values import last_place_of, leading_place_of, printed
 
 REFERENCE = Text("标准值", "Reference value")
 INDICATION = Text("示值", "Indication")
@@ -24,28 +23,41 @@ _WORKING_DIGITS = 9
 
 
 def _absolute_result(comparison: Comparison) -> str:
-    return next((name for name, meaning in comparison.results.items() if meaning in ("error", "correction")), "")
+    """Blank where every result is relative."""
+    for name, meaning in comparison.results.items():
+        if meaning in ("error", "correction"):
+            return name
+    return ""
 
 
 def _is_named(item: Item, side: Node) -> bool:
     return side.kind == "name" and side.text in item.quantities
 
 
+def _quantity_of_same_dimension(item: Item, comparison: Comparison) -> str:
+    for side in (comparison.reference, comparison.indication):
+        if _is_named(item, side):
+            return side.text
+    return _absolute_result(comparison)
+
+
 def _unit_of_formula(item: Item, comparison: Comparison, side: Node) -> str | None:
     """That of the readings in it, since an error in K may be of temperatures in ℃. None where they disagree."""
-    named = [one.text for one in (comparison.reference, comparison.indication) if _is_named(item, one)]
-    alike = next(iter(named), _absolute_result(comparison))
-    if not alike:
+    like_quantity = _quantity_of_same_dimension(item, comparison)
+    if not like_quantity:
         return None
-    dimension = unit(item.unit_of(alike)).dimension
-    symbols = [
-        item.unit_of(name)
-        for name in names_in(side)
-        if name in item.quantities and unit(item.unit_of(name)).dimension == dimension and not is_difference(item, name)
-    ]
-    if len({(unit(symbol).zero, unit(symbol).kind) for symbol in symbols}) > 1:
+    like_symbol = item.unit_of(like_quantity)
+    symbols = []
+    for name in names_in(side):
+        if name not in item.quantities:
+            continue
+        symbol = item.unit_of(name)
+        if unit(symbol).dimension == unit(like_symbol).dimension and not is_difference(item, name):
+            symbols.append(symbol)
+    scales = {(unit(symbol).zero, unit(symbol).kind) for symbol in symbols}
+    if len(scales) > 1:
         return None
-    return next(iter(symbols), item.unit_of(alike))
+    return symbols[0] if symbols else like_symbol
 
 
 def _quantity(item: Item, comparison: Comparison, side: Node, title: Text) -> sheet.PrintedQuantity | None:
@@ -56,37 +68,40 @@ def _quantity(item: Item, comparison: Comparison, side: Node, title: Text) -> sh
 
 
 class Compared:
+    """Those of an item's comparisons whose two sides each have a unit."""
+
     def __init__(self, item: Item) -> None:
         self.item = item
-        self.found: list[Comparison] = []
-        self.described: list[sheet.PrintedComparison] = []
+        self.comparisons: list[Comparison] = []
+        self.descriptions: list[sheet.PrintedComparison] = []
         for comparison in comparisons(item):
             reference = _quantity(item, comparison, comparison.reference, REFERENCE)
             indication = _quantity(item, comparison, comparison.indication, INDICATION)
             if not reference or not indication:
                 continue
             results: dict[str, str] = dict(comparison.results)
-            self.found.append(comparison)
-            self.described.append(sheet.PrintedComparison(reference=reference, indication=indication, results=results))
+            description = sheet.PrintedComparison(reference=reference, indication=indication, results=results)
+            self.comparisons.append(comparison)
+            self.descriptions.append(description)
 
     def _figure(self, comparison: Comparison, side: Node, symbol: str, row: RowFigures) -> str:
         """As the tables print it. What they do not print is given to the last place of the error."""
-        if side.text in self.item.steps or len(row.readings.get(side.text, ())) == 1:
+        is_single_reading = len(row.readings.get(side.text, ())) == 1
+        if side.text in self.item.steps or is_single_reading:
             return printed(self.item, row, side.text)
         mean = Formula(text="", root=Node("mean", (side,)), names=frozenset(names_in(side)))
         value = mean.evaluate(row.values, EXACT) / unit(symbol).factor
-        result = _absolute_result(comparison)
-        if not result or not row.results[result].reported.U:
+        error_name = _absolute_result(comparison)
+        if not error_name or not row.results[error_name].reported.U:
             return brief(value, _WORKING_DIGITS)
-        last_place = int(Decimal(row.results[result].reported.value).as_tuple().exponent)
-        step = Fraction(10) ** last_place * unit(self.item.unit_of(result)).factor / unit(symbol).factor
-        return plain(to_place(value, significant(step, 12).adjusted()))
+        last_digit_of_error = Fraction(10) ** last_place_of(row.results[error_name].reported.value)
+        last_digit = last_digit_of_error * unit(self.item.unit_of(error_name)).factor / unit(symbol).factor
+        return plain(to_place(value, leading_place_of(last_digit)))
 
-    def values(self, row: RowFigures) -> list[sheet.Pair]:
-        return [
-            sheet.Pair(
-                reference=self._figure(comparison, comparison.reference, about.reference.unit, row),
-                indication=self._figure(comparison, comparison.indication, about.indication.unit, row),
-            )
-            for comparison, about in zip(self.found, self.described, strict=True)
-        ]
+    def pairs_at(self, row: RowFigures) -> list[sheet.Pair]:
+        pairs = []
+        for comparison, description in zip(self.comparisons, self.descriptions, strict=True):
+            reference = self._figure(comparison, comparison.reference, description.reference.unit, row)
+            indication = self._figure(comparison, comparison.indication, description.indication.unit, row)
+            pairs.append(sheet.Pair(reference=reference, indication=indication))
+        return pairs

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
 from functools import cached_property
 
 from common.errors import Place
@@ -13,9 +12,9 @@ from procedures.engine.calculation.places import group_title
 from procedures.engine.calculation.verdicts import last_states
 from procedures.engine.comparison import measured_result
 from procedures.engine.differences import is_difference
-from procedures.engine.schema import STAGES
+from procedures.engine.schema import STAGES, Item
 from procedures.metrology.conformity import OUTCOMES
-from procedures.metrology.rounding import brief, plain, round_uncertainty, significant, to_place
+from procedures.metrology.rounding import brief, plain, round_uncertainty, to_place
 from procedures.metrology.units import unit
 from records.cells import list_in
 from records.models import Row
@@ -23,7 +22,7 @@ from records.report import sheet
 from records.report.tables import columns
 from records.report.tables.columns import TableColumn
 from records.report.tables.comparisons import Compared
-from records.report.tables.values import ABSENT, printed
+from records.report.tables.values import ABSENT, last_place_of, leading_place_of, printed
 
 # The heading of every U in sheets that were stored before headings named the result.
 UNCERTAINTY = Text("测量不确定度", "Uncertainty")
@@ -32,231 +31,313 @@ REFERENCE_ONLY = Text(
     "参考技术指标：{limits}；仅供参考，不作合格性判别。",
     "For reference only, and no judgement of conformity: {limits}.",
 )
+_UNCERTAINTIES_ARE_EXPANDED = Text(
+    "测量不确定度为扩展不确定度 U，{coverage}。", "Uncertainties are expanded, {coverage}."
+)
+_OUTSIDE_SCOPE = Text(
+    "标 * 的结果不在本实验室的认可范围内。",
+    "Results marked * are outside the laboratory's accredited scope.",
+)
+_WORST_POINT = Text("{title} {value} {unit}（{at} {at_unit} 处）", "{title} {value} {unit} at {at} {at_unit}")
+
+_DIGITS_OF_S = 3
+# A row's place is ("items", key, "rows", index). The place of a row's own series starts with it.
+_LENGTH_OF_ROW_PLACE = 4
 
 
 def coverage_factor(figure: ResultFigure) -> str | None:
-    return None if figure.k is None else "2" if figure.k == 2 else f"{figure.k:.2f}"
+    if figure.k is None:
+        return None
+    return "2" if figure.k == 2 else f"{figure.k:.2f}"
 
 
 def with_unit(limit: str, symbol: str) -> str:
-    return f"{limit} {symbol}".strip() if limit[-1:].isdigit() else limit
+    ends_in_a_digit = limit[-1:].isdigit()
+    return f"{limit} {symbol}".strip() if ends_in_a_digit else limit
 
 
 def series_summary(series: Repeatability) -> tuple[str, str]:
     """The mean to one place more than the readings, and s to three digits."""
-    s = plain(round_uncertainty(series.s, 3, "nearest")) if series.s else "0"
     if series.mean is None:
         return ABSENT, brief(series.s)  # a study's s, as it was given
-    place = significant(min(repeat.reading.last_digit for repeat in series.repeats), 12).adjusted() - 1
-    return plain(to_place(series.mean, place)), s
+    finest_digit = min(repeat.reading.last_digit for repeat in series.repeats)
+    mean = plain(to_place(series.mean, leading_place_of(finest_digit) - 1))
+    s = plain(round_uncertainty(series.s, _DIGITS_OF_S, "nearest")) if series.s else "0"
+    return mean, s
 
 
 def worst_points(figures: ItemFigures) -> list[Text]:
-    item, lines = figures.item, []
-    for (group, stage), index in figures.worst.items() if len(figures.rows) > 1 else ():
-        row, result = figures.rows[index], item.results[item.ranked_result]
+    if len(figures.rows) <= 1:
+        return []
+    item = figures.item
+    lines = []
+    for (group, stage), index in figures.worst.items():
+        row = figures.rows[index]
+        result = item.results[item.ranked_result]
+        line = _WORST_POINT.format(
+            title=result.title,
+            value=printed(item, row, item.ranked_result),
+            unit=result.unit,
+            at=printed(item, row, item.point_name),
+            at_unit=item.unit_of(item.point_name),
+        )
         where = group_title(item, group, stage)
-        lines.append(
-            (where + Text("：", ": ") if where.zh else where)
-            + say(
-                "{title} {value} {unit}（{at} {at_unit} 处）", "{title} {value} {unit} at {at} {at_unit}",
-                title=result.title, value=printed(item, row, item.ranked_result), unit=result.unit,
-                at=printed(item, row, item.point_name), at_unit=item.unit_of(item.point_name),
-            )
-        )  # fmt: skip
+        if where.zh:
+            where += Text("：", ": ")
+        lines.append(where + line)
+    return lines
+
+
+def _note_on_coverage(item: Item) -> Text:
+    if item.probability:
+        coverage = say("包含概率 p = {p} %", "coverage probability p = {p} %", p=brief(item.probability * 100))
+    else:
+        coverage = Text("包含因子 k = 2", "coverage factor k = 2")
+    return _UNCERTAINTIES_ARE_EXPANDED.format(coverage=coverage)
+
+
+def _limit_in_words(figures: ItemFigures, name: str, limit: str) -> Text:
+    """Without a word on the magnitude, -0.7 would seem to fail ≤ 0.5 in error."""
+    title = figures.item.results[name].title
+    results = [row.results[name] for row in figures.rows if name in row.results]
+    if any(result.of_magnitude and result.value < 0 for result in results):
+        title += Text("的绝对值", ", in magnitude,")
+    return title + f" {with_unit(limit, figures.item.unit_of(name))}"
+
+
+def _applied_limits(figures: ItemFigures) -> list[Text]:
+    limits = {}
+    for row in figures.rows:
+        for name, figure in row.results.items():
+            if figure.outcome:
+                limits[name] = figure.limit
+    return [_limit_in_words(figures, name, limit) for name, limit in limits.items()]
+
+
+def _reference_limits(item: Item) -> list[Text]:
+    limits = []
+    for result in item.results.values():
+        if result.reference_limit:
+            limits.append(result.title + f" {with_unit(result.reference_limit, result.unit)}")
+    return limits
+
+
+def notes_under_table(figures: ItemFigures, marks_scope: bool) -> list[Text]:
+    item = figures.item
+    applied_limits = _applied_limits(figures)
+    reference_limits = _reference_limits(item)
+    notes = [_note_on_coverage(item)]
+    if applied_limits:
+        notes.append(say("判定所用限值：{limits}。", "Limits applied: {limits}.", limits=join(applied_limits, "，")))
+    elif reference_limits:
+        notes.append(REFERENCE_ONLY.format(limits=join(reference_limits, "，")))
+    if marks_scope:
+        notes.append(_OUTSIDE_SCOPE)
+    if item.note:
+        notes.append(item.note)
+    return notes
+
+
+def _first_row_served_by(series: Repeatability, figures: ItemFigures) -> RowFigures:
+    for row in figures.rows:
+        if any(own_series.place == series.place for own_series in row.series):
+            return row
+    raise LookupError(series.place)
+
+
+def lines_beside_repeats(series: Repeatability, figures: ItemFigures) -> list[tuple[Text, str, list[str]]]:
+    """Where conditions vary: the title, the unit and each repeat's value, of each condition and step of the model."""
+    conditions_vary = series.repeats and series.repeats[0].steps
+    if not conditions_vary:
+        return []
+    item = figures.item
+    row = _first_row_served_by(series, figures)
+    lines = []
+    for name in item.series_terms[series.of].varies_with:
+        readings = [repeat.conditions.get(name) or row.readings[name][0] for repeat in series.repeats]
+        lines.append((item.columns[name].title, item.unit_of(name), [reading.printed for reading in readings]))
+    for name, step in item.steps.items():
+        last_place = last_place_of(printed(item, row, name))
+        values = [repeat.steps[name] / unit(step.unit).factor for repeat in series.repeats]
+        lines.append((step.title, step.unit, [plain(to_place(value, last_place)) for value in values]))
     return lines
 
 
 class ItemTables:
     def __init__(self, key: str, figures: ItemFigures, stored: Mapping[Place, Row], marks_scope: bool) -> None:
-        self.key, self.figures, self.item, self.stored = key, figures, figures.item, stored
+        self.key = key
+        self.figures = figures
+        self.item = figures.item
+        self.stored = stored
         self.marks_scope = marks_scope and not all(row.accredited for row in figures.rows)
+        # The names of the results that have a decision at any point.
         self.judged = {name for row in figures.rows for name, figure in row.results.items() if figure.outcome}
         self.compared = Compared(self.item)
 
-    def _entries(self, layout: Sequence[str], raw: bool) -> list[TableColumn]:
-        decisions = [TableColumn("outcome", name) for name in self.item.results if name in self.judged and not raw]
-        return columns.entries(self.figures, layout, raw) + decisions
+    def _header(self, column: TableColumn, stage: str = "") -> sheet.Header:
+        return columns.header(self.item, column, self.judged, stage)
 
-    def _header(self, entry: TableColumn, stage: str = "") -> sheet.Header:
-        return columns.header(self.item, entry, self.judged, stage)
+    def _is_outside_scope(self, row: RowFigures) -> bool:
+        return self.marks_scope and not row.accredited
 
-    def _cell(self, entry: TableColumn, row: RowFigures, raw: bool) -> sheet.Value:
-        what, name, run = entry
-        figure, column = row.results.get(name), self.item.cells.get(name)
-        if what == "limit":
-            return self.item.results[name].reference_limit
-        if figure and what == "outcome":
+    def _cells(self, table_columns: Sequence[TableColumn], row: RowFigures, *, raw: bool) -> list[sheet.Value]:
+        return [self._cell(column, row, raw) for column in table_columns]
+
+    def _cell(self, column: TableColumn, row: RowFigures, raw: bool) -> sheet.Value:
+        if column.what == "limit":
+            return self.item.results[column.name].reference_limit
+        figure = row.results.get(column.name)
+        if figure and column.what == "outcome":
             return OUTCOMES[figure.outcome] if figure.outcome else ABSENT
-        if figure and what == "k":
+        if figure and column.what == "k":
             return coverage_factor(figure) or ABSENT
-        if figure and what == "U":
-            return (figure.reported.U or ABSENT) + ("*" if self.marks_scope and not row.accredited and not raw else "")
-        if column and name in row.texts:
-            return column.choices[row.texts[name]].title if column.choices else row.texts[name]
+        if figure and column.what == "U":
+            uncertainty = figure.reported.U or ABSENT
+            return f"{uncertainty}*" if self._is_outside_scope(row) and not raw else uncertainty
+        return self._value(column, row, raw)
+
+    def _value(self, column: TableColumn, row: RowFigures, raw: bool) -> sheet.Value:
+        name = column.name
+        cell = self.item.cells.get(name)
+        if cell and name in row.texts:
+            text = row.texts[name]
+            return cell.choices[text].title if cell.choices else text
         if name == "range" and name in row.readings:
-            return f"{printed(self.item, row, 'range_min') if 'range_min' in row.readings else 0}～{printed(self.item, row, name)}"
-        if column and raw:  # as typed
-            cells = self.stored[row.place].cells
-            typed = (
-                " ".join(filter(None, list_in(cells, name)))
-                if column.open_ended
-                else cells.get(name if run is None else f"{name}.{run}")
-            )
-            return typed or column.default or ABSENT
-        return (
-            row.readings[name][run].printed
-            if run is not None and name in row.readings
-            else printed(self.item, row, name)
-        )
+            lower_end = printed(self.item, row, "range_min") if "range_min" in row.readings else "0"
+            return f"{lower_end}～{printed(self.item, row, name)}"
+        if cell and raw:
+            return self._as_typed(column, row, cell.open_ended) or cell.default or ABSENT
+        if column.run is not None and name in row.readings:
+            return row.readings[name][column.run].printed
+        return printed(self.item, row, name)
 
-    def _ordered(self) -> list[RowFigures]:
+    def _as_typed(self, column: TableColumn, row: RowFigures, is_list: bool) -> str:
+        cells: dict[str, str] = self.stored[row.place].cells
+        if is_list:
+            return " ".join(text for text in list_in(cells, column.name) if text)
+        if column.run is None:
+            return cells.get(column.name, "")
+        return cells.get(f"{column.name}.{column.run}", "")
+
+    def _rows_by_channel(self) -> list[RowFigures]:
         """Each channel's rows together, in the order the channels were first entered."""
-        groups = list(dict.fromkeys(row.group(self.item) for row in self.figures.rows))
-        order = {group: index for index, group in enumerate(groups)}
-        return sorted(self.figures.rows, key=lambda row: order[row.group(self.item)])
+        channels: dict[str, list[RowFigures]] = {}
+        for row in self.figures.rows:
+            channels.setdefault(row.group(self.item), []).append(row)
+        return [row for rows in channels.values() for row in rows]
 
-    def _side_by_side(self, entries: list[TableColumn]) -> sheet.PrintedTable:
+    def _pair_stages(
+        self, point_columns: Sequence[TableColumn]
+    ) -> dict[tuple[sheet.Value, ...], list[dict[str, RowFigures]]]:
+        """By point, its rows by stage. A point measured twice in one stage has a second pair."""
+        pairs_by_point: dict[tuple[sheet.Value, ...], list[dict[str, RowFigures]]] = {}
+        for row in self._rows_by_channel():
+            point = tuple(self._cells(point_columns, row, raw=False))
+            pairs = pairs_by_point.setdefault(point, [])
+            pairs_with_room = [pair for pair in pairs if row.stage not in pair]
+            if pairs_with_room:
+                pairs_with_room[0][row.stage] = row
+            else:
+                pairs.append({row.stage: row})
+        return pairs_by_point
+
+    def _side_by_side(self, table_columns: list[TableColumn]) -> sheet.PrintedTable:
+        """What names the point comes once, then the rest before adjustment, then the rest after it."""
         item = self.item
-        alike = {name for name, column in item.cells.items() if column.setting or name == item.points.column}
-        shared = [entry for entry in entries if entry.name in alike]
-        staged = [entry for entry in entries if entry not in shared]
-        lines: dict[tuple[sheet.Value, ...], list[dict[str, RowFigures]]] = {}
-        for row in self._ordered():
-            pairs = lines.setdefault(tuple(self._cell(entry, row, False) for entry in shared), [])
-            if all(row.stage in pair for pair in pairs):
-                pairs.append({})
-            next(pair for pair in pairs if row.stage not in pair)[row.stage] = row
-        return sheet.PrintedTable(
-            headers=[*map(self._header, shared), *(self._header(entry, stage) for stage in STAGES for entry in staged)],
-            rows=[
-                [
-                    *start,
-                    *(
-                        self._cell(entry, pair[stage], False) if stage in pair else ABSENT
-                        for stage in STAGES
-                        for entry in staged
-                    ),
-                ]
-                for start, pairs in lines.items()
-                for pair in pairs
-            ],
-        )
+        point_names = {name for name, cell in item.cells.items() if cell.setting or name == item.points.column}
+        point_columns = [column for column in table_columns if column.name in point_names]
+        stage_columns = [column for column in table_columns if column.name not in point_names]
 
-    def certificate(self) -> sheet.PrintedTable:
-        entries, stages = (
-            self._entries(self.item.certificate_columns, raw=False),
-            {row.stage for row in self.figures.rows},
-        )
-        if stages == set(STAGES):
-            return self._side_by_side(entries)
-        headers = [self._header(entry, next(iter(stages)) if len(stages) == 1 else "") for entry in entries]
-        return sheet.PrintedTable(
-            headers=headers, rows=[[self._cell(entry, row, False) for entry in entries] for row in self._ordered()]
-        )
-
-    def record(self) -> sheet.PrintedTable:
-        entries, rows = self._entries(self.item.record_columns, raw=True), self.figures.rows
-        headers = [sheet.Header(title=Text("行", "Row")), *map(self._header, entries)]
-        lines: list[list[sheet.Value]] = [
-            [str(self.stored[r.place].number), *(self._cell(e, r, True) for e in entries)] for r in rows
-        ]
-        if any(row.stage for row in rows):
-            headers.append(sheet.Header(title=Text("阶段", "Stage")))
-            lines = [[*line, STAGES.get(row.stage, ABSENT)] for line, row in zip(lines, rows, strict=True)]
+        headers = [self._header(column) for column in point_columns]
+        for stage in STAGES:
+            headers += [self._header(column, stage) for column in stage_columns]
+        lines = []
+        for point, pairs in self._pair_stages(point_columns).items():
+            for pair in pairs:
+                line = list(point)
+                for stage in STAGES:
+                    if stage in pair:
+                        line += self._cells(stage_columns, pair[stage], raw=False)
+                    else:
+                        line += [ABSENT] * len(stage_columns)
+                lines.append(line)
         return sheet.PrintedTable(headers=headers, rows=lines)
 
-    def _limit_applied(self, name: str, limit: str) -> Text:
-        """Without a word on the magnitude, -0.7 would seem to fail ≤ 0.5 in error."""
-        title = self.item.results[name].title
-        figures = [row.results[name] for row in self.figures.rows if name in row.results]
-        if any(figure.of_magnitude and figure.value < 0 for figure in figures):
-            title += Text("的绝对值", ", in magnitude,")
-        return title + f" {with_unit(limit, self.item.unit_of(name))}"
+    def certificate(self) -> sheet.PrintedTable:
+        table_columns = columns.entries(self.figures, self.item.certificate_columns, raw=False)
+        table_columns += [TableColumn("outcome", name) for name in self.item.results if name in self.judged]
+        stages = {row.stage for row in self.figures.rows}
+        if stages == set(STAGES):
+            return self._side_by_side(table_columns)
+        only_stage = stages.pop() if len(stages) == 1 else ""
+        headers = [self._header(column, only_stage) for column in table_columns]
+        lines = [self._cells(table_columns, row, raw=False) for row in self._rows_by_channel()]
+        return sheet.PrintedTable(headers=headers, rows=lines)
 
-    def _notes(self) -> list[Text]:
-        item, rows = self.item, self.figures.rows
-        if item.probability:
-            coverage = say("包含概率 p = {p} %", "coverage probability p = {p} %", p=brief(item.probability * 100))
-        else:
-            coverage = Text("包含因子 k = 2", "coverage factor k = 2")
-        notes = [
-            say(
-                "测量不确定度为扩展不确定度 U，{coverage}。",
-                "Uncertainties are expanded, {coverage}.",
-                coverage=coverage,
-            )
-        ]
-        applied = {name: f.limit for row in rows for name, f in row.results.items() if f.outcome}
-        if applied:
-            limits = (self._limit_applied(name, limit) for name, limit in applied.items())
-            notes.append(say("判定所用限值：{limits}。", "Limits applied: {limits}.", limits=join(limits, "，")))
-        elif references := [
-            r.title + f" {with_unit(r.reference_limit, r.unit)}" for r in item.results.values() if r.reference_limit
-        ]:
-            notes.append(REFERENCE_ONLY.format(limits=join(references, "，")))
-        if self.marks_scope:
-            notes.append(
-                Text(
-                    "标 * 的结果不在本实验室的认可范围内。",
-                    "Results marked * are outside the laboratory's accredited scope.",
-                )
-            )
-        return notes + ([item.note] if item.note else [])
+    def record(self) -> sheet.PrintedTable:
+        table_columns = columns.entries(self.figures, self.item.record_columns, raw=True)
+        has_stages = any(row.stage for row in self.figures.rows)
+        headers = [sheet.Header(title=Text("行", "Row"))]
+        headers += [self._header(column) for column in table_columns]
+        if has_stages:
+            headers.append(sheet.Header(title=Text("阶段", "Stage")))
+        lines = []
+        for row in self.figures.rows:
+            line: list[sheet.Value] = [str(self.stored[row.place].number)]
+            line += self._cells(table_columns, row, raw=True)
+            if has_stages:
+                line.append(STAGES.get(row.stage, ABSENT))
+            lines.append(line)
+        return sheet.PrintedTable(headers=headers, rows=lines)
 
     def series(self, series: Repeatability) -> sheet.PrintedSeries:
-        item, (mean, s) = self.item, series_summary(series)
-        beside = []
-        if series.repeats and series.repeats[0].steps:
-            first = next(row for row in self.figures.rows if any(one.place == series.place for one in row.series))
-            for name in item.series_terms[series.of].varies_with:
-                values = [(repeat.conditions.get(name) or first.readings[name][0]).printed for repeat in series.repeats]
-                beside.append((item.columns[name].title, item.unit_of(name), values))
-            for name, step in item.steps.items():
-                place = int(Decimal(printed(item, first, name)).as_tuple().exponent)
-                values = [
-                    plain(to_place(repeat.steps[name] / unit(step.unit).factor, place)) for repeat in series.repeats
-                ]
-                beside.append((step.title, step.unit, values))
+        mean, s = series_summary(series)
+        row_number = None
+        if len(series.place) > _LENGTH_OF_ROW_PLACE:
+            row_number = self.stored[series.place[:_LENGTH_OF_ROW_PLACE]].number
         return sheet.PrintedSeries(
-            title=item.quantities[series.of].title,
-            unit=item.unit_of(series.of),
+            title=self.item.quantities[series.of].title,
+            unit=self.item.unit_of(series.of),
             readings=[typed for typed in list_in(self.stored[series.place].cells, "readings") if typed],
             mean=mean,
             s=s,
             n=series.n,
             reference=series.reference,
-            row=self.stored[series.place[:4]].number if len(series.place) > 4 else None,
+            row=row_number,
             agrees=series.agrees,
-            beside=beside,
+            beside=lines_beside_repeats(series, self.figures),
         )
 
     @cached_property
-    def standing(self) -> set[Place]:
+    def _places_not_measured_again(self) -> set[Place]:
         return {row.place for row in last_states(self.item, self.figures.rows) if row.stage == "before"}
 
+    def _point_value(self, row: RowFigures) -> str:
+        name = self.item.point_name
+        is_mean_of_runs = len(row.readings.get(name, ())) > 1
+        if is_mean_of_runs:
+            return brief(row.value(name) / unit(self.item.unit_of(name)).factor)
+        return printed(self.item, row, name)
+
     def point(self, row: RowFigures) -> sheet.PrintedPoint:
-        item, name = self.item, self.item.point_name
-        at = (
-            brief(row.value(name) / unit(item.unit_of(name)).factor)
-            if len(row.readings.get(name, ())) > 1
-            else printed(item, row, name)
-        )
-        figures = {
-            key: sheet.PrintedFigure(
-                value=f.reported.value, U=f.reported.U, k=coverage_factor(f), limit=f.limit, outcome=f.outcome or ""
+        figures = {}
+        for name, figure in row.results.items():
+            figures[name] = sheet.PrintedFigure(
+                value=figure.reported.value,
+                U=figure.reported.U,
+                k=coverage_factor(figure),
+                limit=figure.limit,
+                outcome=figure.outcome or "",
             )
-            for key, f in row.results.items()
-        }
         return sheet.PrintedPoint(
-            group=row.group(item),
+            group=row.group(self.item),
             stage=row.stage,
-            at=at,
+            at=self._point_value(row),
             figures=figures,
             accredited=row.accredited,
-            outside_scope=self.marks_scope and not row.accredited,
-            compared=self.compared.values(row),
-            stands=row.place in self.standing,
+            outside_scope=self._is_outside_scope(row),
+            compared=self.compared.pairs_at(row),
+            stands=row.place in self._places_not_measured_again,
         )
 
     def _result(self, name: str) -> sheet.PrintedQuantity:
@@ -265,31 +346,31 @@ class ItemTables:
             title=result.title,
             unit=result.unit,
             reference_limit=result.reference_limit,
+            # Where the formula leaves it open, it counts as a difference.
             is_difference=is_difference(self.item, name) is not False,
         )
 
     def build(self, components: list[tuple[str, str, str]]) -> sheet.PrintedItem:
         item = self.item
+        point = sheet.PrintedQuantity(title=item.quantities[item.point_name].title, unit=item.unit_of(item.point_name))
         return sheet.PrintedItem(
             key=self.key,
             title=item.title,
             record_title=item.record_title or item.title,
             clause=item.clause,
-            notes=self._notes(),
+            notes=notes_under_table(self.figures, self.marks_scope),
             certificate=self.certificate(),
             record=self.record(),
             series=[self.series(series) for series in self.figures.series],
             components=components,
             worst=worst_points(self.figures),
-            point=sheet.PrintedQuantity(
-                title=item.quantities[item.point_name].title, unit=item.unit_of(item.point_name)
-            ),
+            point=point,
             group_title=item.columns[item.group_by].title if item.group_by else None,
             results={name: self._result(name) for name in item.results},
             ranked=item.ranked_result,
             probability=item.probability,
-            points=[self.point(row) for row in self._ordered() if row.results],
+            points=[self.point(row) for row in self._rows_by_channel() if row.results],
             method=item.method,
-            comparisons=self.compared.described,
+            comparisons=self.compared.descriptions,
             measured=measured_result(item),
         )

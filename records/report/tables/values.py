@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from fractions import Fraction
 
 from procedures.engine.calculation.figures import RowFigures
 from procedures.engine.calculation.rows import without_uncertainty
 from procedures.engine.schema import Item
-from procedures.metrology.rounding import plain, to_place
+from procedures.metrology.rounding import plain, significant, to_place
 from procedures.metrology.units import unit
 
 ABSENT = "—"
+# Rounded to this many digits, a step a hair short of 0.01 counts as 0.01.
+_DIGITS_OF_A_STEP = 12
+
+
+def last_place_of(figure: str) -> int:
+    """As a power of ten: -2 for "1.25"."""
+    return int(Decimal(figure).as_tuple().exponent)
+
+
+def leading_place_of(step: Fraction) -> int:
+    """As a power of ten: -2 for 0.05."""
+    return significant(step, _DIGITS_OF_A_STEP).adjusted()
 
 
 def printed(item: Item, row: RowFigures, name: str) -> str:
@@ -22,11 +35,14 @@ def printed(item: Item, row: RowFigures, name: str) -> str:
     if name not in row.values:
         return ABSENT
     step = item.steps[name]
-    main = row.results[item.main_result]
+    main_figure = row.results[item.main_result]
     value = row.value(name) / unit(step.unit).factor
-    if step.decimals is not None or not main.budget or step.unit != item.unit_of(item.main_result):
+    follows_the_result = step.decimals is None and main_figure.budget and step.unit == item.unit_of(item.main_result)
+    if not follows_the_result:
         return without_uncertainty(value, step)
-    lists = (runs for column, runs in row.readings.items() if item.cells[column].open_ended)
-    alike = (reading.printed for runs in lists for reading in runs if reading.value == value)
-    last_place = int(Decimal(main.reported.U or 0).as_tuple().exponent)
-    return next(alike, plain(to_place(value, last_place)))
+    for column_name, readings in row.readings.items():
+        if item.cells[column_name].open_ended:
+            for reading in readings:
+                if reading.value == value:
+                    return reading.printed
+    return plain(to_place(value, last_place_of(main_figure.reported.U or "0")))
