@@ -1,3 +1,5 @@
+"""The forms of a record's pages. Readings are typed in the grid, which is no form."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -44,6 +46,7 @@ class CorrectingForm(Form):
     def __init__(self, *args: Any, correcting: bool, **kwargs: Any) -> None:
         self.labels = {**self.labels, "reason": Text("更正原因", "Reason for a correction")}
         super().__init__(*args, **kwargs)
+        # Taken out and put back, it comes after the subclass's own fields.
         reason = self.fields.pop("reason")
         if correcting:
             self.fields["reason"] = reason

@@ -19,12 +19,14 @@ SEPARATOR = " · "
 
 def lineage(record: Record) -> list[Record]:
     """The record and those that it corrects, the first original first."""
-    found = [record]
-    while found[0].replaces:
-        found.insert(0, found[0].replaces)
-    return found
+    records = [record]
+    while record.replaces:
+        record = record.replaces
+        records.insert(0, record)
+    return records
 
 
 def opened_at(record: Record) -> datetime:
-    first = audit.history(lineage(record)[0]).last()
-    return first.at if first else timezone.now()
+    original = lineage(record)[0]
+    oldest_entry = audit.history(original).last()
+    return oldest_entry.at if oldest_entry else timezone.now()

@@ -13,6 +13,8 @@ from equipment.models import Instrument
 from procedures.models import PROCEDURE
 from records.models import Record
 
+_RECORD_NUMBER = re.compile(r"[Rr](?P<pk>[0-9]{6,9})")
+
 COLUMNS = [
     ListColumn(Text("记录编号", "Record"), str, address),
     ListColumn(Instrument.LABELS["name"], lambda record: record.instrument.name),
@@ -35,6 +37,8 @@ def records() -> QuerySet[Record]:
 
 
 def matching(words: str) -> Q:
-    if number := re.fullmatch(r"[Rr]([0-9]{6,9})", words):
-        return Q(pk=int(number[1])) | search.instruments(words, "instrument__")
-    return search.instruments(words, "instrument__")
+    by_instrument = search.instruments(words, "instrument__")
+    record_number = _RECORD_NUMBER.fullmatch(words)
+    if record_number:
+        return Q(pk=int(record_number["pk"])) | by_instrument
+    return by_instrument

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from http import HTTPStatus
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -23,10 +24,12 @@ def tell_of_amendments(handle: Callable[[Request], HttpResponse]) -> Callable[[R
     def middleware(request: Request) -> HttpResponse:
         with amendments.noting() as amended:
             response = handle(request)
-        if amended and response.status_code == 302:  # A preview or a refusal has stored nothing.
-            names = sorted(amended)
-            shown = join(names[:MOST_NAMED]) + ("…" if names[MOST_NAMED:] else "")
-            messages.warning(request, str(AMENDED.format(records=shown)))
+        # A preview or a refusal has stored nothing, and does not redirect.
+        if amended and response.status_code == HTTPStatus.FOUND:
+            record_numbers = join(sorted(amended)[:MOST_NAMED])
+            if len(amended) > MOST_NAMED:
+                record_numbers += "…"
+            messages.warning(request, str(AMENDED.format(records=record_numbers)))
         return response
 
     return middleware

@@ -1,3 +1,5 @@
+"""A raw record as it is stored: its state, its rows of typed cells, and its files."""
+
 from __future__ import annotations
 
 from enum import StrEnum
@@ -80,7 +82,9 @@ class Record(models.Model):
     @property
     def customer(self) -> Customer:
         """A replacement goes to the customer of the original, whoever owns the instrument now."""
-        return self.replaces.certificate.customer if self.replaces else self.instrument.customer
+        if self.replaces:
+            return self.replaces.certificate.customer
+        return self.instrument.customer
 
     @property
     def is_editable(self) -> bool:
