@@ -12,7 +12,7 @@ from common.errors import Refusal
 from common.text import Text, as_text, join, say
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.rounding import brief
-from procedures.metrology.statements.accuracy import Statement, statement
+from procedures.metrology.statements.accuracy import WHICHEVER_IS_GREATER, WHICHEVER_IS_SMALLER, Statement, statement
 from procedures.metrology.statements.point import Base, MeasuringPoint
 from procedures.metrology.statements.terms import StatementTerm
 from procedures.metrology.typed.spans import Span
@@ -61,12 +61,13 @@ class Understanding:
 
     @property
     def sizes_in_words(self) -> Text:
-        each = (say("{at} 处为 {size}", "{size} at {at}", at=at, size=size) for at, size in self.sizes)
-        return join(each, "，", ", ")
+        phrases = [say("{at} 处为 {size}", "{size} at {at}", at=at, size=size) for at, size in self.sizes]
+        return join(phrases, "，", ", ")
 
     @property
     def in_full(self) -> Text:
-        parts = (self.fault, self.words, self.sizes_in_words if self.sizes else None, self.caveat)
+        sizes = self.sizes_in_words if self.sizes else None
+        parts = (self.fault, self.words, sizes, self.caveat)
         return join([part for part in parts if part], "；", "; ")
 
 
@@ -80,63 +81,96 @@ def _unit_of(quantity: Quantity) -> Unit:
     return quantity.unit or Unit(describe(quantity.dimension), Fraction(1), quantity.dimension)
 
 
-def shown(value: Fraction, own: Unit, digits: int = 6) -> str:
-    return f"{brief(value / own.factor, digits)} {own.symbol}".strip()
+def shown(value: Fraction, printed_in: Unit, digits: int = 6) -> str:
+    return f"{brief(value / printed_in.factor, digits)} {printed_in.symbol}".strip()
 
 
-def _share(term: StatementTerm, point: MeasuringPoint) -> Text:
+def _quantity_text(quantity: Quantity) -> str:
+    return shown(quantity.value, _unit_of(quantity))
+
+
+def _share_in_words(term: StatementTerm, point: MeasuringPoint) -> Text:
     base = point.base_of(term.of) if term.of != "reading" else None
-    of = say("（{base}）", " ({base})", base=shown(base.value, _unit_of(base))) if base else as_text("")
-    is_as_typed = term.symbol or "×10" in term.figure
-    return _SHARES[term.of].format(share=term.amount if is_as_typed else f"{brief(term.size * 100)}%", base=of)
+    base_note = say("（{base}）", " ({base})", base=_quantity_text(base)) if base else ""
+    reads_as_share = bool(term.symbol) or "×10" in term.figure
+    share = term.amount if reads_as_share else f"{brief(term.size * 100)}%"
+    return _SHARES[term.of].format(share=share, base=base_note)
 
 
-def _term(term: StatementTerm, point: MeasuringPoint) -> Text:
+def _amount_in_words(term: StatementTerm, point: MeasuringPoint) -> Text:
+    if term.amount:
+        return as_text(term.amount)
+    # A term as the first release read it has no typed figure.
+    if term.dimension == point.value.dimension:
+        return as_text(shown(term.size, _unit_of(point.value)))
+    return as_text(_quantity_text(Quantity(term.size, term.dimension)))
+
+
+def _digits_in_words(term: StatementTerm, point: MeasuringPoint) -> Text:
+    words = say("{n} 个字", "{n} digit" if term.size == 1 else "{n} digits", n=brief(term.size))
+    if point.digit:
+        words += say("（每字 {step}）", " of {step}", step=_quantity_text(point.digit))
+    return words
+
+
+def _term_in_words(term: StatementTerm, point: MeasuringPoint) -> Text:
     if term.of == "fixed":
-        alike = point.value if term.dimension == point.value.dimension else Quantity(term.size, term.dimension)
-        return as_text(term.amount or shown(term.size, _unit_of(alike)))
-    if term.of != "digit":
-        return _share(term, point)
-    step = point.digit and shown(point.digit.value, _unit_of(point.digit))
-    each = say("（每字 {step}）", " of {step}", step=step) if step else as_text("")
-    return say("{n} 个字", "{n} digit" if term.size == 1 else "{n} digits", n=brief(term.size)) + each
+        return _amount_in_words(term, point)
+    if term.of == "digit":
+        return _digits_in_words(term, point)
+    return _share_in_words(term, point)
 
 
-def _kind(stated: Statement) -> Text:
+def _kind_in_words(stated: Statement) -> Text:
     if stated.k is None:
         return Text("误差限", "A limit of error")
     if stated.k == 1:
         return Text("标准不确定度", "A standard uncertainty")
     coverage = f"k = {brief(stated.k, 4)}"
-    coverage += f", ν = {brief(stated.dof)}" if math.isfinite(stated.dof) else ""
-    source = say("，由 p = {p}% 得出", ", from p = {p}%", p=brief(stated.p * 100)) if stated.p else as_text("")
+    if math.isfinite(stated.dof):
+        coverage += f", ν = {brief(stated.dof)}"
+    source = say("，由 p = {p}% 得出", ", from p = {p}%", p=brief(stated.p * 100)) if stated.p else ""
     return say("扩展不确定度（{k}{source}）", "An expanded uncertainty ({k}{source})", k=coverage, source=source)
 
 
 def in_words(stated: Statement, point: MeasuringPoint) -> Text:
-    sums = [join([_term(term, point) for term in terms], " 加 ", " plus ") for terms in stated.settled(point)]
+    sums = []
+    for terms in stated.settled(point):
+        sums.append(join([_term_in_words(term, point) for term in terms], " 加 ", " plus "))
     figures = join(sums, "，或 ", ", or ")
     if len(sums) > 1:
-        smaller = Text("，取小者", ", whichever is smaller")
-        figures += smaller if stated.takes_smaller else Text("，取大者", ", whichever is greater")
-    return _kind(stated) + Text("：", ": ") + figures
+        figures += WHICHEVER_IS_SMALLER if stated.takes_smaller else WHICHEVER_IS_GREATER
+    return _kind_in_words(stated) + Text("：", ": ") + figures
+
+
+def _unit_for_sizes(stated: Statement, point: MeasuringPoint) -> Unit:
+    """The statement's own unit where it has one, so that micrometres do not print as metres."""
+    measured = point.value
+    terms = [term for alternative in stated.settled(point) for term in alternative]
+    amounts = [(term, term.unit) for term in terms if term.of == "fixed" and term.symbol]
+    for term, term_unit in amounts:
+        if term.dimension == measured.dimension and term_unit.kind == measured.kind:
+            return term_unit
+    return _unit_of(measured)
+
+
+def _size_prefix(stated: Statement) -> str:
+    if stated.k is None:
+        return "±"
+    return "u = " if stated.k == 1 else "U = "
 
 
 def _sizes(stated: Statement, points: Sequence[MeasuringPoint]) -> tuple[tuple[str, str], ...]:
-    """In the statement's own unit where it has one, so that micrometres do not print as metres."""
-    measured = points[0].value
-    amounts = [term for terms in stated.settled(points[0]) for term in terms if term.of == "fixed" and term.symbol]
-    alike = [term.unit for term in amounts if (term.dimension, term.unit.kind) == (measured.dimension, measured.kind)]
-    own = alike[0] if alike else _unit_of(measured)
-    if own.kind in LEVELS_OF:
-        own = unit("dB")  # A limit on a level is a difference.
-    sign = "±" if stated.k is None else "u = " if stated.k == 1 else "U = "
-    places = [point.covered or point.value for point in points]
-    found = [
-        (shown(at.value, _unit_of(at)), sign + shown(stated.size(point), own, 4))
-        for at, point in zip(places, points, strict=True)
-    ]
-    return tuple(dict.fromkeys(found))
+    size_unit = _unit_for_sizes(stated, points[0])
+    if size_unit.kind in LEVELS_OF:
+        size_unit = unit("dB")  # A limit on a level is a difference.
+    sizes = []
+    for point in points:
+        place = _quantity_text(point.place)
+        size = _size_prefix(stated) + shown(stated.size(point), size_unit, digits=4)
+        if (place, size) not in sizes:
+            sizes.append((place, size))
+    return tuple(sizes)
 
 
 def _size_of_choice(choice: str, points: Sequence[MeasuringPoint]) -> Text | None:
@@ -150,10 +184,15 @@ def understand(typed: str, points: Sequence[MeasuringPoint], *, sized: bool = Tr
     """How a statement reads at these points. Unless they are `sized`, they only say what quantity is measured."""
     try:
         stated = statement(typed)
-        return Understanding(in_words(stated, points[0]), _sizes(stated, points) if sized else ())
+        words = in_words(stated, points[0])
+        sizes = _sizes(stated, points) if sized else ()
+        return Understanding(words, sizes)
     except Refusal as why:
-        found = not_understood(why)
-    return replace(found, choice_sizes=tuple(_size_of_choice(choice, points) for choice in found.choices if sized))
+        failure = not_understood(why)
+    if not sized:
+        return failure
+    choice_sizes = tuple(_size_of_choice(choice, points) for choice in failure.choices)
+    return replace(failure, choice_sizes=choice_sizes)
 
 
 def ends_of(extent: Span, digit: Quantity | None = None, class_of: Base | None = None) -> list[MeasuringPoint]:
@@ -169,23 +208,33 @@ def ends_of(extent: Span, digit: Quantity | None = None, class_of: Base | None =
 def _foreign_unit(stated: Statement, extent: Span) -> Unit | None:
     """The unit of what a standard gives, where its range is of something else: a shunt's ohms beside its amperes."""
     for term in stated.terms:
-        if term.of == "fixed" and not term.letter and extent.dimension not in (term.dimension, term.unit.quotient_of):
-            like = term.unit.quotient_of
-            return Unit(describe(like), Fraction(1), like) if like else term.unit
+        if term.of != "fixed" or term.letter:
+            continue
+        quotient_of = term.unit.quotient_of
+        if extent.dimension in (term.dimension, quotient_of):
+            continue
+        if quotient_of:
+            return Unit(describe(quotient_of), Fraction(1), quotient_of)
+        return term.unit
     return None
 
 
 def understand_on(typed: str, ends: Sequence[MeasuringPoint]) -> Understanding:
     """How a standard's statement reads over its range."""
-    found = understand(typed, ends)
-    extent = ends[0].extent
+    understanding = understand(typed, ends)
+    bottom = ends[0]
+    top = ends[-1]
+    is_refused = understanding.fault is not None and not understanding.choices
+    if not is_refused or bottom.extent is None:
+        return understanding
+    # It may have been refused only for being of another quantity than the range.
     try:
-        foreign = _foreign_unit(statement(typed), extent) if found.fault and not found.choices and extent else None
+        foreign_unit = _foreign_unit(statement(typed), bottom.extent)
     except Refusal:
-        return found
-    if foreign is None:
-        return found
-    if ends[0].is_emf(foreign.dimension):
+        return understanding
+    if foreign_unit is None:
+        return understanding
+    if bottom.is_emf(foreign_unit.dimension):
         return replace(understand(typed, ends, sized=False), caveat=_BY_SENSOR)
-    rated = replace(ends[-1], value=in_unit(Fraction(1), foreign), covered=ends[-1].value)
-    return replace(understand(typed, [rated], sized=False), caveat=_BY_ROW)
+    rated_point = replace(top, value=in_unit(Fraction(1), foreign_unit), covered=top.value)
+    return replace(understand(typed, [rated_point], sized=False), caveat=_BY_ROW)
