@@ -31,6 +31,13 @@ class _Difference:
     is_relative: bool = False
 
 
+@dataclass(frozen=True)
+class _ComparedResult:
+    reference: Node
+    indication: Node
+    meaning: Meaning
+
+
 def names_in(node: Node) -> list[str]:
     if node.kind == "name":
         return [node.text]
@@ -75,57 +82,80 @@ def _difference(item: Item, name: str) -> _Difference | None:
     """A result of the form a − b, (a − b) / c or a / b − 1."""
     node = _definition(item, Node("name", text=name))
     is_ratio = unit(item.unit_of(name)).dimension == NUMBER
-    if node.kind == "/" and is_ratio and names_in(node.operands[1]):
-        above = _definition(item, node.operands[0])
-        return _Difference(above.operands[0], above.operands[1], is_relative=True) if above.kind == "-" else None
+    if node.kind == "/" and is_ratio:
+        return _relative_difference(item, node)
     if node.kind != "-":
         return None
     left, right = node.operands
-    ratio = _definition(item, left)
-    if ratio.kind == "/" and right.kind == "number" and right.value == 1:
-        return _Difference(ratio.operands[0], ratio.operands[1], is_relative=True)
+    quotient = _definition(item, left)
+    if quotient.kind == "/" and right.kind == "number" and right.value == 1:
+        dividend, divisor = quotient.operands
+        return _Difference(dividend, divisor, is_relative=True)
     return _Difference(left, right)
+
+
+def _relative_difference(item: Item, quotient: Node) -> _Difference | None:
+    """(a − b) / c, where c is a quantity and no plain number."""
+    dividend, divisor = quotient.operands
+    subtraction = _definition(item, dividend)
+    if subtraction.kind != "-" or not names_in(divisor):
+        return None
+    left, right = subtraction.operands
+    return _Difference(left, right, is_relative=True)
 
 
 def _is_read_or_aimed_at(item: Item, node: Node) -> bool:
     """As an indication or a nominal value is, and a zero or a tare is not."""
-    scattered = {name for term in item.budget if term.has_series or term.has_resolution for name in term.of}
-    return bool(_sources(item, node) & {*scattered, item.point, item.points.column})
+    names = {item.point, item.points.column}
+    for term in item.budget:
+        if term.has_series or term.has_resolution:
+            names.update(term.of)
+    return any(source in names for source in _sources(item, node))
 
 
-def _compared(item: Item, difference: _Difference) -> tuple[Node, Node, Meaning] | None:
-    """The reference, the indication, and what their difference is."""
+def _is_typed(item: Item, node: Node) -> bool:
+    return any(source in item.cells for source in _sources(item, node))
+
+
+def _compared_result(item: Item, name: str) -> _ComparedResult | None:
+    difference = _difference(item, name)
+    if difference is None:
+        return None
     left = _without_mean(difference.left)
     right = _without_mean(difference.right)
-    if _rests_on_a_standard(item, left) == _rests_on_a_standard(item, right):
-        return None
-    if _rests_on_a_standard(item, right):
-        is_typed = bool(_sources(item, left) & item.cells.keys())
-        return (right, left, "relative_error" if difference.is_relative else "error") if is_typed else None
-    if _is_read_or_aimed_at(item, right):
-        return left, right, "relative_correction" if difference.is_relative else "correction"
+    left_is_reference = _rests_on_a_standard(item, left)
+    right_is_reference = _rests_on_a_standard(item, right)
+    meaning: Meaning
+    if right_is_reference and not left_is_reference and _is_typed(item, left):
+        meaning = "relative_error" if difference.is_relative else "error"
+        return _ComparedResult(reference=right, indication=left, meaning=meaning)
+    if left_is_reference and not right_is_reference and _is_read_or_aimed_at(item, right):
+        meaning = "relative_correction" if difference.is_relative else "correction"
+        return _ComparedResult(reference=left, indication=right, meaning=meaning)
     return None
 
 
 def comparisons(item: Item) -> list[Comparison]:
     """One for each pair of reference and indication, in the order of the results."""
-    found: dict[tuple[Node, Node], Comparison] = {}
+    by_pair: dict[tuple[Node, Node], Comparison] = {}
     for name in item.results:
-        difference = _difference(item, name)
-        compared = _compared(item, difference) if difference else None
-        if compared:
-            reference, indication, meaning = compared
-            comparison = found.setdefault((reference, indication), Comparison(reference, indication))
-            comparison.results[name] = meaning
-    return list(found.values())
+        result = _compared_result(item, name)
+        if result is None:
+            continue
+        pair = (result.reference, result.indication)
+        if pair not in by_pair:
+            by_pair[pair] = Comparison(result.reference, result.indication)
+        by_pair[pair].results[name] = result.meaning
+    return list(by_pair.values())
 
 
 def _may_be_a_deviation(item: Item, node: Node) -> bool:
     """Whether it sets against each other two things that the same standards did not both measure, as in abs(a − b)."""
     node = _definition(item, node)
     if node.kind in ("+", "-"):
-        left, right = (_standards_behind(item, operand) for operand in node.operands)
-        if left != right or not left:
+        left, right = node.operands
+        standards = _standards_behind(item, left)
+        if not standards or standards != _standards_behind(item, right):
             return True
     # A divisor may correct for an influence, which makes no deviation of the result.
     operands = node.operands[:1] if node.kind == "/" else node.operands
@@ -135,6 +165,6 @@ def _may_be_a_deviation(item: Item, node: Node) -> bool:
 def measured_result(item: Item) -> str:
     """The main result, where the item compares nothing and the standards simply measure it."""
     node = Node("name", text=item.main_result)
-    if comparisons(item) or not _rests_on_a_standard(item, node):
+    if comparisons(item) or not _rests_on_a_standard(item, node) or _may_be_a_deviation(item, node):
         return ""
-    return "" if _may_be_a_deviation(item, node) else item.main_result
+    return item.main_result

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from procedures.engine.remembering import once_each
 from procedures.engine.schema import Item
@@ -21,65 +22,107 @@ class _Scales:
     differences: dict[str, bool | None]
 
 
+class _Misfit(NamedTuple):
+    """How unlikely a guess at the differences is. Lower is likelier, and an earlier field outweighs all later ones."""
+
+    # How far the sums are from being either a place (a weight of 1) or a difference (a weight of 0).
+    senseless_sums: Fraction
+    # What is measured should be a place.
+    measured_differences: int
+    # Results should be differences.
+    total_weight: Fraction
+    # Other things being equal, more differences are likelier, so this is minus their number.
+    lack_of_differences: int
+
+
+def _units_of_inputs(item: Item) -> dict[str, Unit]:
+    units = {name: unit(column.unit) for name, column in item.cells.items() if column.unit is not None}
+    # In reverse, so that a column's first choice has the last word.
+    for values in [item.constants, *reversed(item.choice_values)]:
+        for name, typed in values.items():
+            units[name] = quantity(typed).unit or unit("")
+    return units
+
+
 class _Inference:
     """What is measured is a place and a resolution is a difference. The rest are what makes the sums come out."""
 
     def __init__(self, item: Item) -> None:
         self.item = item
-        self.constants = {name: quantity(typed) for name, typed in item.constants.items()}
-        self.units: dict[str, Unit] = {name: unit(c.unit) for name, c in item.cells.items() if c.unit is not None}
-        chosen = [choice.values for column in item.columns.values() for choice in column.choices.values()]
-        for values in (item.constants, *reversed(chosen)):
-            self.units |= {name: quantity(typed).unit or unit("") for name, typed in values.items()}
-        self.resolutions = {"resolution", *(term.resolution for term in item.budget if term.has_resolution)}
+        self.constants = {name: quantity(typed).value for name, typed in item.constants.items()}
+        self.units = _units_of_inputs(item)
+        self.resolutions = {"resolution"}
         self.measured = {"range", "range_min", item.point_name}
         for term in item.budget:
+            if term.has_resolution:
+                self.resolutions.add(term.resolution)
             if term.kind != "limit":
-                self.measured |= {*term.of, *term.varies_with, term.covers, term.relative_to}
-        self.summed = set().union(*(summed_names(formula(step.formula).root) for step in item.steps.values()))
+                self.measured.update(term.of, term.varies_with, [term.covers, term.relative_to])
+        self.summed: set[str] = set()
+        for step in item.steps.values():
+            self.summed.update(summed_names(formula(step.formula).root))
 
     def _standings(self, differences: set[str]) -> dict[str, Standing]:
         standings = {}
-        for name, own in self.units.items():
-            constant = self.constants[name].value if name in self.constants else None
-            standings[name] = standing_of(own, is_place=name not in differences, constant=constant)
+        for name, input_unit in self.units.items():
+            is_place = name not in differences
+            standings[name] = standing_of(input_unit, is_place=is_place, constant=self.constants.get(name))
         return standings
 
-    def _misfit(self, differences: set[str]) -> tuple[Fraction, int, Fraction, int]:
-        """Lower is likelier: no senseless sum, then what is measured is a place, then results are differences."""
+    def _misfit(self, differences: set[str]) -> _Misfit:
         standings = self._standings(differences)
         alignment = Alignment(standings)
         weights = []
         for name, step in self.item.steps.items():
             weight = alignment.weight(formula(step.formula).root)
             standings[name] = standing_of(unit(step.unit), is_place=weight == 1)
-            weights += [weight, weight] if name in self.item.results else [weight]
+            weights.append(weight)
+            if name in self.item.results:  # A result counts twice.
+                weights.append(weight)
         weights += alignment.sums
-        senseless = sum((min(abs(weight), abs(weight - 1)) for weight in weights), Fraction(alignment.mixed))
-        return senseless, len(differences & self.measured), sum(map(abs, weights), Fraction(0)), -len(differences)
+        senseless_sums = Fraction(alignment.mixed)
+        total_weight = Fraction(0)
+        for weight in weights:
+            senseless_sums += min(abs(weight), abs(weight - 1))
+            total_weight += abs(weight)
+        return _Misfit(
+            senseless_sums=senseless_sums,
+            measured_differences=len(differences & self.measured),
+            total_weight=total_weight,
+            lack_of_differences=-len(differences),
+        )
 
-    def _differences(self) -> set[str]:
-        found = set(self.resolutions)
+    def _likeliest_differences(self) -> set[str]:
+        """From the resolutions, adds whichever name fits best, for as long as that improves the fit."""
+        differences = set(self.resolutions)
         # The later operand of a sum is more often the correction.
         open_names = [name for name in reversed(self.units) if name in self.summed and has_zero(self.units[name])]
-        while trials := [found | {name} for name in open_names if name not in found]:
-            best = min(trials, key=self._misfit)
-            if self._misfit(best) >= self._misfit(found):
-                break
-            found = best
-        return found
+        while True:
+            guesses = [differences | {name} for name in open_names if name not in differences]
+            if not guesses:
+                return differences
+            best_guess = min(guesses, key=self._misfit)
+            if self._misfit(best_guess) >= self._misfit(differences):
+                return differences
+            differences = best_guess
 
     def scales(self) -> _Scales:
-        differences = self._differences()
+        differences = self._likeliest_differences()
         standings = self._standings(differences)
-        settled = self.resolutions | self.measured | self.summed
-        answers = {name: name in differences if name in settled else None for name in self.units}
+        decided_names = self.resolutions | self.measured | self.summed
+        answers: dict[str, bool | None] = {}
+        for name in self.units:
+            if name in decided_names:
+                answers[name] = name in differences
+            else:
+                answers[name] = None
         formulas = {}
         for name, step in self.item.steps.items():
-            written = formula(step.formula)
-            root, standings[name] = Alignment(standings).step(written.root, unit(step.unit))
-            formulas[name] = replace(written, root=root)
-            answers[name] = not standings[name].weight
+            as_written = formula(step.formula)
+            root, standing = Alignment(standings).step(as_written.root, unit(step.unit))
+            standings[name] = standing
+            formulas[name] = replace(as_written, root=root)
+            answers[name] = not standing.weight
         return _Scales(formulas, answers)
 
 

@@ -14,12 +14,14 @@ from procedures.metrology.units import Quantity, in_unit, unit
 
 @dataclass(frozen=True)
 class Stated:
+    # Where it is in the file.
     place: Place
     typed: str
     # The item, and its quantity that the statement is of.
     key: str
     item: Item
     name: str
+    # The quantity that the standard's range must cover, if that is another.
     covers: str = ""
 
     @property
@@ -28,12 +30,14 @@ class Stated:
 
     @property
     def sample(self) -> MeasuringPoint:
-        return replace(
-            sample_point(self.item, self.name), covered=one_of(self.item, self.covers) if self.covers else None
-        )
+        point = sample_point(self.item, self.name)
+        if self.covers:
+            return replace(point, covered=one_of(self.item, self.covers))
+        return point
 
 
 def one_of(item: Item, name: str) -> Quantity:
+    """The figure 1, in the unit of that quantity."""
     return in_unit(Fraction(1), unit(item.unit_of(name)))
 
 
@@ -51,7 +55,7 @@ def statements_in(procedure: Procedure, key: str) -> Iterator[Stated]:
             yield Stated((*place, "accuracy"), term.accuracy, key, item, term.of[0])
         if term.agree_within:
             yield Stated((*place, "agree_within"), term.agree_within, key, item, term.of[0])
-        if term.kind == "standard" and procedure.standards[term.role].required:
-            required = procedure.standards[term.role].required
+        required = procedure.standards[term.role].required if term.kind == "standard" else ""
+        if required:
             name = term.relative_to or term.of[0]
             yield Stated(("standards", term.role, "required"), required, key, item, name, term.covers)

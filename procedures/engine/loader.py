@@ -6,15 +6,14 @@ import tomllib
 from functools import cache, lru_cache
 from pathlib import Path
 
-from common import errors
-from common.errors import Refusal, refuse
+from common.errors import Refusal, refuse, require_known
 from common.files.json_toml import read_model
 from procedures.engine import file_checks
 from procedures.engine.schema import Procedure
 from procedures.metrology import released
 
 MAX_SIZE = 200_000
-LIBRARY = Path(__file__).parents[1] / "library"
+LIBRARY = Path(__file__).parent.parent / "library"
 
 
 def shape(source: str) -> Procedure:
@@ -29,7 +28,7 @@ def shape(source: str) -> Procedure:
     return read_model(Procedure, data)
 
 
-def _was_sound(procedure: Procedure) -> bool:
+def _was_sound_at_first_release(procedure: Procedure) -> bool:
     try:
         with released.notation():
             file_checks.check(procedure)
@@ -45,7 +44,7 @@ def parse(source: str) -> Procedure:
     try:
         file_checks.check(procedure)
     except Refusal:
-        if not _was_sound(procedure):
+        if not _was_sound_at_first_release(procedure):
             raise
     return procedure
 
@@ -63,5 +62,5 @@ def built_in_sources() -> dict[str, str]:
 
 
 def built_in(key: str) -> Procedure:
-    errors.require_known(key, built_in_sources())
+    require_known(key, built_in_sources())
     return parse(built_in_sources()[key])

@@ -11,14 +11,25 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
+_MOST_REMEMBERED = 512
+
+
 @dataclass(frozen=True)
 class _Key:
-    thing: Any
+    """Hashed by its argument's identity. It keeps the argument alive, so no other can come to have that identity."""
+
+    argument: Any
 
     def __hash__(self) -> int:
-        return id(self.thing)
+        return id(self.argument)
 
 
 def once_each(function: Callable[[T], R]) -> Callable[[T], R]:
-    remembered = lru_cache(maxsize=512)(lambda key: function(key.thing))
-    return lambda thing: remembered(_Key(thing))
+    @lru_cache(maxsize=_MOST_REMEMBERED)
+    def result_for_key(key: _Key) -> R:
+        return function(key.argument)
+
+    def result_for(argument: T) -> R:
+        return result_for_key(_Key(argument))
+
+    return result_for

@@ -37,12 +37,14 @@ def capability(item: Item, typed_range: str, uncertainty: str) -> Understanding:
     except Refusal:  # The range's own field says what is wrong with it.
         return understand(uncertainty, [sample_point(item, item.main_result)], sized=False)
     # A share of a result that is not the point has no size until there is a result.
-    return understand(uncertainty, ends, sized=ends[0].covered is None or _is_constant(uncertainty, ends[0]))
+    result_is_point = ends[0].covered is None
+    return understand(uncertainty, ends, sized=result_is_point or _is_constant(uncertainty, ends[0]))
 
 
 def _is_constant(typed: str, point: MeasuringPoint) -> bool:
-    twice = replace(point, value=replace(point.value, value=point.value.value * 2))
-    return understand(typed, [point]).sizes == understand(typed, [twice]).sizes
+    twice_the_value = replace(point.value, value=point.value.value * 2)
+    other_point = replace(point, value=twice_the_value)
+    return understand(typed, [point]).sizes == understand(typed, [other_point]).sizes
 
 
 def row_ends(item: Item, name: str, rows: Sequence[RowFigures], *, on_range: bool = True) -> list[MeasuringPoint]:
@@ -50,17 +52,23 @@ def row_ends(item: Item, name: str, rows: Sequence[RowFigures], *, on_range: boo
     points = [limit_point(item, row, (name,)) for row in rows if name in row.values]
     if not points:
         return []
-    ends = [min(points, key=lambda point: point.value.value), max(points, key=lambda point: point.value.value)]
-    bottom = ends[0].extent
-    top = ends[1].extent
-    if on_range and bottom and top and name in item.columns and top.unit == ends[1].value.unit:
-        return [replace(ends[0], value=bottom.quantity(bottom.low)), replace(ends[1], value=top.quantity(top.high))]
-    return ends
+    lowest = min(points, key=lambda point: point.value.value)
+    highest = max(points, key=lambda point: point.value.value)
+    if not (on_range and lowest.extent and highest.extent):
+        return [lowest, highest]
+    lies_on_range = name in item.columns and highest.extent.unit == highest.value.unit
+    if not lies_on_range:
+        return [lowest, highest]
+    bottom = lowest.extent.quantity(lowest.extent.low)
+    top = highest.extent.quantity(highest.extent.high)
+    return [replace(lowest, value=bottom), replace(highest, value=top)]
 
 
 def component(item: Item, name: str, typed: str, rows: Sequence[RowFigures]) -> Understanding:
     ends = row_ends(item, name, rows)
-    return understand(typed, ends) if ends else understand(typed, [sample_point(item, name)], sized=False)
+    if ends:
+        return understand(typed, ends)
+    return understand(typed, [sample_point(item, name)], sized=False)
 
 
 @dataclass(frozen=True)
@@ -90,20 +98,31 @@ def in_procedure(stated: Stated, rows: Sequence[RowFigures]) -> Understanding:
     # A requirement's range and class are those of whichever standard is chosen.
     sample = replace(stated.sample, class_of="range")
     ends = [replace(sample, value=end.value) for end in row_ends(stated.item, stated.name, rows)]
-    sized = understand(stated.typed, ends) if ends and not stated.covers else None
-    return sized if sized and not sized.fault else understand(stated.typed, [sample], sized=False)
+    if ends and not stated.covers:
+        understanding = understand(stated.typed, ends)
+        if not understanding.fault:
+            return understanding
+    return understand(stated.typed, [sample], sized=False)
 
 
 def _occurrence(source: str, stated: Stated) -> int | None:
-    quoted = list(re.finditer(rf"""(["']){re.escape(stated.typed)}\1""", source))
-    for number, match in enumerate(quoted[:MAX_ALIKE]):
+    """Found by putting a ? in place of each quoted text like it, and seeing whether that turns up at its key."""
+    pattern = rf"""(?P<quote>["']){re.escape(stated.typed)}(?P=quote)"""
+    matches = list(re.finditer(pattern, source))
+    for number, match in enumerate(matches[:MAX_ALIKE]):
+        marked_source = source[: match.start()] + '"?"' + source[match.end() :]
         try:
-            marked = loader.shape(f'{source[: match.start()]}"?"{source[match.end() :]}')
+            marked_procedure = loader.shape(marked_source)
         except Refusal:
             continue
-        if any(one.place == stated.place and one.typed == "?" for one in statements_in(marked, stated.key)):
-            return number
+        for candidate in statements_in(marked_procedure, stated.key):
+            if candidate.place == stated.place and candidate.typed == "?":
+                return number
     return None
+
+
+def _is_ambiguous_statement(fault: Refusal) -> bool:
+    return isinstance(fault, Ambiguous) and fault.place[-1] in file_checks.STATEMENT_KEYS
 
 
 def in_file(source: str) -> list[InFile]:
@@ -112,15 +131,15 @@ def in_file(source: str) -> list[InFile]:
         procedure = loader.shape(source)
     except Refusal:
         return []
-    faults = file_checks.faults(procedure)
-    if not all(isinstance(fault, Ambiguous) and fault.place[-1] in file_checks.STATEMENT_KEYS for fault in faults):
+    if not all(_is_ambiguous_statement(fault) for fault in file_checks.faults(procedure)):
         return []
     rows = example_rows(procedure)
-    found = {}
+    by_place = {}
     for key in procedure.items:
         for stated in statements_in(procedure, key):
             understanding = in_procedure(stated, rows[key])
-            if stated.place not in found or understanding.fault:
+            # Several items may use one requirement. It is shown as the first reads it, unless a later one cannot.
+            if stated.place not in by_place or understanding.fault:
                 occurrence = _occurrence(source, stated) if understanding.choices else None
-                found[stated.place] = InFile(path(stated.place), stated.typed, understanding, occurrence)
-    return list(found.values())
+                by_place[stated.place] = InFile(path(stated.place), stated.typed, understanding, occurrence)
+    return list(by_place.values())

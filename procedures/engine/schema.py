@@ -12,12 +12,21 @@ from common.text import Text
 from procedures.metrology.budget import Distribution
 from procedures.metrology.rounding import Mode
 
+
+def _in_both_languages(given: Any) -> Any:
+    return {"zh": given, "en": given} if isinstance(given, str) else given
+
+
+def _as_list(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
 Key = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
-Words = Annotated[Text, BeforeValidator(lambda given: {"zh": given, "en": given} if isinstance(given, str) else given)]
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
+Words = Annotated[Text, BeforeValidator(_in_both_languages)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 
 Function = Literal["dc", "ac", "source", "measure"]
-Functions = Annotated[tuple[Function, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
+Functions = Annotated[tuple[Function, ...], BeforeValidator(_as_list)]
 
 RANGE_MIN = Text("测量范围下限", "Range from")
 STAGES = {"before": Text("调整前", "Before adjustment"), "after": Text("调整后", "After adjustment")}
@@ -34,7 +43,10 @@ class Choice(Section):
 
 
 def _plain_choices(given: Any) -> Any:
-    return {str(name): {"title": str(name)} for name in given} if isinstance(given, list) else given
+    """A list of names is short for choices that are their own titles."""
+    if not isinstance(given, list):
+        return given
+    return {str(name): {"title": str(name)} for name in given}
 
 
 class Column(Section):
@@ -138,28 +150,47 @@ class Item(Section):
 
     @cached_property
     def steps(self) -> dict[str, Derived]:
+        """What is calculated, in the order of calculation."""
         return {**self.derived, **self.results}
 
     @cached_property
     def quantities(self) -> dict[str, Column | Derived]:
-        return {**{name: column for name, column in self.cells.items() if column.unit is not None}, **self.steps}
+        numbers = {name: column for name, column in self.cells.items() if column.unit is not None}
+        return {**numbers, **self.steps}
+
+    @property
+    def choice_values(self) -> list[dict[str, str]]:
+        """For each choice of each column, the values that it gives to the formulas."""
+        return [choice.values for column in self.columns.values() for choice in column.choices.values()]
 
     def unit_of(self, name: str) -> str:
         return self.quantities[name].unit or ""
 
     @cached_property
     def main_result(self) -> str:
-        return next((name for name, result in self.results.items() if result.uncertainty), "")
+        for name, result in self.results.items():
+            if result.uncertainty:
+                return name
+        return ""
 
     @cached_property
     def ranked_result(self) -> str:
-        return next((name for name, result in self.results.items() if result.reference_limit), self.main_result)
+        for name, result in self.results.items():
+            if result.reference_limit:
+                return name
+        return self.main_result
 
     @cached_property
     def point_name(self) -> str:
         """The quantity that says where on the scale a row lies."""
-        measured = (name for name, c in self.columns.items() if c.unit is not None and not c.setting)
-        return self.point or self.points.column or next(measured, self.main_result)
+        if self.point:
+            return self.point
+        if self.points.column:
+            return self.points.column
+        for name, column in self.columns.items():
+            if column.unit is not None and not column.setting:
+                return name
+        return self.main_result
 
     def is_set_point(self, name: str) -> bool:
         """Where the file does not say, only a suggested point that no uncertainty acts on is surely no observation."""
@@ -176,7 +207,8 @@ class Item(Section):
 
     @cached_property
     def roles(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(term.role for term in self.budget if term.kind == "standard"))
+        roles = [term.role for term in self.budget if term.kind == "standard"]
+        return tuple(dict.fromkeys(roles))
 
 
 class StandardRole(Section):

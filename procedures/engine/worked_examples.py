@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from common.errors import Refusal, Refusals, located, refuse, require_known
+from common.errors import Refusal, Refusals, located, require_known
 from common.files.json_toml import read_model
+from common.text import Text
 from procedures.engine.calculation.document import RecordDocument
+from procedures.engine.calculation.figures import Calculation
 from procedures.engine.calculation.record import calculate
 from procedures.engine.schema import Example, ExpectedFigure, Item, Procedure
 from procedures.metrology.rounding import Reported
+
+_NOT_REPRODUCED = Text(
+    "示例未能复现：应为 {value}（U = {U}），算得 {got}（U = {got_U}）。",
+    "The example does not reproduce: expected {value} (U = {U}), computed {got} (U = {got_U}).",
+)
+_UNEXPLAINED_DIFFERENCE = Text("与原文的数值不同，请说明原因。", "The source printed another figure; say why.")
 
 
 @dataclass(frozen=True)
@@ -35,39 +43,43 @@ class Trial:
 
 
 def document_of(procedure: Procedure, example: Example) -> RecordDocument:
-    return read_model(
-        RecordDocument, {"procedure": procedure.key, "standards": example.standards, "items": example.items}
+    document = {"procedure": procedure.key, "standards": example.standards, "items": example.items}
+    return read_model(RecordDocument, document)
+
+
+def _check_figure(calculation: Calculation, expected: ExpectedFigure) -> FigureCheck:
+    require_known(expected.item, calculation.items)
+    figures = calculation.items[expected.item]
+    row_numbers = range(1, len(figures.rows) + 1)
+    require_known(str(expected.row), [str(number) for number in row_numbers])
+    require_known(expected.result, figures.item.results)
+    row = figures.rows[expected.row - 1]
+    return FigureCheck(figures.item, expected, row.results[expected.result].reported)
+
+
+def _why_not_reproduced(check: FigureCheck) -> Text:
+    return _NOT_REPRODUCED.format(
+        value=check.expected.value,
+        U=check.expected.U or "—",
+        got=check.computed.value,
+        got_U=check.computed.U or "—",
     )
 
 
-def _compare(procedure: Procedure, example: Example, comparisons: list[FigureCheck]) -> None:
+def _run_example(procedure: Procedure, example: Example, checks: list[FigureCheck]) -> None:
+    """Adds to `checks` as it goes, so that those made before a refusal can still be shown."""
     calculation = calculate(procedure, document_of(procedure, example))
     if calculation.errors:
         raise Refusals([Refusal(problem.message, problem.place) for problem in calculation.errors])
     faults = []
     for index, expected in enumerate(example.expect):
         with located("expect", index):
-            require_known(expected.item, calculation.items)
-            figures = calculation.items[expected.item]
-            require_known(str(expected.row), [str(n + 1) for n in range(len(figures.rows))])
-            require_known(expected.result, figures.item.results)
-        comparison = FigureCheck(
-            figures.item, expected, figures.rows[expected.row - 1].results[expected.result].reported
-        )
-        comparisons.append(comparison)
-        if not comparison.passed:
-            faults.append(refuse(
-                "示例未能复现：应为 {value}（U = {U}），算得 {got}（U = {got_U}）。",
-                "The example does not reproduce: expected {value} (U = {U}), computed {got} (U = {got_U}).",
-                value=expected.value, U=expected.U or "—", got=comparison.computed.value, got_U=comparison.computed.U or "—",
-                at=("expect", index),
-            ))  # fmt: skip
-        elif comparison.differs_from_source and not example.difference:
-            faults.append(
-                refuse(
-                    "与原文的数值不同，请说明原因。", "The source printed another figure; say why.", at=("difference",)
-                )
-            )
+            check = _check_figure(calculation, expected)
+        checks.append(check)
+        if not check.passed:
+            faults.append(Refusal(_why_not_reproduced(check), ("expect", index)))
+        elif check.differs_from_source and not example.difference:
+            faults.append(Refusal(_UNEXPLAINED_DIFFERENCE, ("difference",)))
     if faults:
         raise Refusals(faults)
 
@@ -75,10 +87,10 @@ def _compare(procedure: Procedure, example: Example, comparisons: list[FigureChe
 def run_examples(procedure: Procedure) -> list[Trial]:
     trials = []
     for index, example in enumerate(procedure.examples):
-        trial = Trial(example, [], [])
+        trial = Trial(example, comparisons=[], faults=[])
         try:
             with located("examples", index):
-                _compare(procedure, example, trial.comparisons)
+                _run_example(procedure, example, trial.comparisons)
         except Refusal as refusal:
             trial.faults.extend(refusal.each())
         trials.append(trial)
