@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from accounts.mail import notify
 from accounts.models import Lab, User
@@ -12,44 +12,46 @@ from equipment.listing import DUE_SOON
 from equipment.models import Customer, Instrument
 from equipment.services import standards_in_full
 
+READY = Text("{instrument} 的证书可以下载了。", "The certificate of {instrument} is ready to download.")
+FALLING_DUE = Text("{name} 即将到期", "{name} is falling due")
+RUNS_UNTIL = Text("{name} 的校准有效期至 {day}。", "The calibration of {name} runs until {day}.")
+# A reminder that a stopped server missed is still sent this long after the date.
+_LATE = timedelta(days=7)
+
 
 def _addresses_of(customer: Customer) -> list[str]:
-    return [customer.email, *customer.accounts.filter(user__is_active=True).values_list("user__email", flat=True)]
+    accounts = customer.accounts.filter(user__is_active=True)
+    return [customer.email, *accounts.values_list("user__email", flat=True)]
 
 
 def announce_issue(certificate: Certificate) -> None:
+    addresses = _addresses_of(certificate.customer)
     subject = say("证书 {number} 已签发", "Certificate {number} is issued", number=certificate.number)
-    body = say(
-        "{instrument} 的证书可以下载了。",
-        "The certificate of {instrument} is ready to download.",
-        instrument=str(certificate.instrument),
-    )
-    notify(
-        f"issued:{certificate.pk}", _addresses_of(certificate.customer), subject, body, certificate.get_absolute_url()
-    )
+    body = READY.format(instrument=str(certificate.instrument))
+    notify(f"issued:{certificate.pk}", addresses, subject, body, certificate.get_absolute_url())
 
 
 def remind_of_due_dates() -> None:
     today = Lab.get().today()
-    soon, subject = (today - timedelta(days=7), today + DUE_SOON), Text("{name} 即将到期", "{name} is falling due")
-    body = Text("{name} 的校准有效期至 {day}。", "The calibration of {name} runs until {day}.")
-    for one in Instrument.objects.filter(due_on__range=soon, retired=False).select_related("customer"):
-        about = {"name": str(one), "day": one.due_on}
-        notify(
-            f"due:{one.pk}:{one.due_on}",
-            _addresses_of(one.customer),
-            subject.format(**about),
-            body.format(**about),
-            "/portal/instruments/",
-        )
-    managers = list(User.objects.filter(is_manager=True, is_active=True).values_list("email", flat=True))
+    _remind_customers(today)
+    _remind_managers(today)
+
+
+def _remind_customers(today: date) -> None:
+    falling_due = Instrument.objects.filter(due_on__range=(today - _LATE, today + DUE_SOON), retired=False)
+    for instrument in falling_due.select_related("customer"):
+        addresses = _addresses_of(instrument.customer)
+        subject = FALLING_DUE.format(name=str(instrument))
+        body = RUNS_UNTIL.format(name=str(instrument), day=instrument.due_on)
+        notify(f"due:{instrument.pk}:{instrument.due_on}", addresses, subject, body, "/portal/instruments/")
+
+
+def _remind_managers(today: date) -> None:
+    addresses = list(User.objects.filter(is_manager=True, is_active=True).values_list("email", flat=True))
     for standard in standards_in_full():
-        if (until := standard.valid_until) and soon[0] <= until <= soon[1] and standard.status_on(today) != "retired":
-            about = {"name": str(standard), "day": until}
-            notify(
-                f"standard:{standard.pk}:{until}",
-                managers,
-                subject.format(**about),
-                body.format(**about),
-                standard.get_absolute_url(),
-            )
+        until = standard.valid_until
+        is_falling_due = until is not None and today - _LATE <= until <= today + DUE_SOON
+        if is_falling_due and standard.status_on(today) != "retired":
+            subject = FALLING_DUE.format(name=str(standard))
+            body = RUNS_UNTIL.format(name=str(standard), day=until)
+            notify(f"standard:{standard.pk}:{until}", addresses, subject, body, standard.get_absolute_url())

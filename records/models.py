@@ -14,6 +14,9 @@ from common.db.validation import Labelled
 from common.rules import rule
 from common.text import Text
 from equipment.models import Customer, Instrument, Standard
+from procedures.engine.calculation.document import RecordDocument
+from procedures.engine.calculation.figures import Calculation
+from procedures.engine.calculation.frozen import calculate
 from procedures.models import ProcedureVersion
 
 CUSTOMER_OF_THE_ORIGINAL = rule("replacement-goes-to-the-same-customer", "safeguard", __name__)
@@ -66,6 +69,9 @@ class Record(models.Model):
     # From approval on: the document and sheet as approved, whatever later happens to standards or customers.
     frozen = models.TextField(blank=True)
 
+    # Not stored: it lasts as long as this object, which is one request.
+    _last_calculated: tuple[RecordDocument, Calculation] | None = None
+
     class Meta:
         indexes = [models.Index(fields=["state", "-id"], name="records_by_state")]
 
@@ -97,6 +103,16 @@ class Record(models.Model):
     @property
     def corrections_need_reason(self) -> bool:
         return self.submitted_at is not None or self.replaces_id is not None
+
+    def calculate(self, document: RecordDocument) -> Calculation:
+        """The steps of a request hand the record on, and share its figures unless one of them changed the document."""
+        if self._last_calculated:
+            last_document, calculation = self._last_calculated
+            if last_document == document:
+                return calculation
+        calculation = calculate(self.procedure.definition, document)
+        self._last_calculated = (document, calculation)
+        return calculation
 
 
 class RowKind(StrEnum):

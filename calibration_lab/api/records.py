@@ -1,3 +1,5 @@
+"""Raw records over the API: opening one, its readings, and each step of its review."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -20,10 +22,10 @@ from equipment.models import Instrument
 from procedures.engine.calculation import output
 from procedures.engine.calculation.document import ItemData
 from records import listing
-from records.checking.findings import Assessment
+from records.checking.findings import Assessment, Finding
 from records.entry import creation, editing
 from records.entry.editing import Edit
-from records.models import Record, State
+from records.models import Record, Row, State
 from records.report import build, fingerprint
 from records.review import workflow
 
@@ -88,7 +90,8 @@ class ReadingsSerializer(serializers.Serializer):
     )
 
     def validate(self, data: dict[str, Any]) -> dict[str, Any]:
-        if unknown := self.initial_data.keys() - self.fields.keys():
+        unknown = self.initial_data.keys() - self.fields.keys()
+        if unknown:
             raise serializers.ValidationError(dict.fromkeys(unknown, "Unknown key."))
         return data
 
@@ -116,22 +119,23 @@ class RecordFilter(django_filters.FilterSet):
     calibrated_until = django_filters.DateFilter("calibrated_on", "lte")
 
 
-def _whole(record: Record, status: int = 200) -> Response:
+def _row_json(row: Row) -> dict[str, Any]:
+    return {"key": row.key, "kind": row.kind, "item": row.item, "number": row.number, "cells": row.cells}
+
+
+def _finding_json(finding: Finding) -> dict[str, Any]:
+    return output.problem_json(finding.problem) | {"row": finding.row, "cell": finding.cell, "blocks": finding.blocks}
+
+
+def _whole_record(record: Record, status: int = 200) -> Response:
     record.refresh_from_db()
     assessment = Assessment(record)
     idle = [] if record.frozen else assessment.idle_reasons
     record.about = {  # type: ignore[attr-defined]
         "fingerprint": fingerprint.fingerprint_of(assessment, build.sheet_of(assessment)),
         "heading": {name: text for name, text in assessment.assembly.heading.items() if name not in idle},
-        "rows": [
-            {"key": r.key, "kind": r.kind, "item": r.item, "number": r.number, "cells": r.cells}
-            for r in assessment.assembly.rows
-            if r.item
-        ],
-        "problems": [
-            output.problem_json(f.problem) | {"row": f.row, "cell": f.cell, "blocks": f.blocks}
-            for f in assessment.findings
-        ],
+        "rows": [_row_json(row) for row in assessment.assembly.rows if row.item],
+        "problems": [_finding_json(finding) for finding in assessment.findings],
     }
     return Response(WholeRecordSerializer(record).data, status)
 
@@ -147,37 +151,47 @@ class Records(Readable):
     """Raw records, from the first reading to approval."""
 
     roles = {
-        **dict.fromkeys(("list", "retrieve", "results"), STAFF),
-        **dict.fromkeys(("create", "readings", "submit", "take_back"), (Role.TECHNICIAN,)),
-        **dict.fromkeys(("send_back", "check", "approve"), (Role.REVIEWER,)),
+        "list": STAFF,
+        "retrieve": STAFF,
+        "results": STAFF,
+        "create": (Role.TECHNICIAN,),
+        "readings": (Role.TECHNICIAN,),
+        "submit": (Role.TECHNICIAN,),
+        "take_back": (Role.TECHNICIAN,),
         "void": (Role.TECHNICIAN, Role.MANAGER),
+        "send_back": (Role.REVIEWER,),
+        "check": (Role.REVIEWER,),
+        "approve": (Role.REVIEWER,),
     }
-    queryset, serializer_class, filterset_class = listing.records(), RecordSerializer, RecordFilter
+    queryset = listing.records()
+    serializer_class = RecordSerializer
+    filterset_class = RecordFilter
 
     def retrieve(self, request: Any, pk: str) -> Response:
-        return _whole(self.get_object())
+        return _whole_record(self.get_object())
 
     def create(self, request: Any) -> Response:
         data = self.valid(OpeningSerializer)
-        return _whole(
-            creation.open_record(
-                self.actor, data["instrument"], data["procedure"], like_last_time=data["like_last_time"]
-            ),
-            201,
+        record = creation.open_record(
+            self.actor, data["instrument"], data["procedure"], like_last_time=data["like_last_time"]
         )
+        return _whole_record(record, status=201)
 
     @_step(ReadingsSerializer)
     @action(["post"], detail=True)
     def readings(self, request: Any, pk: str) -> Response:
         """Stores cells as written. What is wrong with them comes back in `problems`."""
-        record, data = self.get_object(), self.valid(ReadingsSerializer)
+        record = self.get_object()
+        data = self.valid(ReadingsSerializer)
         items = {}
         for key, given in data["items"].items():
             with located("items", key):
                 items[key] = read_model(ItemData, given)
-        edits = [Edit(row, cell, text) for row, cells in data["cells"].items() for cell, text in cells.items()]
-        creation.add_readings(self.actor, record, items, editing.heading_edits(data["heading"]) + edits, data["reason"])
-        return _whole(record)
+        edits = editing.heading_edits(data["heading"])
+        for row, cells in data["cells"].items():
+            edits += [Edit(row, cell, text) for cell, text in cells.items()]
+        creation.add_readings(self.actor, record, items, edits, data["reason"])
+        return _whole_record(record)
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(["get"], detail=True)
@@ -188,39 +202,44 @@ class Records(Readable):
     @_step()
     @action(["post"], detail=True)
     def submit(self, request: Any, pk: str) -> Response:
-        workflow.submit(self.actor, record := self.get_object())
-        return _whole(record)
+        record = self.get_object()
+        workflow.submit(self.actor, record)
+        return _whole_record(record)
 
     @_step()
     @action(["post"], detail=True, url_path="take-back")
     def take_back(self, request: Any, pk: str) -> Response:
-        workflow.take_back(self.actor, record := self.get_object())
-        return _whole(record)
+        record = self.get_object()
+        workflow.take_back(self.actor, record)
+        return _whole_record(record)
 
     @_step(ReasonSerializer)
     @action(["post"], detail=True)
     def void(self, request: Any, pk: str) -> Response:
-        workflow.void(self.actor, record := self.get_object(), self.valid(ReasonSerializer)["reason"])
-        return _whole(record)
+        record = self.get_object()
+        workflow.void(self.actor, record, self.valid(ReasonSerializer)["reason"])
+        return _whole_record(record)
 
     @_step(CommentsSerializer)
     @action(["post"], detail=True, url_path="return")
     def send_back(self, request: Any, pk: str) -> Response:
-        workflow.send_back(self.actor, record := self.get_object(), self.valid(CommentsSerializer)["comments"])
-        return _whole(record)
+        record = self.get_object()
+        workflow.send_back(self.actor, record, self.valid(CommentsSerializer)["comments"])
+        return _whole_record(record)
 
     @_step(SignatureSerializer)
     @action(["post"], detail=True)
     def check(self, request: Any, pk: str) -> Response:
-        record, signed = self.get_object(), self.valid(SignatureSerializer)
+        record = self.get_object()
+        signed = self.valid(SignatureSerializer)
         workflow.check(self.actor, record, signed["fingerprint"], signed["password"])
-        return _whole(record)
+        return _whole_record(record)
 
     @extend_schema(request=SignatureSerializer, responses=CertificateSerializer)
     @action(["post"], detail=True)
     def approve(self, request: Any, pk: str) -> Response:
         """Checks it too, if nobody has. Sending it again gives the same certificate."""
-        record, signed = self.get_object(), self.valid(SignatureSerializer)
-        return Response(
-            CertificateSerializer(issuing.approve(self.actor, record, signed["fingerprint"], signed["password"])).data
-        )
+        record = self.get_object()
+        signed = self.valid(SignatureSerializer)
+        certificate = issuing.approve(self.actor, record, signed["fingerprint"], signed["password"])
+        return Response(CertificateSerializer(certificate).data)

@@ -17,35 +17,49 @@ from common.files import downloads
 from common.text import Text, say
 from common.web.forms import bind, form_page
 from records.forms import ReasonForm, SignForm
+from records.models import Record
 from records.review import workflow
 from records.views.entry import record_or_404
 from records.views.review import review_page
+
+ABOUT_CORRECTING = Text(
+    "将复制原始记录供您更正，再重新核验和批准。新证书加后缀，并印出原编号、更改内容和此处的原因；批准之前原证书仍然有效。",
+    "The record is copied for you to correct, then reviewed afresh. The new certificate takes a suffix and prints "
+    "the old number, what changed and this reason. Until then the original stays valid.",
+)
 
 
 @allow(Role.REVIEWER)
 @require_POST
 def sign(request: Request, pk: int) -> HttpResponse:
-    record, form = record_or_404(pk), SignForm(request.POST)
+    record = record_or_404(pk)
+    form = SignForm(request.POST)
+    step = _approve if request.POST.get("step") == "approve" else _check
     if form.is_valid():
-        signed = (request.user, record, request.POST.get("seen", ""), form.cleaned_data["password"])
         try:
-            if request.POST.get("step") != "approve":
-                workflow.check(*signed)
-                messages.success(request, str(Text("已核验，等待批准。", "Checked, and waiting for approval.")))
-                return redirect(record)
-            certificate = issuing.approve(*signed)
+            return step(request, record, request.POST.get("seen", ""), form.cleaned_data["password"])
         except Refusal as refusal:
             form.show(refusal)
-        else:
-            messages.success(request, str(say("已签发 {number}。", "Issued as {number}.", number=certificate.number)))
-            return redirect(certificate)
     return review_page(request, record, sign_form=form)
+
+
+def _check(request: Request, record: Record, seen: str, password: str) -> HttpResponse:
+    workflow.check(request.user, record, seen, password)
+    messages.success(request, str(Text("已核验，等待批准。", "Checked, and waiting for approval.")))
+    return redirect(record)
+
+
+def _approve(request: Request, record: Record, seen: str, password: str) -> HttpResponse:
+    certificate = issuing.approve(request.user, record, seen, password)
+    messages.success(request, str(say("已签发 {number}。", "Issued as {number}.", number=certificate.number)))
+    return redirect(certificate)
 
 
 @allow(*STAFF)
 def preview(request: Request, pk: int, kind: str) -> HttpResponse:
     record = record_or_404(pk)
-    if issued := Certificate.objects.filter(record=record).first():
+    issued = Certificate.objects.filter(record=record).first()
+    if issued:
         return redirect("certificate-file", issued.pk, kind)
     content = documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind(kind))
     return downloads.download(content, f"{record}-{documents.DRAFT}.pdf", "application/pdf", inline=True)
@@ -64,11 +78,7 @@ def replace(request: Request, pk: int) -> HttpResponse:
         bind(request, ReasonForm),
         lambda data: issuing.start_replacement(request.user, certificate, data["reason"]),
         title=say("更正 {number}", "Correct {number}", number=certificate.number),
-        intro=Text(
-            "将复制原始记录供您更正，再重新核验和批准。新证书加后缀，并印出原编号、更改内容和此处的原因；批准之前原证书仍然有效。",
-            "The record is copied for you to correct, then reviewed afresh. The new certificate takes a suffix and prints "
-            "the old number, what changed and this reason. Until then the original stays valid.",
-        ),
+        intro=ABOUT_CORRECTING,
         back=certificate,
         done=None,
         button=Text("开始更正", "Start the correction"),

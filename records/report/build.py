@@ -1,4 +1,4 @@
-"""Building a record's sheet, and the fingerprint that a signature is given on."""
+"""Building a record's sheet from its assessment."""
 
 from __future__ import annotations
 
@@ -9,98 +9,238 @@ from common.dates import valid_through
 from common.errors import Refusal
 from common.rules import rule
 from common.text import Text
+from equipment.models import StandardRange
 from procedures.engine.calculation.cells import read_choice, read_number
-from procedures.engine.calculation.figures import RowFigures
-from procedures.engine.schema import CONDITIONS, Column, Item
-from procedures.metrology.budget import DISTRIBUTIONS
+from procedures.engine.calculation.figures import ResultFigure, RowFigures
+from procedures.engine.schema import CONDITIONS, Column, Item, Procedure
+from procedures.metrology.budget import DISTRIBUTIONS, BudgetLine
 from procedures.metrology.conformity import OUTCOMES, RULE_NAMES, RULES
 from procedures.uncertainty.equations import model_lines
 from records.cells import HEADING, Cell, cells_of
 from records.checking.findings import Assessment
+from records.checking.heading import Heading
+from records.checking.standards import Chosen
 from records.models import Record
-from records.report import authorship as records_authorship
 from records.report import sheet
+from records.report.authorship import authorship_of
 from records.report.tables.items import ItemTables
 
+# What people type to say that there was no other deviation.
 _NOTHING = ("", "无", "没有", "/", "-", "—", "none", "n/a")
 
 ITEMS_LEFT_OUT = rule("items-left-out-are-named", "safeguard", __name__)
 CONDITIONS_NOT_RECORDED = rule("unrecorded-conditions-say-so", "safeguard", __name__)
 
 
-def _field(name: str, column: Column, typed: str) -> sheet.Fact:
-    value: sheet.Value = typed
+def sheet_of(assessment: Assessment) -> sheet.Sheet:
+    record = assessment.record
+    if record.frozen:
+        return sheet.Sheet.model_validate(assessment.frozen["sheet"])
+    procedure = assessment.procedure
+    heading = assessment.heading
+    heading_cells = {cell.name: cell for cell in cells_of(procedure, HEADING, "")}
+    items, analyses = _items_and_analyses(assessment)
+    authorship = authorship_of(record, assessment.lab)
+    return sheet.Sheet(
+        document=procedure.document,
+        record_number=str(record),
+        specification=_specification(assessment),
+        customer=customer_of(record),
+        instrument=instrument_of(record),
+        calibrated_on=heading.dates.get("calibrated_on"),
+        received_on=heading.dates.get("received_on"),
+        due_on=due_date_of(assessment),
+        prints_due_date=record.customer.agrees_to_due_date,
+        place=heading["place"],
+        sampling=heading["sampling"],
+        fields=_fields(procedure, heading),
+        conditions=_conditions(heading, heading_cells),
+        appearance=_answer(heading, heading_cells["appearance"]),
+        appearance_criteria=procedure.appearance,
+        appearance_note=heading["appearance_note"],
+        standards=standards_of(assessment),
+        items=items,
+        deviations=_deviations(assessment),
+        remarks=heading["remarks"],
+        attachments=[(file.name, file.digest) for file in record.attachments.filter(removed=False)],
+        conformity=_conformity(assessment),
+        verdict=heading["verdict"] or assessment.calculation.verdict or "",
+        suggestion=heading["suggestion"],
+        analyses=analyses,
+        not_calibrated=_not_calibrated(assessment),
+        not_recorded=_not_recorded(assessment),
+        entered_by=authorship.entered_by,
+        corrections=authorship.corrections,
+    )
+
+
+def _specification(assessment: Assessment) -> sheet.Specification:
+    procedure = assessment.procedure
+    return sheet.Specification(
+        key=procedure.key,
+        version=procedure.version,
+        title=procedure.title,
+        subject=procedure.subject,
+        designation=assessment.designation,
+    )
+
+
+def customer_of(record: Record) -> sheet.Party:
+    return sheet.Party(name=record.customer.name, address=record.customer.address)
+
+
+def instrument_of(record: Record) -> sheet.PrintedInstrument:
+    facts = {name: getattr(record.instrument, name) for name in sheet.PrintedInstrument.model_fields}
+    return sheet.PrintedInstrument(**facts)
+
+
+def due_date_of(assessment: Assessment) -> date | None:
+    calibrated_on = assessment.heading.dates.get("calibrated_on")
+    months = assessment.record.instrument.interval_months or assessment.procedure.interval_months
+    return valid_through(calibrated_on, months) if calibrated_on else None
+
+
+def _fields(procedure: Procedure, heading: Heading) -> list[sheet.Fact]:
+    """The procedure's own fields of the heading, where they are filled."""
+    facts = []
+    for name, column in procedure.fields.items():
+        typed = heading[f"field.{name}"] or column.default
+        if typed:
+            value = _field_value(column, typed)
+            facts.append(sheet.Fact(key=name, title=column.title, value=value, unit=column.unit or ""))
+    return facts
+
+
+def _field_value(column: Column, typed: str) -> sheet.Value:
     try:
         if column.choices:
-            value = column.choices[read_choice(typed, column)].title
-        elif column.unit is not None:
-            value = read_number(typed, column).printed
+            return column.choices[read_choice(typed, column)].title
+        if column.unit is not None:
+            return read_number(typed, column).printed
     except Refusal:
         pass  # Only a preview gets here; it shows what was typed.
-    return sheet.Fact(key=name, title=column.title, value=value, unit=column.unit or "")
+    return typed
+
+
+def _answer(heading: Heading, cell: Cell) -> sheet.Value:
+    """The words of the option chosen, or what was typed in their place."""
+    typed = heading.cells.get(cell.name, "")
+    return cell.options.get(typed, typed)
+
+
+def _conditions(heading: Heading, heading_cells: Mapping[str, Cell]) -> list[sheet.Fact]:
+    facts = []
+    for name in heading.conditions:
+        column = CONDITIONS[name]
+        facts.append(sheet.Fact(key=name, title=column.title, value=heading.condition(name), unit=column.unit or ""))
+    if heading["disturbance"]:
+        cell = heading_cells["disturbance"]
+        facts.append(sheet.Fact(key="disturbance", title=cell.title, value=_answer(heading, cell)))
+    return facts
+
+
+def _not_recorded(assessment: Assessment) -> list[sheet.Fact]:
+    facts = []
+    for name, column in CONDITIONS.items():
+        is_asked_for = getattr(assessment.procedure.conditions, name)
+        if is_asked_for and name not in assessment.heading.conditions:
+            facts.append(sheet.Fact(key=name, title=column.title, value=Text("未记录", "Not recorded")))
+    return facts
 
 
 def standards_of(assessment: Assessment) -> list[sheet.PrintedStandard]:
     """Each standard once, with only the ranges that served."""
-    used: dict[int, tuple[str, dict[int, tuple[str, str]]]] = {}
+    first_chosen: dict[int, Chosen] = {}
+    ranges_used: dict[int, set[StandardRange]] = {}
     for row, figures in assessment.points.values():
         for role, index in figures.ranges_used.items():
-            if (choice := assessment.assembly.choice(row, role)) in assessment.chosen:
-                part = assessment.chosen[choice].ranges[index]
-                used.setdefault(part.standard_id, (choice, {}))[1][part.pk] = (part.accuracy, part.range)
-    found = []
-    for choice, parts in used.values():
-        standard, certificate = assessment.chosen[choice].standard, assessment.chosen[choice].certificate
-        found.append(
-            sheet.PrintedStandard(
-                name=standard.name,
-                model=standard.model,
-                maker=standard.maker,
-                number=standard.number,
-                accuracy=[accuracy for _, (accuracy, _) in sorted(parts.items())],
-                range=[extent for _, (_, extent) in sorted(parts.items())],
-                certificate=certificate.number if certificate else "",
-                valid_until=certificate.valid_until if certificate else None,
-                issuer=certificate.issuer if certificate else "",
-            )
-        )
-    return found
+            chosen = assessment.chosen.get(assessment.assembly.choice(row, role))
+            if chosen is not None:
+                first_chosen.setdefault(chosen.standard.pk, chosen)
+                ranges_used.setdefault(chosen.standard.pk, set()).add(chosen.ranges[index])
+    return [_standard(chosen, ranges_used[pk]) for pk, chosen in first_chosen.items()]
+
+
+def _standard(chosen: Chosen, ranges_used: set[StandardRange]) -> sheet.PrintedStandard:
+    standard = chosen.standard
+    certificate = chosen.certificate
+    ranges = sorted(ranges_used, key=lambda used: used.pk)
+    return sheet.PrintedStandard(
+        name=standard.name,
+        model=standard.model,
+        maker=standard.maker,
+        number=standard.number,
+        accuracy=[used.accuracy for used in ranges],
+        range=[used.range for used in ranges],
+        certificate=certificate.number if certificate else "",
+        valid_until=certificate.valid_until if certificate else None,
+        issuer=certificate.issuer if certificate else "",
+    )
+
+
+def _items_and_analyses(assessment: Assessment) -> tuple[list[sheet.PrintedItem], list[sheet.Analysis]]:
+    """Only a procedure that ends in a verdict prints an analysis of each point's budget."""
+    items = []
+    analyses = []
+    for key, figures in assessment.calculation.items.items():
+        tables = ItemTables(key, figures, assessment.assembly.row_at, assessment.mark.prints)
+        components = assessment.document.items[key].components
+        items.append(tables.build([(added.name, added.accuracy, added.reason) for added in components]))
+        if assessment.procedure.verdict:
+            analyses += [_analysis(figures.item, row, tables.point(row)) for row in figures.rows if row.results]
+    return items, [analysis for analysis in analyses if analysis]
 
 
 def _analysis(item: Item, row: RowFigures, point: sheet.PrintedPoint) -> sheet.Analysis | None:
-    name, figure = item.main_result, row.results[item.main_result]
+    name = item.main_result
+    figure = row.results[name]
     if not figure.budget or figure.U is None:
         return None
-
-    def percent(amount: float) -> float | None:
-        return 100 * amount / abs(float(figure.value)) if figure.value else None
-
-    lines = [
-        sheet.AnalysisLine(
-            source=item.quantities[line.input.names[0]].title + Text("：", ": ") + line.component.title,
-            basis=line.component.basis,
-            evaluation=line.component.evaluation,
-            distribution=DISTRIBUTIONS[line.component.distribution],
-            u=line.component.u,
-            unit=line.input.unit,
-            contribution=line.contribution,
-            relative=percent(line.contribution),
-            counted=line.component.counted,
-        )
-        for line in figure.budget.lines
-    ]
     result = item.results[name]
     return sheet.Analysis(
         title=result.title,
         symbol=result.symbol or name,
         unit=result.unit,
         model=list(model_lines(item, name, row.texts)),
-        lines=lines,
+        lines=[_analysis_line(item, line, figure) for line in figure.budget.lines],
         uc=figure.budget.uc,
-        relative_uc=percent(figure.budget.uc),
-        relative_U=percent(figure.U),
+        relative_uc=_percent_of(figure, figure.budget.uc),
+        relative_U=_percent_of(figure, figure.U),
         figure=point.figures[name],
     )
+
+
+def _analysis_line(item: Item, line: BudgetLine, figure: ResultFigure) -> sheet.AnalysisLine:
+    quantity = item.quantities[line.input.names[0]]
+    return sheet.AnalysisLine(
+        source=quantity.title + Text("：", ": ") + line.component.title,
+        basis=line.component.basis,
+        evaluation=line.component.evaluation,
+        distribution=DISTRIBUTIONS[line.component.distribution],
+        u=line.component.u,
+        unit=line.input.unit,
+        contribution=line.contribution,
+        relative=_percent_of(figure, line.contribution),
+        counted=line.component.counted,
+    )
+
+
+def _percent_of(figure: ResultFigure, amount: float) -> float | None:
+    return 100 * amount / abs(float(figure.value)) if figure.value else None
+
+
+def _not_calibrated(assessment: Assessment) -> list[Text]:
+    return [item.title for key, item in assessment.procedure.items.items() if key not in assessment.calculation.items]
+
+
+def _deviations(assessment: Assessment) -> list[sheet.Deviation]:
+    deviations = []
+    for finding in assessment.of_severity("deviation"):
+        deviations.append(sheet.Deviation(what=finding.problem.message, reason=finding.reason))
+    other = assessment.heading["other_deviation"]
+    if other.casefold().rstrip("。.") not in _NOTHING:
+        deviations.append(sheet.Deviation(what=None, reason=other))
+    return deviations
 
 
 def _conformity(assessment: Assessment) -> sheet.PrintedConformity | None:
@@ -114,114 +254,4 @@ def _conformity(assessment: Assessment) -> sheet.PrintedConformity | None:
         outcome=overall,
         words=OUTCOMES[overall],
         caveats=assessment.calculation.caveats,
-    )
-
-
-def _not_calibrated(assessment: Assessment) -> list[Text]:
-    return [item.title for key, item in assessment.procedure.items.items() if key not in assessment.calculation.items]
-
-
-def _not_recorded(assessment: Assessment) -> list[sheet.Fact]:
-    return [
-        sheet.Fact(key=name, title=column.title, value=Text("未记录", "Not recorded"))
-        for name, column in CONDITIONS.items()
-        if getattr(assessment.procedure.conditions, name) and name not in assessment.heading.conditions
-    ]
-
-
-def customer_of(record: Record) -> sheet.Party:
-    return sheet.Party(name=record.customer.name, address=record.customer.address)
-
-
-def instrument_of(record: Record) -> sheet.PrintedInstrument:
-    return sheet.PrintedInstrument(
-        **{name: getattr(record.instrument, name) for name in sheet.PrintedInstrument.model_fields}
-    )
-
-
-def due_date_of(assessment: Assessment) -> date | None:
-    calibrated_on = assessment.heading.dates.get("calibrated_on")
-    months = assessment.record.instrument.interval_months or assessment.procedure.interval_months
-    return valid_through(calibrated_on, months) if calibrated_on else None
-
-
-def _answer(cells: Mapping[str, Cell], typed: Mapping[str, str], name: str) -> sheet.Value:
-    return cells[name].options.get(typed.get(name, ""), typed.get(name, ""))
-
-
-def sheet_of(assessment: Assessment) -> sheet.Sheet:
-    record, procedure, heading = assessment.record, assessment.procedure, assessment.heading
-    if record.frozen:
-        return sheet.Sheet.model_validate(assessment.frozen["sheet"])
-    cells = {cell.name: cell for cell in cells_of(procedure, HEADING, "")}
-    conditions = [
-        sheet.Fact(
-            key=name, title=CONDITIONS[name].title, value=heading.condition(name), unit=CONDITIONS[name].unit or ""
-        )
-        for name in heading.conditions
-    ]
-    if heading["disturbance"]:
-        conditions.append(
-            sheet.Fact(
-                key="disturbance", title=cells["disturbance"].title, value=_answer(cells, heading.cells, "disturbance")
-            )
-        )
-    deviations = [
-        sheet.Deviation(what=found.problem.message, reason=found.reason)
-        for found in assessment.of_severity("deviation")
-    ]
-    if heading["other_deviation"].casefold().rstrip("。.") not in _NOTHING:
-        deviations.append(sheet.Deviation(what=None, reason=heading["other_deviation"]))
-
-    items, analyses = [], []
-    for key, figures in assessment.calculation.items.items():
-        tables = ItemTables(key, figures, assessment.assembly.row_at, assessment.mark.prints)
-        items.append(
-            tables.build(
-                [(added.name, added.accuracy, added.reason) for added in assessment.document.items[key].components]
-            )
-        )
-        if procedure.verdict:
-            analyses += [_analysis(figures.item, row, tables.point(row)) for row in figures.rows if row.results]
-    authorship = records_authorship.authorship_of(record, assessment.lab)
-    return sheet.Sheet(
-        document=procedure.document,
-        record_number=str(record),
-        specification=sheet.Specification(
-            key=procedure.key,
-            version=procedure.version,
-            title=procedure.title,
-            subject=procedure.subject,
-            designation=assessment.designation,
-        ),
-        customer=customer_of(record),
-        instrument=instrument_of(record),
-        calibrated_on=heading.dates.get("calibrated_on"),
-        received_on=heading.dates.get("received_on"),
-        due_on=due_date_of(assessment),
-        prints_due_date=record.customer.agrees_to_due_date,
-        place=heading["place"],
-        sampling=heading["sampling"],
-        fields=[
-            _field(name, c, typed)
-            for name, c in procedure.fields.items()
-            if (typed := heading[f"field.{name}"] or c.default)
-        ],
-        conditions=conditions,
-        appearance=_answer(cells, heading.cells, "appearance"),
-        appearance_criteria=procedure.appearance,
-        appearance_note=heading["appearance_note"],
-        standards=standards_of(assessment),
-        items=items,
-        deviations=deviations,
-        remarks=heading["remarks"],
-        attachments=[(one.name, one.digest) for one in record.attachments.filter(removed=False)],
-        conformity=_conformity(assessment),
-        verdict=heading["verdict"] or assessment.calculation.verdict or "",
-        suggestion=heading["suggestion"],
-        analyses=[analysis for analysis in analyses if analysis],
-        not_calibrated=_not_calibrated(assessment),
-        not_recorded=_not_recorded(assessment),
-        entered_by=authorship.entered_by,
-        corrections=authorship.corrections,
     )

@@ -10,16 +10,19 @@ from procedures.engine.calculation.figures import Calculation
 from procedures.metrology import editions
 from records.checking.findings import Assessment
 from records.models import Row
-from records.report import sheet
 from records.report.build import customer_of, due_date_of, instrument_of, standards_of
+from records.report.sheet import Sheet
 
 FORMAT = 1
 Facts = dict[Text, object]
 
 
 def reported_figures(calculation: Calculation) -> list[object]:
-    rows = (row for item in calculation.items.values() for row in item.rows)
-    return [(one.reported.value, one.reported.U, one.outcome) for row in rows for one in row.results.values()]
+    reported: list[object] = []
+    for item in calculation.items.values():
+        for row in item.rows:
+            reported += [(figure.reported.value, figure.reported.U, figure.outcome) for figure in row.results.values()]
+    return reported
 
 
 def facts_of(assessment: Assessment) -> Facts:
@@ -27,13 +30,17 @@ def facts_of(assessment: Assessment) -> Facts:
     record = assessment.record
     mark = assessment.mark
     in_scope = [figures.accredited for _, figures in assessment.points.values()]
+    # These values are hashed and stored, so False stays the mark of what does not print.
+    due_date = str(due_date_of(assessment)) if record.customer.agrees_to_due_date else False
+    accreditation = [mark.number, mark.image, in_scope] if mark.prints else False
+    standards = [standard.model_dump(mode="json") for standard in standards_of(assessment)]
     return {
         Text("委托单位", "the customer"): customer_of(record).model_dump(),
         Text("仪器信息", "the instrument"): instrument_of(record).model_dump(),
-        Text("复校日期", "the due date"): record.customer.agrees_to_due_date and str(due_date_of(assessment)),
+        Text("复校日期", "the due date"): due_date,
         Text("规范代号", "the designation"): assessment.designation,
-        Text("标准器", "the standards"): [one.model_dump(mode="json") for one in standards_of(assessment)],
-        Text("认可标识和范围", "the accreditation"): mark.prints and [mark.number, mark.image, in_scope],
+        Text("标准器", "the standards"): standards,
+        Text("认可标识和范围", "the accreditation"): accreditation,
         Text("结果或不确定度", "the results or their uncertainty"): reported_figures(assessment.calculation),
         Text("总体结论", "the overall verdict"): assessment.calculation.overall,
     }
@@ -44,20 +51,21 @@ def facts_digest(assessment: Assessment) -> str:
 
 
 def rows_digest(rows: Iterable[Row]) -> str:
-    return sha256(
-        canonical(
-            sorted((row.key, row.kind, row.item, row.number, sorted(row.cells.items())) for row in rows if row.is_live)
-        )
-    )
+    live = [(row.key, row.kind, row.item, row.number, sorted(row.cells.items())) for row in rows if row.is_live]
+    return sha256(canonical(sorted(live)))
 
 
-def frozen_text(assessment: Assessment, composed: sheet.Sheet) -> str:
-    parts = {"document": assessment.document.model_dump(mode="json"), "sheet": composed.model_dump(mode="json")}
-    return canonical(
-        {"format": FORMAT, "notation": editions.CURRENT, "rows": rows_digest(assessment.assembly.rows), **parts}
-    )
+def frozen_text(assessment: Assessment, composed: Sheet) -> str:
+    frozen = {
+        "format": FORMAT,
+        "notation": editions.CURRENT,
+        "rows": rows_digest(assessment.assembly.rows),
+        "document": assessment.document.model_dump(mode="json"),
+        "sheet": composed.model_dump(mode="json"),
+    }
+    return canonical(frozen)
 
 
-def fingerprint_of(assessment: Assessment, composed: sheet.Sheet) -> str:
+def fingerprint_of(assessment: Assessment, composed: Sheet) -> str:
     """It covers the standards and the customer too, which can change without a change to the record."""
     return sha256(f"{assessment.record.version}:{frozen_text(assessment, composed)}")

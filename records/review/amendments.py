@@ -11,7 +11,7 @@ from django.db.models import Q
 
 from accounts.models import Accreditation, Lab, User
 from common.rules import rule
-from common.text import Text, join, say
+from common.text import Text, join
 from equipment.models import Customer, Instrument, Standard, StandardCertificate, StandardRange
 from procedures.models import Capability, ProcedureSetting
 from records.checking.findings import Assessment
@@ -20,6 +20,11 @@ from records.report import fingerprint
 from records.review import workflow
 
 CHANGE_SENDS_BACK = rule("a-change-sends-it-back", "safeguard", __name__)
+
+CHANGED_SINCE = Text(
+    "提交之后，{changed}有更改。请核对后重新提交。",
+    "After submission there was a change to: {changed}. Look it over and submit again.",
+)
 
 _noted: ContextVar[set[str] | None] = ContextVar("amended", default=None)
 
@@ -35,7 +40,7 @@ def noting() -> Iterator[set[str]]:
         _noted.reset(token)
 
 
-def _printing(thing: models.Model) -> Q | None:
+def _records_printing(thing: models.Model) -> Q | None:
     """The records that may print something of it."""
     match thing:
         case Customer() if thing.pk:
@@ -55,10 +60,14 @@ def _printing(thing: models.Model) -> Q | None:
     return None
 
 
-def _facts(printing: Q) -> dict[Record, fingerprint.Facts]:
-    """Of records that have been submitted. Until then the technician has signed for nothing."""
-    records = Record.objects.filter(printing, state__in=(*IN_REVIEW, *EDITABLE), submitted_at__isnull=False)
-    return {record: fingerprint.facts_of(Assessment(record)) for record in records.distinct()}
+def _submitted(condition: Q) -> list[int]:
+    """The ids of those records. Until one has been submitted, the technician has signed for nothing."""
+    records = Record.objects.filter(condition, state__in=(*IN_REVIEW, *EDITABLE), submitted_at__isnull=False)
+    return list(records.order_by("pk").values_list("pk", flat=True).distinct())
+
+
+def _facts(record: Record) -> fingerprint.Facts:
+    return fingerprint.facts_of(Assessment(record))
 
 
 def amend(actor: User, record: Record, changed: Text) -> None:
@@ -67,23 +76,21 @@ def amend(actor: User, record: Record, changed: Text) -> None:
     if noted is not None:
         noted.add(str(record))
     if record.is_in_review:
-        comments = say(
-            "提交之后，{changed}有更改。请核对后重新提交。",
-            "After submission there was a change to: {changed}. Look it over and submit again.",
-            changed=changed,
-        )
+        comments = CHANGED_SINCE.format(changed=changed)
         workflow.return_to_technician(actor, record, f"{comments.zh}\n{comments.en}")
 
 
 @contextmanager
 def watch(actor: User | None, thing: models.Model) -> Iterator[None]:
     """Around every stored change. It compares what each record would print, so a new telephone number passes."""
-    printing = _printing(thing)
-    before = {} if printing is None else _facts(printing)
+    condition = _records_printing(thing)
+    ids = [] if condition is None else _submitted(condition)
+    facts_before = {pk: _facts(Record.objects.get(pk=pk)) for pk in ids}
     yield
-    if not before or actor is None:
+    if actor is None:
         return
-    for record, facts in _facts(Q(pk__in=[record.pk for record in before])).items():
-        changed = [title for title, fact in facts.items() if fact != before[record][title]]
+    for pk, before in facts_before.items():
+        record = Record.objects.get(pk=pk)
+        changed = [title for title, fact in _facts(record).items() if fact != before[title]]
         if changed:
             amend(actor, record, join(changed))

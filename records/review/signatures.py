@@ -31,6 +31,11 @@ NEEDS_A_THIRD = Text(
     "In this lab, whoever checks a record may not also approve it. Another signatory can, or you can once someone "
     "else has checked it afresh.",
 )
+CURE_FOR_SUBMISSION = Text(
+    "请退回，由当天有授权的校准员提交；若是授权登记有误，请管理员更正。",
+    " Return it for a technician who was authorised that day, or have a manager correct the authorisation.",
+)
+CURE_FOR_CHECK = Text("此次核验无效，须由有授权的人重新核验。", " That check does not count: it needs checking again.")
 
 
 def _forbid(broken: Rule, message: Text) -> Forbidden:
@@ -48,8 +53,12 @@ def require_signer(actor: User, record: Record, duty: Duty) -> None:
 
 
 def require_third_person(actor: User, record: Record) -> None:
-    if Lab.get().three_people and record.checker_id in (None, actor.pk):
-        raise _forbid(THREE_PEOPLE, NEEDS_A_THIRD if record.checker_id else NEEDS_A_CHECK)
+    if not Lab.get().three_people:
+        return
+    if record.checker_id is None:
+        raise _forbid(THREE_PEOPLE, NEEDS_A_CHECK)
+    if record.checker_id == actor.pk:
+        raise _forbid(THREE_PEOPLE, NEEDS_A_THIRD)
 
 
 def may_check_afresh(actor: User, record: Record) -> bool:
@@ -65,11 +74,7 @@ def lapsed_submission(record: Record) -> Refusal | None:
     lack = lack_of_authority(record.technician, "calibrate", record.procedure.definition, record.calibrated_on)
     if lack is None:
         return None
-    cure = Text(
-        "请退回，由当天有授权的校准员提交；若是授权登记有误，请管理员更正。",
-        " Return it for a technician who was authorised that day, or have a manager correct the authorisation.",
-    )
-    return STILL_AUTHORISED.refusal(lack + cure)
+    return STILL_AUTHORISED.refusal(lack + CURE_FOR_SUBMISSION)
 
 
 def lapsed_check(record: Record) -> Refusal | None:
@@ -79,5 +84,10 @@ def lapsed_check(record: Record) -> Refusal | None:
     lack = lack_of_authority(record.checker, "check", record.procedure.definition, day)
     if lack is None:
         return None
-    cure = Text("此次核验无效，须由有授权的人重新核验。", " That check does not count: it needs checking again.")
-    return STILL_AUTHORISED.refusal(lack + cure)
+    return STILL_AUTHORISED.refusal(lack + CURE_FOR_CHECK)
+
+
+def require_check_stands(record: Record) -> None:
+    lapsed = lapsed_check(record)
+    if lapsed:
+        raise lapsed

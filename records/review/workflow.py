@@ -1,8 +1,6 @@
-"""A record's way from draft to approval. Each step has one guard, and the guard says why not."""
+"""A record's way from draft to approval. Each step names its guards, and a guard that refuses says why."""
 
 from __future__ import annotations
-
-from collections.abc import Sequence
 
 from django.utils import timezone
 
@@ -12,7 +10,7 @@ from accounts.mail import notify
 from accounts.models import Role, User
 from common.db.transactions import writing
 from common.db.validation import check_text
-from common.errors import Forbidden, Refusal, Refusals, located, refuse
+from common.errors import Forbidden, Refusal, Refusals, located
 from common.files.storage import sha256
 from common.rules import rule
 from common.text import Text, say
@@ -20,11 +18,11 @@ from procedures.authorisations import Duty, require_authorised
 from records.checking import reasons
 from records.checking.findings import Assessment
 from records.entry.editing import MAX_PROSE, edit_cells, heading_edits, track_standards
-from records.models import EDITABLE, IN_REVIEW, STATES, Record, Return, State
+from records.models import EDITABLE, IN_REVIEW, Record, Return, State
 from records.report import build, fingerprint
 from records.report.sheet import Sheet
 from records.review import signatures
-from records.review.signatures import require_signer
+from records.review.states import move_to, require_state
 
 AS_SEEN = rule("signed-as-seen", "stop", __name__)
 AS_SUBMITTED = rule("signed-as-submitted", "stop", __name__)
@@ -41,104 +39,170 @@ NOT_AS_SUBMITTED = Text(
     "此记录要印出的内容已与提交时不同。请退回校准员，核对后重新提交。",
     "What this record prints is no longer what was submitted. Return it, for its technician to submit afresh.",
 )
-
-
-def _expect(record: Record, states: Sequence[State]) -> None:
-    record.refresh_from_db()
-    if record.state not in states:
-        raise refuse(
-            "记录现为“{state}”，不能执行此操作。",
-            'The record is now "{state}", so this cannot be done.',
-            state=record.badge.words,
-        )
-
-
-def _move(actor: User, record: Record, state: State, action: Text, reason: str = "") -> int:
-    change = audit.Change(Text("状态", "State"), record.badge.words, STATES[state].words)
-    if state in EDITABLE:
-        record.checker, record.checked_at, record.checked_fingerprint = None, None, ""
-        record.version += 1
-        track_standards(record)
-    record.state = state
-    record.save()
-    return audit.log(actor, action, record, [change], reason).number
-
-
-def written(text: str, field: str = "reason") -> str:
-    with located(field):
-        check_text(text)
-        if not 0 < len(text.strip()) <= MAX_PROSE:
-            raise refuse("请写明原因（{n} 字以内）。", "Say why, in up to {n} characters.", n=MAX_PROSE)
-    return text.strip()
-
-
-def _sound(record: Record) -> Assessment:
-    assessment = Assessment(record)
-    if assessment.blockers:
-        raise Refusals([finding.refusal() for finding in assessment.blockers])
-    return assessment
-
-
-def _settle_reasons(actor: User, record: Record, assessment: Assessment) -> None:
-    """What goes for review holds one reason for each deviation, and no other."""
-    if assessment.idle_reasons:
-        edit_cells(actor, record, heading_edits(dict.fromkeys(assessment.idle_reasons, "")))
-    reasons.tie(record, [one.topic for one in assessment.deviations], assessment.deviations)
+NOT_ONES_RECORD = Text("只有参与录入的校准员可以执行此操作。", "Only a technician who worked on it may do this.")
+SAY_WHY = Text("请写明原因（{n} 字以内）。", "Say why, in up to {n} characters.")
 
 
 @writing()
 def submit(actor: User, record: Record) -> None:
     require(actor, Role.TECHNICIAN)
-    _expect(record, EDITABLE)
-    assessment = _sound(record)
+    require_state(record, EDITABLE)
+    assessment = Assessment(record)
+    require_no_blockers(assessment)
     require_authorised(actor, "calibrate", assessment.procedure, assessment.heading.dates["calibrated_on"])
-    _settle_reasons(actor, record, assessment)
-    record.contributors.add(actor)
-    record.submitted_facts = fingerprint.facts_digest(assessment)
+    _settle_reasons(actor, assessment)
     track_standards(record, assessment.chosen)
-    record.technician, record.submitted_at = actor, timezone.now()
-    _move(actor, record, State.SUBMITTED, Text("提交", "Submitted"))
+    _sign_as_technician(actor, assessment)
 
 
-def _require_own(actor: User, record: Record) -> None:
-    require(actor, Role.TECHNICIAN)
-    if not record.contributors.filter(pk=actor.pk).exists():
-        raise Forbidden(Text("只有参与录入的校准员可以执行此操作。", "Only a technician who worked on it may do this."))
+def check(actor: User, record: Record, seen: str, password: str) -> None:
+    """`seen` is the fingerprint of the version the reviewer had before them."""
+    signatures.require_signer(actor, record, "check")
+    passwords.confirm_signature(actor, password)
+    with writing():
+        record.refresh_from_db()
+        assessment = Assessment(record)
+        require_fit_to_sign(assessment, build.sheet_of(assessment), seen)
+        if not is_checked(record) or signatures.may_check_afresh(actor, record):
+            _sign_as_checker(actor, record, seen)
+
+
+def freeze(actor: User, record: Record, seen: str) -> Sheet:
+    """The record's part of approval, inside the issuing transaction. An unchecked version is checked too."""
+    signatures.require_signer(actor, record, "sign")
+    record.refresh_from_db()
+    assessment = Assessment(record)
+    sheet = build.sheet_of(assessment)
+    require_fit_to_sign(assessment, sheet, seen)
+    signatures.require_check_stands(record)
+    signatures.require_third_person(actor, record)
+    if not is_checked(record):
+        _sign_as_checker(actor, record, seen)
+    _sign_as_approver(actor, assessment, sheet)
+    return sheet
 
 
 @writing()
 def take_back(actor: User, record: Record) -> None:
-    _require_own(actor, record)
-    _expect(record, IN_REVIEW)
-    _move(actor, record, State.DRAFT, Text("撤回", "Took it back"))
-
-
-@writing()
-def void(actor: User, record: Record, reason: str) -> None:
-    if Role.MANAGER not in actor.roles:  # A manager clears up after someone who has left.
-        _require_own(actor, record)
-    _expect(record, EDITABLE)
-    _move(actor, record, State.VOID, Text("作废", "Voided"), written(reason))
+    require_contributor(actor, record)
+    require_state(record, IN_REVIEW)
+    move_to(State.DRAFT, actor, record, Text("撤回", "Took it back"))
 
 
 @writing()
 def send_back(actor: User, record: Record, comments: str) -> None:
     require(actor, Role.REVIEWER)
-    _expect(record, IN_REVIEW)
+    require_state(record, IN_REVIEW)
     return_to_technician(actor, record, written(comments, "comments"))
 
 
+@writing()
+def void(actor: User, record: Record, reason: str) -> None:
+    if Role.MANAGER not in actor.roles:  # A manager clears up after someone who has left.
+        require_contributor(actor, record)
+    require_state(record, EDITABLE)
+    move_to(State.VOID, actor, record, Text("作废", "Voided"), written(reason))
+
+
 def return_to_technician(actor: User, record: Record, comments: str) -> None:
-    number = _move(actor, record, State.RETURNED, Text("退回", "Returned"), comments)
-    Return.objects.create(record=record, by=actor, comments=comments, audit_number=number)
+    entry = move_to(State.RETURNED, actor, record, Text("退回", "Returned"), comments)
+    Return.objects.create(record=record, by=actor, comments=comments, audit_number=entry.number)
     subject = say("记录 {record} 已退回", "Record {record} was returned", record=str(record))
     body = say("{name} 的意见：{comments}", "{name} commented: {comments}", name=actor.name, comments=comments)
-    notify(f"returned:{number}", [record.technician.email], subject, body, record.get_absolute_url())
+    notify(f"returned:{entry.number}", [record.technician.email], subject, body, record.get_absolute_url())
+
+
+def _settle_reasons(actor: User, assessment: Assessment) -> None:
+    """What goes for review holds one reason for each deviation, and no other."""
+    record = assessment.record
+    if assessment.idle_reasons:
+        emptied = dict.fromkeys(assessment.idle_reasons, "")
+        edit_cells(actor, record, heading_edits(emptied))
+    topics = [deviation.topic for deviation in assessment.deviations]
+    reasons.tie(record, topics, assessment.deviations)
+
+
+def _sign_as_technician(actor: User, assessment: Assessment) -> None:
+    record = assessment.record
+    record.contributors.add(actor)
+    record.technician = actor
+    record.submitted_at = timezone.now()
+    record.submitted_facts = fingerprint.facts_digest(assessment)
+    move_to(State.SUBMITTED, actor, record, Text("提交", "Submitted"))
+
+
+def _sign_as_checker(actor: User, record: Record, seen: str) -> None:
+    signatures.require_signer(actor, record, "check")
+    record.checker = actor
+    record.checked_at = timezone.now()
+    record.checked_fingerprint = seen
+    move_to(State.CHECKED, actor, record, Text("核验", "Checked"))
+
+
+def _sign_as_approver(actor: User, assessment: Assessment, sheet: Sheet) -> None:
+    record = assessment.record
+    record.frozen = fingerprint.frozen_text(assessment, sheet)
+    move_to(State.APPROVED, actor, record, Text("批准", "Approved"))
+    digest = audit.Change(Text("SHA-256", "SHA-256"), "", sha256(record.frozen))
+    audit.log(None, Text("冻结", "Froze it"), record, [digest])
+
+
+def written(text: str, field: str = "reason") -> str:
+    """A reason or comment as it is stored. It may not be blank."""
+    with located(field):
+        check_text(text)
+        if not 0 < len(text.strip()) <= MAX_PROSE:
+            raise Refusal(SAY_WHY.format(n=MAX_PROSE))
+    return text.strip()
+
+
+def require_contributor(actor: User, record: Record) -> None:
+    require(actor, Role.TECHNICIAN)
+    if not record.contributors.filter(pk=actor.pk).exists():
+        raise Forbidden(NOT_ONES_RECORD)
+
+
+def require_no_blockers(assessment: Assessment) -> None:
+    if assessment.blockers:
+        raise Refusals([finding.refusal() for finding in assessment.blockers])
+
+
+def require_fit_to_sign(assessment: Assessment, sheet: Sheet, seen: str) -> None:
+    """In review, sound, and exactly as the signer saw it. The most telling refusal comes first."""
+    record = assessment.record
+    is_as_seen = seen == fingerprint.fingerprint_of(assessment, sheet)
+    if not is_as_seen and record.state == State.RETURNED:
+        raise AS_SEEN.refusal(CHANGED_AND_RETURNED)
+    require_state(record, IN_REVIEW)
+    require_no_blockers(assessment)
+    refusals = obstacles(assessment)
+    if refusals:
+        raise Refusals(refusals)
+    if not is_as_seen:
+        raise AS_SEEN.refusal(CHANGED)
+
+
+def obstacles(assessment: Assessment) -> list[Refusal]:
+    """What has happened since submission that stops anyone from signing."""
+    refusals = []
+    lapsed = signatures.lapsed_submission(assessment.record)
+    if lapsed:
+        refusals.append(lapsed)
+    if _differs_from_submitted(assessment):
+        refusals.append(AS_SUBMITTED.refusal(NOT_AS_SUBMITTED))
+    return refusals
+
+
+def _differs_from_submitted(assessment: Assessment) -> bool:
+    record = assessment.record
+    if not record.is_in_review or not record.submitted_facts:  # The first release stored no facts.
+        return False
+    return record.submitted_facts != fingerprint.facts_digest(assessment)
 
 
 def why_not(actor: User, record: Record, duty: Duty) -> Text | None:
     try:
-        require_signer(actor, record, duty)
+        signatures.require_signer(actor, record, duty)
         if duty == "sign":
             signatures.require_third_person(actor, record)
     except Refusal as refusal:
@@ -146,66 +210,5 @@ def why_not(actor: User, record: Record, duty: Duty) -> Text | None:
     return None
 
 
-def obstacles(assessment: Assessment) -> list[Refusal]:
-    """What has happened since submission that stops anyone from signing."""
-    record = assessment.record
-    lapsed = signatures.lapsed_submission(record)
-    found = [lapsed] if lapsed else []
-    if record.is_in_review and record.submitted_facts not in ("", fingerprint.facts_digest(assessment)):
-        found.append(AS_SUBMITTED.refusal(NOT_AS_SUBMITTED))
-    return found
-
-
 def is_checked(record: Record) -> bool:
     return record.state == State.CHECKED and signatures.lapsed_check(record) is None
-
-
-def _as_seen(record: Record, seen: str) -> tuple[Assessment, Sheet]:
-    """The record, fit to be signed and exactly as the signer saw it."""
-    record.refresh_from_db()
-    assessment = Assessment(record)
-    sheet = build.sheet_of(assessment)
-    has_changed = seen != fingerprint.fingerprint_of(assessment, sheet)
-    if has_changed and record.state == State.RETURNED:
-        raise AS_SEEN.refusal(CHANGED_AND_RETURNED)
-    _expect(record, IN_REVIEW)
-    refusals = [finding.refusal() for finding in assessment.blockers] or obstacles(assessment)
-    if refusals:
-        raise Refusals(refusals)
-    if has_changed:
-        raise AS_SEEN.refusal(CHANGED)
-    return assessment, sheet
-
-
-def _mark_checked(actor: User, record: Record, seen: str) -> None:
-    require_signer(actor, record, "check")
-    record.checker, record.checked_at, record.checked_fingerprint = actor, timezone.now(), seen
-    _move(actor, record, State.CHECKED, Text("核验", "Checked"))
-
-
-def check(actor: User, record: Record, seen: str, password: str) -> None:
-    """`seen` is the fingerprint of the version the reviewer had before them."""
-    require_signer(actor, record, "check")
-    passwords.confirm_signature(actor, password)
-    with writing():
-        _as_seen(record, seen)
-        if not is_checked(record) or signatures.may_check_afresh(actor, record):
-            _mark_checked(actor, record, seen)
-
-
-def freeze(actor: User, record: Record, seen: str) -> Sheet:
-    """The record's part of approval, inside the issuing transaction. An unchecked version is checked too."""
-    require_signer(actor, record, "sign")
-    assessment, sheet = _as_seen(record, seen)
-    lapsed = signatures.lapsed_check(record)
-    if lapsed:
-        raise lapsed
-    signatures.require_third_person(actor, record)
-    if not is_checked(record):
-        _mark_checked(actor, record, seen)
-    record.frozen = fingerprint.frozen_text(assessment, sheet)
-    _move(actor, record, State.APPROVED, Text("批准", "Approved"))
-    audit.log(
-        None, Text("冻结", "Froze it"), record, [audit.Change(Text("SHA-256", "SHA-256"), "", sha256(record.frozen))]
-    )
-    return sheet

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -20,7 +21,7 @@ from common.web.forms import bind, form_page
 from common.web.listing import list_page
 from equipment.models import Instrument
 from procedures import publishing
-from procedures.models import ProcedureDraft
+from procedures.models import ProcedureDraft, ProcedureVersion
 from records import forms, listing
 from records.checking import reasons
 from records.checking.findings import Assessment
@@ -29,6 +30,10 @@ from records.entry.editing import Edit
 from records.models import STATES, Record
 from records.review import workflow
 
+ABOUT_VOIDING = Text(
+    "作废的记录会保留备查，但不能再修改或提交。", "A void record is kept, but can no longer be changed or submitted."
+)
+
 
 def record_or_404(pk: int) -> Record:
     return get_object_or_404(Record.objects.select_related("instrument__customer", "procedure"), pk=pk)
@@ -36,6 +41,9 @@ def record_or_404(pk: int) -> Record:
 
 @allow(*STAFF)
 def records(request: Request) -> HttpResponse:
+    actions = []
+    if request.user.is_technician:
+        actions.append((Text("选择仪器，新建记录", "Choose an instrument to calibrate"), reverse("instruments")))
     return list_page(
         request,
         listing.records(),
@@ -43,30 +51,37 @@ def records(request: Request) -> HttpResponse:
         title=Text("原始记录", "Records"),
         search=listing.matching,
         filters={state: (badge.words, Q(state=state)) for state, badge in STATES.items()},
-        actions=[(Text("选择仪器，新建记录", "Choose an instrument to calibrate"), reverse("instruments"))]
-        if request.user.is_technician
-        else [],
+        actions=actions,
     )
+
+
+def _likely_procedure(instrument: Instrument, versions: Mapping[str, ProcedureVersion]) -> str:
+    """That of its last record, or else one whose subject ends as the instrument is named."""
+    last = instrument.records.select_related("procedure").order_by("-pk").first()
+    if last:
+        return last.procedure.key
+    for key, version in versions.items():
+        ending = version.definition.subject.zh[-4:]
+        if ending in instrument.name:
+            return key
+    return ""
 
 
 @allow(Role.TECHNICIAN)
 def record_new(request: Request, pk: int) -> HttpResponse:
-    instrument, versions = get_object_or_404(Instrument, pk=pk), publishing.in_use()
-    last = instrument.records.select_related("procedure").order_by("-pk").first()
-    named = next(
-        (key for key, version in versions.items() if version.definition.subject.zh[-4:] in instrument.name), ""
-    )
-    key = last.procedure.key if last else named
+    instrument = get_object_or_404(Instrument, pk=pk)
+    versions = publishing.in_use()
+    key = _likely_procedure(instrument, versions)
     previous = creation.previous_record(instrument, key)
     form = bind(request, forms.OpenForm, initial={"procedure": key, "like_last_time": bool(previous)})
-    form.offer("procedure", {"": "", **{key: version.definition.subject for key, version in versions.items()}})
+    subjects = {key: version.definition.subject for key, version in versions.items()}
+    form.offer("procedure", {"": "", **subjects})
     if not previous:
         del form.fields["like_last_time"]
 
     def start(data: dict[str, Any]) -> str:
-        record = creation.open_record(
-            request.user, instrument, data["procedure"], like_last_time=data.get("like_last_time", False)
-        )
+        like_last_time = data.get("like_last_time", False)
+        record = creation.open_record(request.user, instrument, data["procedure"], like_last_time=like_last_time)
         return reverse("record-edit", args=[record.pk])
 
     title = say("新建记录 · {name}", "New record · {name}", name=str(instrument))
@@ -88,9 +103,8 @@ def edit(request: Request, pk: int) -> HttpResponse:
         "returned": record.returns.last() if record.state == "returned" else None,
         "attachments": record.attachments.filter(removed=False),
     }
-    return render(
-        request, "records/edit.html", context | grid.page(procedure, record.calibrated_on or request.lab.today())
-    )
+    day = record.calibrated_on or request.lab.today()
+    return render(request, "records/edit.html", context | grid.page(procedure, day))
 
 
 @allow(Role.MANAGER)
@@ -106,6 +120,10 @@ class Changes(Section):
     reason: str = ""
     # Whoever typed them. Unsent cells must not go out under the next person to sign in at this browser.
     user: int
+
+
+def _conflict_json(conflict: editing.Conflict) -> dict[str, str]:
+    return {"row": conflict.edit.row, "cell": conflict.edit.cell, "theirs": conflict.theirs}
 
 
 def _refused(refusal: Refusal) -> JsonResponse:
@@ -126,8 +144,9 @@ def cells(request: Request, pk: int) -> HttpResponse:
     except Refusal as refusal:
         return _refused(refusal)
     rows = [row for row in saved.rows.values() if row.pk]
-    states = grid.row_states(Assessment(record, grid.rows_around(record, rows)), rows, whole=False)
-    conflicts = [{"row": c.edit.row, "cell": c.edit.cell, "theirs": c.theirs} for c in saved.conflicts]
+    assessment = Assessment(record, grid.rows_around(record, rows))
+    states = grid.row_states(assessment, rows, whole=False)
+    conflicts = [_conflict_json(conflict) for conflict in saved.conflicts]
     return JsonResponse({"version": record.version, "rows": states, "conflicts": conflicts})
 
 
@@ -147,33 +166,39 @@ def add_rows(request: Request, pk: int, item: str) -> HttpResponse:
 
 @allow(Role.TECHNICIAN)
 def submit(request: Request, pk: int) -> HttpResponse:
-    record, refusal = record_or_404(pk), None
+    record = record_or_404(pk)
     if not record.is_editable:
         return redirect(record)
-    typed = {name: text for name, text in request.POST.dict().items() if name.startswith("deviation.")}
-    if request.method == "POST":
-        try:
-            editing.edit_cells(request.user, record, editing.heading_edits(typed))
-            workflow.submit(request.user, record)
-        except Refusal as error:
-            refusal = error
-        else:
-            messages.success(request, str(Text("已提交，等待核验。", "Submitted for checking.")))
-            return redirect(record)
+    if request.method != "POST":
+        return _submit_page(request, record, {}, [])
+    typed_reasons = {name: text for name, text in request.POST.dict().items() if name.startswith(reasons.CELL)}
+    try:
+        editing.edit_cells(request.user, record, editing.heading_edits(typed_reasons))
+        workflow.submit(request.user, record)
+    except Refusal as refusal:
+        return _submit_page(request, record, typed_reasons, refusal.each())
+    messages.success(request, str(Text("已提交，等待核验。", "Submitted for checking.")))
+    return redirect(record)
+
+
+def _submit_page(
+    request: Request, record: Record, typed_reasons: Mapping[str, str], refusals: Sequence[Refusal]
+) -> HttpResponse:
     assessment = Assessment(record)
-    listed = {finding.refusal().message for finding in assessment.blockers}
+    deviations = []
+    for finding in assessment.of_severity("deviation"):
+        reason = typed_reasons.get(reasons.CELL + finding.problem.topic, finding.reason)
+        deviations.append((finding, reason))
+    earlier_reasons = [(name.removeprefix(reasons.CELL), assessment.heading[name]) for name in assessment.idle_reasons]
+    already_listed = {finding.refusal().message for finding in assessment.blockers}
     context = {
         "title": say("提交 {record}", "Submit {record}", record=str(record)),
         "record": record,
         "faults": assessment.of_severity("error", "blank"),
-        "deviations": [
-            (f, typed.get(f"deviation.{f.problem.topic}", f.reason)) for f in assessment.of_severity("deviation")
-        ],
-        "earlier_reasons": {
-            name.removeprefix(reasons.CELL): assessment.heading[name] for name in assessment.idle_reasons
-        }.items(),
+        "deviations": deviations,
+        "earlier_reasons": earlier_reasons,
         "notices": assessment.of_severity("notice"),
-        "refusals": [one.message for one in refusal.each() if one.message not in listed] if refusal else [],
+        "refusals": [refusal.message for refusal in refusals if refusal.message not in already_listed],
     }
     return render(request, "records/submit.html", context)
 
@@ -193,10 +218,7 @@ def void(request: Request, pk: int) -> HttpResponse:
         bind(request, forms.ReasonForm),
         lambda data: workflow.void(request.user, record, data["reason"]),
         title=say("作废 {record}", "Void {record}", record=str(record)),
-        intro=Text(
-            "作废的记录会保留备查，但不能再修改或提交。",
-            "A void record is kept, but can no longer be changed or submitted.",
-        ),
+        intro=ABOUT_VOIDING,
         back=record,
         done=Text("已作废。", "Voided."),
         button=Text("作废", "Void it"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Literal
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 
 from accounts import audit
 from accounts.access import Request, allow
-from accounts.models import STAFF, Role
-from common.badges import Badge
+from accounts.models import STAFF, Role, User
+from common.badges import Badge, Tone
 from common.errors import Refusal
 from common.text import Text, join
 from common.web.forms import Form
@@ -22,40 +22,45 @@ from procedures.engine.calculation.verdicts import NOT_MEASURED_AGAIN
 from procedures.metrology.conformity import OUTCOMES, worst_of
 from procedures.uncertainty import simulations
 from records import cells, forms
-from records.checking.findings import Assessment
+from records.checking.findings import Assessment, Finding
 from records.models import Record, State
 from records.report import build, fingerprint, overview, plots, uncertainty_evaluation
 from records.report.sheet import PrintedItem, Sheet
 from records.review import signatures, workflow
 from records.views.entry import record_or_404
 
-_TONES: dict[str, Literal["good", "bad"]] = {"pass": "good", "fail": "bad", "conditional_fail": "bad"}
+_TONES: dict[str, Tone] = {"pass": "good", "fail": "bad", "conditional_fail": "bad"}
 
 
-def _previous(record: Record) -> tuple[Record, Sheet] | None:
+def _previous_record(record: Record) -> Record | None:
     earlier = record.instrument.records.filter(
         state=State.APPROVED, procedure__key=record.procedure.key, pk__lt=record.pk
     )
     if record.calibrated_on:
         earlier = earlier.filter(calibrated_on__lte=record.calibrated_on)
-    found = earlier.order_by("-calibrated_on", "-pk").first()
-    return (found, Sheet.model_validate(json.loads(found.frozen)["sheet"])) if found else None
+    return earlier.order_by("-calibrated_on", "-pk").first()
+
+
+def _badge(words: Text, outcome: str) -> Badge:
+    return Badge(words, _TONES.get(outcome, "warn"))
 
 
 def _outcome(sheet: Sheet) -> Badge | None:
     if sheet.conformity:
-        return Badge(sheet.conformity.words, _TONES.get(sheet.conformity.outcome, "warn"))
-    return Badge(cells.VERDICTS[sheet.verdict], _TONES.get(sheet.verdict, "warn")) if sheet.verdict else None
+        return _badge(sheet.conformity.words, sheet.conformity.outcome)
+    if sheet.verdict:
+        return _badge(cells.VERDICTS[sheet.verdict], sheet.verdict)
+    return None
 
 
 def _decisions(assessment: Assessment) -> dict[str, Badge]:
     """Each judged row's worst, by its key."""
-    found = {}
+    decisions = {}
     for key, (_, figures) in assessment.points.items():
         outcome = worst_of([figure.outcome for figure in figures.results.values()])
         if outcome:
-            found[key] = Badge(OUTCOMES[outcome], _TONES.get(outcome, "warn"))
-    return found
+            decisions[key] = _badge(OUTCOMES[outcome], outcome)
+    return decisions
 
 
 def _item(item: PrintedItem, previous: Sheet | None, marks: overview.Marks) -> dict[str, object]:
@@ -75,87 +80,127 @@ def _item(item: PrintedItem, previous: Sheet | None, marks: overview.Marks) -> d
     }
 
 
+def _verdict_part(assessment: Assessment, sheet: Sheet) -> dict[str, Any]:
+    noticed = [finding.problem.message for finding in assessment.of_severity("notice")]
+    caveats = sheet.conformity.caveats if sheet.conformity else []
+    return {
+        "verdict": cells.VERDICTS.get(sheet.verdict),
+        "outcome": _outcome(sheet),
+        "causes": list(overview.causes(sheet)),
+        # The first release's sheets do not say.
+        "superseded": 0 if assessment.record.frozen else overview.superseded(sheet),
+        "caveats": [caveat for caveat in caveats if caveat not in noticed],
+        "beyond": list(plots.beyond_limits(sheet)),
+    }
+
+
+def _notices_to_list(assessment: Assessment, sheet: Sheet) -> list[Finding]:
+    """Points that were not measured again are named under the verdict that they decide, and not twice."""
+    notices = assessment.of_severity("notice")
+    if any(point.stands for item in sheet.items for point in item.points):
+        return [finding for finding in notices if finding.problem.rule != NOT_MEASURED_AGAIN.name]
+    return notices
+
+
+def _results_part(assessment: Assessment, sheet: Sheet) -> dict[str, Any]:
+    previous = _previous_record(assessment.record)
+    previous_sheet = Sheet.model_validate(json.loads(previous.frozen)["sheet"]) if previous else None
+    faults = [] if assessment.record.frozen else assessment.blockers
+    notices = _notices_to_list(assessment, sheet)
+    marks = overview.Marks(assessment, [*faults, *notices])
+    # The tables come first: laying them out tells `marks` where each finding lies.
+    items = [_item(item, previous_sheet, marks) for item in sheet.items]
+    return {
+        "items": items,
+        "previous": previous,
+        "decisions": _decisions(assessment),
+        "faults": [(finding, marks.link(finding)) for finding in faults],
+        "notices": [(finding, marks.link(finding)) for finding in notices],
+        "has_notices": bool(assessment.of_severity("notice")),
+    }
+
+
+def _signing_part(user: User, assessment: Assessment, sheet: Sheet) -> dict[str, Any]:
+    record = assessment.record
+    cannot_sign = workflow.why_not(user, record, "sign")
+    checks_afresh = cannot_sign is not None and signatures.may_check_afresh(user, record)
+    return {
+        "seen": fingerprint.fingerprint_of(assessment, sheet),
+        "obstacles": [refusal.message for refusal in workflow.obstacles(assessment)],
+        "lapsed_check": signatures.lapsed_check(record),
+        "is_checked": workflow.is_checked(record) and not checks_afresh,
+        "cannot_check": workflow.why_not(user, record, "check"),
+        "cannot_sign": cannot_sign,
+        "is_own": record.contributors.filter(pk=user.pk).exists(),
+        "sign_form": forms.SignForm(),
+        "return_form": forms.ReturnForm(),
+    }
+
+
+def _history_part(request: Request, record: Record) -> dict[str, Any]:
+    history = audit.history(record)
+    entries, page = page_of(request, history)
+    returned = record.returns.last()
+    since_return = history.filter(number__gt=returned.audit_number) if returned and not record.frozen else []
+    return {"history": entries, "page": page, "returned": returned, "since_return": since_return}
+
+
 def review_page(request: Request, record: Record, **posted: Form) -> HttpResponse:
+    """`posted` is a form that was refused, to be shown again in place of the blank one."""
     record.refresh_from_db()
     assessment = Assessment(record)
-    sheet, previous, returned = build.sheet_of(assessment), _previous(record), record.returns.last()
-    seen, history = fingerprint.fingerprint_of(assessment, sheet), audit.history(record)
-    faults = [] if record.frozen else assessment.blockers
-    notices = assessment.of_severity("notice")
-    # Points that were not measured again are named under the verdict that they decide.
-    is_explained = any(point.stands for item in sheet.items for point in item.points)
-    flags = [one for one in notices if not (is_explained and one.problem.rule == NOT_MEASURED_AGAIN.name)]
-    marks = overview.Marks(assessment, [*faults, *flags])
-    items = [_item(item, previous[1] if previous else None, marks) for item in sheet.items]
-    entries, page = page_of(request, history)
-    cannot_sign = workflow.why_not(request.user, record, "sign")
-    checks_afresh = cannot_sign is not None and signatures.may_check_afresh(request.user, record)
-    noticed = [finding.problem.message for finding in notices]
+    sheet = build.sheet_of(assessment)
+    refusals = []
+    for form in posted.values():
+        for errors in form.errors.values():
+            refusals += list(errors)
     context = {
         "title": str(record),
         "record": record,
         "sheet": sheet,
-        "items": items,
-        "previous": previous[0] if previous else None,
         "assessment": assessment,
-        "verdict": cells.VERDICTS.get(sheet.verdict),
-        "outcome": _outcome(sheet),
-        "decisions": _decisions(assessment),
-        "causes": list(overview.causes(sheet)),
-        "superseded": 0 if record.frozen else overview.superseded(sheet),  # The first release's sheets do not say.
-        "has_notices": bool(notices),
-        "obstacles": [refusal.message for refusal in workflow.obstacles(assessment)],
-        "lapsed_check": signatures.lapsed_check(record),
-        "faults": [(finding, marks.link(finding)) for finding in faults],
-        "notices": [(finding, marks.link(finding)) for finding in flags],
-        "beyond": list(plots.beyond_limits(sheet)),
-        "refusals": [error for form in posted.values() for errors in form.errors.values() for error in errors],
-        "seen": seen,
-        "is_checked": workflow.is_checked(record) and not checks_afresh,
-        "caveats": [one for one in (sheet.conformity.caveats if sheet.conformity else ()) if one not in noticed],
-        "cannot_check": workflow.why_not(request.user, record, "check"),
-        "cannot_sign": cannot_sign,
-        "is_own": record.contributors.filter(pk=request.user.pk).exists(),
-        "returned": returned,
-        "since_return": history.filter(number__gt=returned.audit_number) if returned and not record.frozen else [],
-        "history": entries,
-        "page": page,
         "attachments": record.attachments.filter(removed=False),
-        "sign_form": forms.SignForm(),
-        "return_form": forms.ReturnForm(),
+        "refusals": refusals,
+        **_verdict_part(assessment, sheet),
+        **_results_part(assessment, sheet),
+        **_signing_part(request.user, assessment, sheet),
+        **_history_part(request, record),
+        **posted,
     }
-    return render(request, "records/review.html", context | posted)
+    return render(request, "records/review.html", context)
 
 
 @allow(*STAFF)
 def record(request: Request, pk: int) -> HttpResponse:
-    found = record_or_404(pk)
-    if found.is_editable and request.user.is_technician and not request.GET:
+    record = record_or_404(pk)
+    if record.is_editable and request.user.is_technician and not request.GET:
         return redirect("record-edit", pk)
-    return review_page(request, found)
+    return review_page(request, record)
 
 
 @allow(Role.REVIEWER)
 @require_POST
 def send_back(request: Request, pk: int) -> HttpResponse:
-    found, form = record_or_404(pk), forms.ReturnForm(request.POST)
+    record = record_or_404(pk)
+    form = forms.ReturnForm(request.POST)
     if form.is_valid():
         try:
-            workflow.send_back(request.user, found, form.cleaned_data["comments"])
+            workflow.send_back(request.user, record, form.cleaned_data["comments"])
         except Refusal as refusal:
             form.show(refusal)
         else:
             messages.success(request, str(Text("已退回校准员。", "Returned to the technician.")))
             return redirect("home")
-    return review_page(request, found, return_form=form)
+    return review_page(request, record, return_form=form)
 
 
 @allow(*STAFF)
 def budget(request: Request, pk: int, row: str) -> HttpResponse:
-    found = record_or_404(pk)
-    evaluated = uncertainty_evaluation.evaluate(Assessment(found), row, request.GET.get("result", ""))
+    record = record_or_404(pk)
+    evaluation = uncertainty_evaluation.evaluate(Assessment(record), row, request.GET.get("result", ""))
     if request.method == "POST":
-        simulations.ask_for(evaluated.simulation_request)
+        simulations.ask_for(evaluation.simulation_request)
         return redirect(request.get_full_path() + "#monte-carlo")
-    context = {"title": Text("不确定度评定", "Uncertainty evaluation"), "record": found, "evaluation": evaluated}
-    return render(request, "records/_budget_in_grid.html" if "brief" in request.GET else "records/budget.html", context)
+    template = "records/_budget_in_grid.html" if "brief" in request.GET else "records/budget.html"
+    context = {"title": Text("不确定度评定", "Uncertainty evaluation"), "record": record, "evaluation": evaluation}
+    return render(request, template, context)
