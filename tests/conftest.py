@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import hypothesis
 import pytest
@@ -8,15 +9,24 @@ from django.db import connection
 from django.test import Client
 from django.utils import translation
 
+from certificates.rendering import pdf
 from common.db import triggers
 from tests.running import running
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 hypothesis.settings.load_profile("seeded")
 
+TESTS = Path(__file__).parent
+SLOW_FOLDERS = ("browser", "processes", "upgrade")
 
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
 def pytest_collection_modifyitems(config, items):
-    """Each database's run leaves out what belongs to the other's, so that nothing needs skipping."""
+    for item in items:
+        is_in_slow_folder = any(item.path.is_relative_to(TESTS / folder) for folder in SLOW_FOLDERS)
+        if is_in_slow_folder or "site" in item.fixturenames:
+            item.add_marker("slow")
+    # Each database's run leaves out what belongs to the other's, so that nothing needs skipping.
     elsewhere = "no_database" if os.environ.get("TEST_DATABASE_URL") else "postgres"
     config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(elsewhere)])
     items[:] = [item for item in items if not item.get_closest_marker(elsewhere)]
@@ -42,6 +52,13 @@ def isolated(settings, tmp_path):
     cache.clear()
     with translation.override("en"):
         yield
+
+
+@pytest.fixture(autouse=True)
+def only_slow_tests_render(request, monkeypatch):
+    """So that `make test-quick` stays quick."""
+    if not request.node.get_closest_marker("slow"):
+        monkeypatch.setattr(pdf, "engine", lambda: pytest.fail("It renders a PDF: mark it @pytest.mark.slow"))
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from calibration_lab.settings import *  # noqa: E402, F403
 from calibration_lab.settings import DATA_DIR, DATABASES  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # Otherwise each test client begins by listing every static file.
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 # A file, so that threads see each other's commits as they do in a real lab.
 DATABASES["default"]["TEST"] = {

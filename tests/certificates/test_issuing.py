@@ -67,6 +67,7 @@ def test_the_settings_cannot_make_a_gap_or_a_duplicate(lab):
         number_from(lab, 0, "JZ{year}-0{seq:3}")
 
 
+@pytest.mark.slow
 def test_an_issued_pdf_takes_on_no_later_edit(lab):
     early, late = lab.issue(), lab.issue()
     before = rendered(early)
@@ -83,6 +84,7 @@ def test_an_issued_pdf_takes_on_no_later_edit(lab):
     assert ("虚构甲电池公司" in text, "改名后" in text, "RENEWED" in text) == (True, False, False)
 
 
+@pytest.mark.slow
 def test_a_replacement_says_what_it_replaces_what_changed_and_why(lab, signed_in):
     original = lab.issue()
     text = text_of(rendered(replace(lab, original)))
@@ -127,6 +129,7 @@ def test_a_withdrawn_certificate_stays_marked_and_no_longer_sets_the_due_date(la
         issuing.approve(lab.signatory, correction, seen(correction), PASSWORD)
 
 
+@pytest.mark.slow
 def test_the_public_page_gives_status_and_no_results_and_knows_the_issued_file(lab, signed_in):
     certificate, anyone = lab.issue(), signed_in(None)
     content, address = rendered(certificate), f"/v/{certificate.code}/"
@@ -147,6 +150,7 @@ def test_the_qr_address_is_the_labs_and_never_the_requests(lab, signed_in):
     assert certificate.facts.verification_url == f"https://lab.example.com/v/{certificate.code}/"
 
 
+@pytest.mark.slow
 def test_a_customer_downloads_several_as_one_zip_and_sees_no_draft(lab, signed_in):
     issued, client = [lab.issue(), lab.issue()], signed_in(lab.owner)
     contents = {f"{one.number}.pdf": rendered(one) for one in issued}
@@ -180,6 +184,7 @@ def test_an_instruments_page_shows_its_drift(lab, signed_in):
     assert [mark.y for *_, mark in chart.marks] == [0.09, -0.2]
 
 
+@pytest.mark.slow
 def test_people_hear_of_each_thing_once(lab, settings, django_capture_on_commit_callbacks):
     settings.EMAIL_HOST = "configured"
     lab.technician.email = "technician@example.com"

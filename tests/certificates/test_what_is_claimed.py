@@ -63,6 +63,7 @@ def test_an_accreditation_with_no_date_starts_today_and_its_date_can_be_put_righ
     assert [number_and_u(lab, days)[0] for days in (6, 5)] == ["", "L1"]
 
 
+@pytest.mark.slow
 def test_the_mark_is_left_off_beside_a_placeholder_and_the_manager_is_told(lab, signed_in):
     lab.change_lab(accreditation_number="L0000")
     add_cmc(lab)
@@ -110,6 +111,7 @@ def test_a_replacement_goes_to_the_customer_of_the_original(lab, signed_in):
     assert opened == [200, 404]
 
 
+@pytest.mark.slow
 def test_the_certificate_names_the_items_left_out_and_prints_a_shared_note_once(lab):
     whole = lab.issue(lab.full_draft())
     assert "未校准的项目" not in text_of(rendered(whole))
@@ -121,6 +123,7 @@ def test_the_certificate_names_the_items_left_out_and_prints_a_shared_note_once(
     assert [key for key, title in titles.items() if title not in left_out] == ["voltage"]
 
 
+@pytest.mark.slow
 def test_the_verdict_covers_a_channel_that_failed_and_was_not_measured_again(lab):
     good = [{**row, "indicated": row["standard"]} for row in voltage_rows(stage="after")]
     rows = voltage_rows(stage="before") + voltage_rows(channel="2", stage="before") + good
@@ -130,6 +133,7 @@ def test_the_verdict_covers_a_channel_that_failed_and_was_not_measured_again(lab
     assert "调整后未再测量" in text
 
 
+@pytest.mark.slow
 def test_the_raw_record_says_what_was_not_recorded_and_prints_no_key(lab):
     text = text_of(rendered(lab.issue(lab.draft(heading={"mains_frequency": "50.1"})), DocumentKind.RECORD))
     assert "供电电压Mainsvoltage未记录" in text
@@ -137,6 +141,7 @@ def test_the_raw_record_says_what_was_not_recorded_and_prints_no_key(lab):
     assert SHORT not in text
 
 
+@pytest.mark.slow
 def test_the_raw_record_names_everyone_who_entered_data_and_the_supervisor(lab):
     assert "监督人" not in text_of(rendered(lab.issue(), DocumentKind.RECORD))
     record = lab.draft()
@@ -146,6 +151,7 @@ def test_the_raw_record_names_everyone_who_entered_data_and_the_supervisor(lab):
     )
 
 
+@pytest.mark.slow
 def test_the_raw_record_prints_each_correction(lab):
     record = lab.draft(
         {"voltage": {"rows": voltage_rows(6), "repeatability": SERIES}}, {"calibrated_on": str(ago(lab, 1))}

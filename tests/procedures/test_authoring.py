@@ -71,6 +71,7 @@ def gauge_record(lab):
     return lab.draft(example, {"use.reference": choice_of(standard, "压力")}, "pressure-gauge")
 
 
+@pytest.mark.slow
 def test_the_tutorial_goes_through_to_a_certificate(lab):
     assert len(GAUGE.splitlines()) < 80
     publish(lab)
@@ -102,6 +103,7 @@ def test_an_upgrade_adds_its_version_beside_the_old_one(lab, monkeypatch):
 
 
 @pytest.mark.parametrize("key", loader.built_in_sources())
+@pytest.mark.slow
 def test_a_copy_of_any_built_in_can_be_previewed_and_published(lab, signed_in, key):
     draft = publishing.copy_to_draft(lab.manager, publishing.current(key))
     client = signed_in(lab.manager)

@@ -22,6 +22,7 @@ def api(client):
     return as_user
 
 
+@pytest.mark.slow
 def test_from_an_empty_register_to_the_customers_files(lab, api):
     bench, reviewer = api(lab.technician), api(lab.signatory)
     instrument = bench("instruments/", {"customer": lab.customer.pk, "name": "新设备", "serial_number": "007"}, 201)

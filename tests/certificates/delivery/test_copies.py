@@ -21,6 +21,8 @@ from tests import judges
 from tests.cast import PASSWORD, rendered
 from tests.tools import pages, refused
 
+pytestmark = pytest.mark.slow
+
 
 def issue_faulty(lab):
     with judges.first_releases_font_cut():

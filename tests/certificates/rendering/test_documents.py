@@ -41,6 +41,7 @@ def whole(lab):
     return lab.issue(lab.full_draft(heading=heading))
 
 
+@pytest.mark.slow
 def test_the_certificate_has_each_entry_of_appendix_e(lab, whole):
     content = rendered(whole)
     each, text, standard = pages(content), text_of(content), lab.standard().certificates.first()
@@ -82,6 +83,7 @@ def test_the_certificate_has_each_entry_of_appendix_e(lab, whole):
     assert "以下空白" in each[-1] and "仅供参考，不作合格性判别" in text and "符合性声明" not in text
 
 
+@pytest.mark.slow
 def test_the_raw_record_has_each_field_of_appendix_f_in_order(lab, whole):
     each = pages(rendered(whole, DocumentKind.RECORD))
     signed = f"{lab.today.year}年{lab.today.month}月{lab.today.day}日"
@@ -172,6 +174,7 @@ def test_the_raw_record_has_each_field_of_appendix_f_in_order(lab, whole):
     assert all(whole.number in page and f"第{n}页共{len(each)}页" in page for n, page in enumerate(each, 1))
 
 
+@pytest.mark.slow
 def test_120_points_of_one_channel_break_across_pages_under_their_header(lab):
     rows = voltage_rows(120)
     certificate = lab.issue(lab.draft({"voltage": {"rows": rows, "repeatability": SERIES}}))
@@ -180,6 +183,7 @@ def test_120_points_of_one_channel_break_across_pages_under_their_header(lab):
     assert all(f"10～10{row['standard']}{row['indicated']}0.009" in "".join(with_rows) for row in rows)
 
 
+@pytest.mark.slow
 def test_long_names_wrap_and_users_text_stays_text(lab):
     lab.customer.name = '<b>"&\'</b>{{ x }}<img src="file:x">' + "虚构的很长的名称" * 12 + "łč m⁻⁶ CO₂"
     equipment.save_customer(lab.manager, lab.customer)
@@ -198,6 +202,7 @@ def test_a_character_with_no_glyph_is_named_before_issue(lab):
     assert issuing.approve(lab.signatory, record, seen(record), PASSWORD).sequence == 1
 
 
+@pytest.mark.slow
 def test_a_lab_adds_a_font_for_a_rare_character(lab):
     font = TTFont(io.BytesIO(pdf.font_files("靓" + max(fonts.repertoire(fonts.SERIF)))["Serif"]))
     table = max(font["cmap"].tables, key=lambda one: one.format)
@@ -208,6 +213,7 @@ def test_a_lab_adds_a_font_for_a_rare_character(lab):
     assert all("虚构𪚥实验室" in page for page in pages(rendered(lab.issue())))
 
 
+@pytest.mark.slow
 def test_a_preview_is_watermarked_unsealed_and_uses_no_number(lab, signed_in):
     lab.change_lab(seal=storage.keep(image()))
     record = lab.draft()
@@ -218,6 +224,7 @@ def test_a_preview_is_watermarked_unsealed_and_uses_no_number(lab, signed_in):
 
 
 @pytest.mark.parametrize("agrees", [True, False])
+@pytest.mark.slow
 def test_the_due_date_is_tracked_but_prints_only_by_agreement(lab, signed_in, agrees):
     lab.customer.agrees_to_due_date = agrees
     equipment.save_customer(lab.manager, lab.customer)
@@ -233,6 +240,7 @@ def test_the_due_date_is_tracked_but_prints_only_by_agreement(lab, signed_in, ag
     ] == [agrees] * 3
 
 
+@pytest.mark.slow
 def test_the_mark_prints_only_with_results_in_scope_and_others_are_starred(lab):
     lab.change_lab(accreditation_number="L0000", accreditation_mark=storage.keep(image()))
     publishing.save_setting(lab.manager, ProcedureSetting(key=SHORT, designation="JJF 9999-2026"))
@@ -253,6 +261,7 @@ def test_the_mark_prints_only_with_results_in_scope_and_others_are_starred(lab):
     )
 
 
+@pytest.mark.slow
 def test_a_statement_of_conformity_names_its_limit_and_rule(lab):
     record = lab.draft(heading={"conformity": "guard_band", "limit.voltage.error": "±0.010"})
     text = text_of(rendered(lab.issue(record)))
@@ -262,6 +271,7 @@ def test_a_statement_of_conformity_names_its_limit_and_rule(lab):
     )
 
 
+@pytest.mark.slow
 def test_an_upper_limit_that_holds_for_the_magnitude_says_so(lab):
     heading = {"conformity": "simple", "limit.voltage.error": "≤ 0.005"}
     low = [{**row, "indicated": f"{float(row['standard']) - 0.009:.3f}"} for row in voltage_rows()]
@@ -274,6 +284,7 @@ def test_conformity_with_no_limit_is_refused(lab):
         workflow.submit(lab.technician, lab.full_draft("switching-power-supply", {"conformity": "simple"}))
 
 
+@pytest.mark.slow
 def test_before_and_after_adjustment_print_side_by_side(lab):
     after = [row | {"indicated": row["standard"], "stage": "after"} for row in voltage_rows()]
     text = text_of(
@@ -318,6 +329,7 @@ def test_before_and_after_adjustment_print_side_by_side(lab):
         ),
     ],
 )
+@pytest.mark.slow
 def test_every_other_procedure_issues_its_document(lab, key, figures):
     text = text_of(rendered(lab.issue(lab.full_draft(key))))
     assert [words for words in figures if words not in text] == []
@@ -327,11 +339,13 @@ def test_every_other_procedure_issues_its_document(lab, key, figures):
     ("heading", "verdict"),
     [({"field.allowed_u": "0.0007"}, "■不合格"), ({"verdict": "improve", "suggestion": "改用恒温槽"}, "■待改进")],
 )
+@pytest.mark.slow
 def test_a_process_fails_or_is_to_be_improved(lab, heading, verdict):
     record = lab.full_draft("conductor-resistance", heading)
     assert verdict in text_of(documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind.CERTIFICATE))
 
 
+@pytest.mark.slow
 def test_the_evaluation_report_has_model_sensitivities_data_budget_and_result(lab, whole, signed_in):
     part = lab.standard("dmm").ranges.last()
     part.accuracy = "±0.9%"  # An issued record is evaluated as it was approved.
@@ -354,6 +368,7 @@ def test_the_evaluation_report_has_model_sensitivities_data_budget_and_result(la
     assert [words for words in wanted if words not in text] == []
 
 
+@pytest.mark.slow
 def test_the_validation_report_sets_printed_beside_computed(lab, signed_in):
     text = text_of(signed_in(lab.manager).get("/validation/pdf/").content)
     assert "0.8" + "9.5" + "11" + "A差异已说明" in text and "V/R³" in text and "未复现" not in text
@@ -363,11 +378,13 @@ def test_the_validation_report_sets_printed_beside_computed(lab, signed_in):
     "address",
     ["file:///any/file", "http://127.0.0.1:9/", "data:text/plain,x", "stored:../keys/secret-key", "font:Other"],
 )
+@pytest.mark.slow
 def test_the_renderer_fetches_nothing_but_its_own_assets(address):
     with pytest.raises(ValueError, match="not a bundled or stored asset"):
         pdf.fetcher({"Serif": b""}, {"abc"}).fetch(address)
 
 
+@pytest.mark.slow
 def test_without_pango_it_says_what_to_install(monkeypatch):
     def failing(name, *args, original=__import__, **kwargs):
         if name == "weasyprint":

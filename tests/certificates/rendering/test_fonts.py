@@ -106,6 +106,7 @@ def ink_of_the_body(content):
     return judges.drawn_by_mupdf(content)[0][120:-150] < 128
 
 
+@pytest.mark.slow
 def test_symbols_and_rare_names_print_on_a_certificate_and_in_its_margins(lab):
     lab.change_lab(name="𠮷田𡃁Łódź⌀实验室")
     lab.customer.name = "𠮷野家한"
@@ -119,6 +120,7 @@ def test_symbols_and_rare_names_print_on_a_certificate_and_in_its_margins(lab):
 
 
 @pytest.mark.parametrize("element", ["p", "h2", "i"])
+@pytest.mark.slow
 def test_each_face_prints_what_another_has_and_the_machine_lends_no_font(typeset, element):
     # The sans lacks 䶶, the italic all but the letters, and Pango looks for an emoji font for ⌚.
     content = typeset(f"<{element}>䶶 a ⌚ ł ⩽\u3000𠮷\u2009⌀</{element}>")
@@ -127,6 +129,7 @@ def test_each_face_prints_what_another_has_and_the_machine_lends_no_font(typeset
 
 
 @pytest.mark.parametrize("element", ["p", "h2", "i"])
+@pytest.mark.slow
 def test_a_bar_sits_over_its_letter(typeset, element):
     plain, barred = (
         ink_of_the_body(typeset(f'<{element} style="font-size: 60pt; color: black">{text}</{element}>'))
@@ -154,11 +157,13 @@ def test_what_no_font_prints_is_named(text, codes):
     assert f"{text} ({codes})" in fonts.unprintable(f"王{text}明").en
 
 
+@pytest.mark.slow
 def test_a_character_that_only_layout_brings_is_never_a_blank_box(typeset):
     with refused(r"U\+2A6A5"):
         typeset(r'<style>p::before { content: "\2A6A5" }</style><p>a')
 
 
+@pytest.mark.slow
 def test_each_kind_of_font_that_a_lab_adds_prints_and_passes_the_judges(typeset):
     kinds = {
         "a.ttf": (RARE, squares()),
@@ -183,6 +188,7 @@ def test_each_kind_of_font_that_a_lab_adds_prints_and_passes_the_judges(typeset)
     assert judges.not_pdfa(files) == {}
 
 
+@pytest.mark.slow
 def test_a_chinese_collection_and_a_few_characters_cut_from_it_pass_the_judges(typeset):
     install("whole.ttc", fonts.RARE_HAN.read_bytes())
     files = {"whole": typeset("<p>王𠮷 明")}
@@ -213,6 +219,7 @@ def test_a_font_that_is_replaced_is_read_again():
     ],
     ids=["empty", "not a font", "cut short", "another format"],
 )
+@pytest.mark.slow
 def test_an_unusable_font_is_named_when_it_is_missed_and_stops_nothing_else(typeset, name, content, words):
     install(name, content)
     install("OFL.txt", b"A licence")

@@ -24,7 +24,7 @@ from tests import judges
 from tests.cast import SHORT, rendered
 from tests.tools import ROOT
 
-pytestmark = pytest.mark.no_database
+pytestmark = [pytest.mark.no_database, pytest.mark.slow]
 
 
 def upload(mode, kind):

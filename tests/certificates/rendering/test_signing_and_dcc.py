@@ -41,6 +41,7 @@ def labs_key(days):
     )
 
 
+@pytest.mark.slow
 def test_the_pdf_is_pdf_a_3_signed_whole_and_holds_its_dcc(lab, tmp_path, signed_in):
     certificate = lab.issue()
     content = rendered(certificate)
@@ -55,6 +56,7 @@ def test_the_pdf_is_pdf_a_3_signed_whole_and_holds_its_dcc(lab, tmp_path, signed
     assert "A generated key is in use" in signed_in(lab.manager).get("/settings/key/").text
 
 
+@pytest.mark.slow
 def test_the_labs_own_key_takes_over(lab, tmp_path, signed_in):
     for content, password, words in (
         (labs_key(9), "wrong", "password is wrong"),
@@ -68,6 +70,7 @@ def test_the_labs_own_key_takes_over(lab, tmp_path, signed_in):
     assert "A generated key" not in signed_in(lab.manager).get("/settings/key/").text
 
 
+@pytest.mark.slow
 def test_an_expired_key_is_shown_to_staff_and_never_skipped(lab, signed_in, monkeypatch):
     signing.install_key(lab.manager, labs_key(1), "secret")
     certificate, later = lab.issue(), timezone.now() + timedelta(2)
@@ -94,6 +97,7 @@ UNITS = {
 
 
 @pytest.mark.parametrize("key", loader.built_in_sources())
+@pytest.mark.slow
 def test_the_dccs_figures_equal_the_pdfs(lab, key):
     certificate = lab.issue(lab.full_draft(key))
     root, rest = etree.fromstring(rendered(certificate, DocumentKind.DCC)), text_of(rendered(certificate))

@@ -86,6 +86,7 @@ def printed_with(table):
     return documents.unsigned_pdf(snapshot, DocumentKind.CERTIFICATE)
 
 
+@pytest.mark.slow
 def test_figures_of_every_shape_line_up_on_the_decimal_point():
     rows = [
         ["0～1.6", "-0.14", "0.003*", "1111.1", "≤ 5", "75.02 mV"],
@@ -98,6 +99,7 @@ def test_figures_of_every_shape_line_up_on_the_decimal_point():
 
 
 @pytest.mark.parametrize("kind", [DocumentKind.CERTIFICATE, DocumentKind.RECORD])
+@pytest.mark.slow
 def test_a_real_documents_columns_line_up(lab, kind):
     snapshot = lab.issue(lab.full_draft("battery-crush")).facts
     content = documents.unsigned_pdf(snapshot, kind)
@@ -113,6 +115,7 @@ def test_a_real_documents_columns_line_up(lab, kind):
         ("2026E10-10-123456789001234", ["2026E10-", "123456789001234"]),
     ],
 )
+@pytest.mark.slow
 def test_a_standards_certificate_number_and_unit_break_nowhere_inside(number, whole):
     snapshot = first_release()
     standard = snapshot.sheet.standards[0].model_copy(update={"certificate": number, "range": ["0～1000 μmol/mol"]})
@@ -127,11 +130,13 @@ def test_a_result_titled_in_chinese_alone_has_no_english_heading_for_its_u():
     assert columns.uncertainty_of(Text("示值误差", "示值误差")) == Text("示值误差的扩展不确定度 U", "U")
 
 
+@pytest.mark.slow
 def test_a_snapshot_of_the_first_release_lines_up_too():
     snapshot = first_release()
     assert_lined_up(documents.unsigned_pdf(snapshot, DocumentKind.RECORD), snapshot.sheet.items[-1].record.rows)
 
 
+@pytest.mark.slow
 def test_a_table_too_wide_for_the_page_goes_on_below_and_loses_nothing():
     headers = [Header(title=Text(f"读数 {n}", f"Reading {n}"), unit="mV") for n in range(26)]
     rows = [[f"第{'甲乙'[row]}点", *(f"{n}{row}23.456" for n in range(1, 26))] for row in range(2)]
@@ -142,6 +147,7 @@ def test_a_table_too_wide_for_the_page_goes_on_below_and_loses_nothing():
     assert max(glyph.right for glyph in glyphs_of(content) if glyph.character.isdigit()) <= RIGHT_EDGE + 0.5
 
 
+@pytest.mark.slow
 def test_before_and_after_with_decisions_stay_on_the_page(lab):
     rows = voltage_rows(stage="before") + voltage_rows(stage="after")
     heading = {"conformity": "guard_band", "limit.voltage.error": "±0.010"}
@@ -181,6 +187,7 @@ def test_a_layout_cannot_put_u_first_or_alone(db, layout):
     assert item.certificate.rows == [["10.000", "0.0200", "0.0041"]]
 
 
+@pytest.mark.slow
 def test_with_a_probability_k_has_a_column_of_its_own(db):
     source = own_procedures.source({"e": "indicated - standard"}, more="probability = 0.99")
     text = text_of(documents.unsigned_pdf(own_procedures.snapshot_of(source), DocumentKind.CERTIFICATE))

@@ -85,6 +85,7 @@ def test_each_built_in_procedure_passes_and_labels_its_points(lab, key):
     assert find(root, "//dcc:measurementResult[not(dcc:usedMethods and dcc:influenceConditions)]") == []
 
 
+@pytest.mark.slow
 def test_the_tutorials_gauge_gives_the_mean_of_rising_and_falling(lab):
     publish(lab)
     root = judged(rendered(lab.issue(gauge_record(lab)), DocumentKind.DCC))
