@@ -41,7 +41,8 @@ def _results_before_uncertainties(layout: Sequence[str]) -> list[TableColumn]:
         match = LAYOUT_ENTRY.fullmatch(entry)
         if not match:
             continue
-        what, name = match.groups(default="value")
+        what = match["part"] or "value"
+        name = match["name"]
         if what == "U":
             columns.append(TableColumn("value", name))
         columns.append(TableColumn(what, name))
