@@ -11,7 +11,8 @@ import platformdirs
 import pylopdf_fonts_zh_cn
 
 PACKAGE = Path(__file__).resolve().parent
-DATA_DIR = Path(os.environ.get("CALIBRATION_LAB_DATA") or platformdirs.user_data_dir("calibration-lab")).resolve()
+_data_folder = os.environ.get("CALIBRATION_LAB_DATA") or platformdirs.user_data_dir("calibration-lab")
+DATA_DIR = Path(_data_folder).resolve()
 DATA_DIR.mkdir(parents=True, exist_ok=True, mode=0o700)
 
 
@@ -35,15 +36,19 @@ def _secret_key() -> str:
 SECRET_KEY = os.environ.get("CALIBRATION_LAB_SECRET_KEY") or _secret_key()
 DEBUG = False
 # No link or document is built from the Host header, so any name on the lab's own network may reach it.
-ALLOWED_HOSTS = [*(os.environ.get("CALIBRATION_LAB_HOSTS") or "*").replace(" ", "").split(","), "127.0.0.1"]
+_hosts = os.environ.get("CALIBRATION_LAB_HOSTS") or "*"
+ALLOWED_HOSTS = [*_hosts.replace(" ", "").split(","), "127.0.0.1"]
 
 BEHIND_TLS_PROXY = os.environ.get("CALIBRATION_LAB_HTTPS", "").lower() in ("1", "true", "yes")
 if BEHIND_TLS_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_REDIRECT = True
+    SESSION_COOKIE_SECURE = True
+    CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
-    SECURE_HSTS_SECONDS = 365 * 86400
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    SECURE_HSTS_PRELOAD = True
 else:
     SECURE_CROSS_ORIGIN_OPENER_POLICY = None  # Browsers log an error for it over plain HTTP.
 
@@ -78,11 +83,14 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "calibration_lab.urls"
 CSRF_FAILURE_VIEW = "calibration_lab.pages.errors.stale_form"
+# Inside the package once installed, beside it in a checkout.
+_templates = PACKAGE / "templates"
+if not _templates.is_dir():
+    _templates = PACKAGE.parent / "templates"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        # Inside the package once installed, beside it in a checkout.
-        "DIRS": [PACKAGE / "templates" if (PACKAGE / "templates").is_dir() else PACKAGE.parent / "templates"],
+        "DIRS": [_templates],
         "OPTIONS": {
             "builtins": ["common.web.tags", "django.templatetags.static"],
             "context_processors": [
@@ -100,6 +108,7 @@ WHITENOISE_USE_FINDERS = True  # Nothing to collect before serving.
 
 DATABASES: dict[str, Any] = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "lab.sqlite3"}}
 if os.environ.get("DATABASE_URL"):
+    # Not django-environ, which misreads a socket's folder, a "+" in a name and `currentSchema`.
     DATABASES["default"] = dj_database_url.parse(os.environ["DATABASE_URL"])
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 if "sqlite" in DATABASES["default"]["ENGINE"]:
@@ -159,11 +168,15 @@ CELERY_BEAT_SCHEDULE = {
     }
 }
 
+# Not django-environ, which takes smtps:// for STARTTLS and has no default ports.
 _mail = urlsplit(os.environ.get("EMAIL_URL", ""))
+_MAIL_PORTS = {"smtps": 465, "smtp+ssl": 465, "smtp+tls": 587}
 EMAIL_HOST = _mail.hostname or ""
-EMAIL_USE_SSL, EMAIL_USE_TLS = _mail.scheme == "smtps", _mail.scheme == "smtp+tls"
-EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
-EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_mail.username or ""), unquote(_mail.password or "")
+EMAIL_PORT = _mail.port or _MAIL_PORTS.get(_mail.scheme, 25)
+EMAIL_USE_SSL = _mail.scheme in ("smtps", "smtp+ssl")
+EMAIL_USE_TLS = _mail.scheme == "smtp+tls"
+EMAIL_HOST_USER = unquote(_mail.username or "")
+EMAIL_HOST_PASSWORD = unquote(_mail.password or "")
 EMAIL_TIMEOUT = 15
 DEFAULT_FROM_EMAIL = os.environ.get("EMAIL_FROM") or EMAIL_HOST_USER
 
