@@ -1,3 +1,5 @@
+"""Makes bilingual text follow the language of the request."""
+
 from django.apps import AppConfig
 from django.utils import translation
 

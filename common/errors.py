@@ -11,7 +11,9 @@ Place = tuple[str | int, ...]
 
 
 def path(place: Place) -> str:
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
+    """As in rows[2].nominal."""
+    steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in place]
+    return "".join(steps).lstrip(".")
 
 
 class Refusal(Exception):
@@ -57,16 +59,15 @@ def located(*place: str | int) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        for one in refusal.each():
-            one.place = (*place, *one.place)
+        for fault in refusal.each():
+            fault.place = (*place, *fault.place)
         raise
+
+
+_UNKNOWN_NAME = Text("未知名称 {name}；可用：{names}。", "Unknown name {name}; known: {names}.")
 
 
 def require_known(name: str, names: Collection[str]) -> None:
     if name not in names:
-        raise refuse(
-            "未知名称 {name}；可用：{names}。",
-            "Unknown name {name}; known: {names}.",
-            name=quoted(name),
-            names=", ".join(names) or "—",
-        )
+        known_names = ", ".join(names) or "—"
+        raise Refusal(_UNKNOWN_NAME.format(name=quoted(name), names=known_names))

@@ -1,3 +1,5 @@
+"""The table behind the search index."""
+
 from django.db import models
 
 

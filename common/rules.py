@@ -32,7 +32,9 @@ class Rule:
 
 def rule(name: str, effect: Effect, module: str) -> Rule:
     """Declare a rule; `module` is the caller's `__name__`."""
-    declared = Rule(name, effect, module)
-    if RULES.setdefault(name, declared) != declared:
+    new_rule = Rule(name, effect, module)
+    if name not in RULES:
+        RULES[name] = new_rule
+    elif RULES[name] != new_rule:
         raise ValueError(f"The rule {name} is already declared in {RULES[name].module}")
-    return declared
+    return new_rule

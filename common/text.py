@@ -10,6 +10,9 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+_LONGEST_QUOTE = 80
+_CUT_QUOTE = 77
+
 
 def _terminal_language() -> str | None:
     return os.environ.get("LC_ALL") or os.environ.get("LANG")
@@ -24,7 +27,8 @@ def take_language_from(source: Callable[[], str | None]) -> None:
 
 
 def in_chinese() -> bool:
-    return (_language() or "").lower().startswith("zh")
+    language = _language() or ""
+    return language.lower().startswith("zh")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,8 +45,8 @@ class Text:
 
     def format(self, **values: object) -> Text:
         """Fill both wordings. A value that is itself a Text gives each its own language."""
-        zh = {name: v.zh if isinstance(v, Text) else v for name, v in values.items()}
-        en = {name: v.en if isinstance(v, Text) else v for name, v in values.items()}
+        zh = {name: value.zh if isinstance(value, Text) else value for name, value in values.items()}
+        en = {name: value.en if isinstance(value, Text) else value for name, value in values.items()}
         return Text(self.zh.format(**zh), self.en.format(**en))
 
 
@@ -61,6 +65,7 @@ def join(parts: Iterable[Text | str], zh: str = "、", en: str = ", ") -> Text:
 
 def quoted(typed: object) -> Text:
     """Offending input, cut short enough to sit in a message."""
-    shown = str(typed).encode(errors="replace").decode()
-    shown = shown if len(shown) <= 80 else shown[:77] + "…"
-    return Text(f"“{shown}”", f'"{shown}"')
+    excerpt = str(typed).encode(errors="replace").decode()  # A lone surrogate could not be sent.
+    if len(excerpt) > _LONGEST_QUOTE:
+        excerpt = excerpt[:_CUT_QUOTE] + "…"
+    return Text(f"“{excerpt}”", f'"{excerpt}"')

@@ -7,8 +7,6 @@ A common term is left to a plain scan, which fills a page from its first rows un
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
-from operator import or_
 from typing import Any
 
 from django.db.models import Q, Value
@@ -17,13 +15,17 @@ from django.db.models.lookups import GreaterThan
 
 from common.models import Fragment
 
-RARE = 300
-_TAIL = 16
+RARE = 300  # A term with more matches is common.
+_TAIL_LENGTH = 16
+_ABOVE_ANY_TEXT = b"\xff"  # UTF-8 never holds this byte.
 
 
 def fragments(thing: Any) -> list[Fragment]:
-    texts = [getattr(thing, name).lower() for name in thing.SEARCHED]
-    tails = {text[start : start + _TAIL] for text in texts for start in range(len(text))}
+    tails = set()
+    for field in thing.SEARCHED:
+        text = getattr(thing, field).lower()
+        for start in range(len(text)):
+            tails.add(text[start : start + _TAIL_LENGTH])
     return [Fragment(kind=thing._meta.model_name, tail=tail.encode(), owner=thing.pk) for tail in tails]
 
 
@@ -34,19 +36,27 @@ def index(thing: Any) -> None:
 
 def rare_matches(model: Any, words: str) -> list[int] | None:
     """The ids that match, or None for a common term."""
-    start = words.lower()[:_TAIL].encode()
-    tails = Fragment.objects.filter(kind=model._meta.model_name, tail__gte=start, tail__lt=start + b"\xff")
+    start = words.lower()[:_TAIL_LENGTH].encode()
+    tails = Fragment.objects.filter(kind=model._meta.model_name, tail__gte=start, tail__lt=start + _ABOVE_ANY_TEXT)
     # The order holds PostgreSQL to the index.
     owners = list(tails.order_by("tail").values_list("owner", flat=True)[: RARE + 1])
     if len(owners) > RARE:
         return None
-    if len(words) > _TAIL:
-        return list(
-            model.objects.filter(containing(*model.SEARCHED)(words), pk__in=owners).values_list("pk", flat=True)
-        )
-    return owners
+    if len(words) <= _TAIL_LENGTH:
+        return owners
+    # The index has matched only the beginning of so long a term.
+    holds_whole_term = containing(*model.SEARCHED)(words)
+    return list(model.objects.filter(holds_whole_term, pk__in=owners).values_list("pk", flat=True))
 
 
 def containing(*fields: str) -> Callable[[str], Q]:
     """Not LIKE, which PostgreSQL expects to match next to nothing, and so answers by joining whole tables."""
-    return lambda words: reduce(or_, (Q(GreaterThan(StrIndex(Lower(f), Lower(Value(words))), 0)) for f in fields))
+
+    def matching(words: str) -> Q:
+        in_any_field = Q()
+        for field in fields:
+            position = StrIndex(Lower(field), Lower(Value(words)))
+            in_any_field |= Q(GreaterThan(position, 0))
+        return in_any_field
+
+    return matching

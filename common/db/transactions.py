@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from django.db import connection, transaction
 
-_LOCK = 17025
+_LOCK = 17025  # Any number would do, so long as every process uses the same.
 
 
 @contextmanager

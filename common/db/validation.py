@@ -9,11 +9,14 @@ from typing import ClassVar
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 
-from common.errors import Refusal, Refusals, located, refuse
+from common.errors import Refusal, Refusals, located
 from common.text import Text, as_text
 
 # What XML, spreadsheets or PostgreSQL cannot hold.
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+_HOLDS_CONTROL = Text("含有不可见的控制字符 U+{code}。", "This holds the invisible control character U+{code}.")
+_ALREADY_EXISTS = Text("{label}“{value}”已存在。", '{label} "{value}" already exists.')
 
 
 class Labelled(models.Model):
@@ -30,40 +33,38 @@ def without_controls(text: str) -> str:
 
 
 def check_text(text: str) -> None:
-    if found := _CONTROL.search(text):
-        raise refuse(
-            "含有不可见的控制字符 U+{code}。",
-            "This holds the invisible control character U+{code}.",
-            code=f"{ord(found[0]):04X}",
-        )
+    control = _CONTROL.search(text)
+    if control:
+        code = f"{ord(control.group()):04X}"
+        raise Refusal(_HOLDS_CONTROL.format(code=code))
+
+
+def _as_refusals(invalid: ValidationError) -> Refusals:
+    refusals = []
+    for field, messages in invalid.message_dict.items():
+        place = () if field == NON_FIELD_ERRORS else (field,)
+        for message in messages:
+            refusals.append(Refusal(as_text(message), place))
+    return Refusals(refusals)
 
 
 def validate(instance: models.Model) -> None:
+    """Also trims the instance's texts, and gives them one kind of line ending."""
     for field in instance._meta.concrete_fields:
-        if isinstance(value := getattr(instance, field.attname), str):
+        value = getattr(instance, field.attname)
+        if isinstance(value, str):
             setattr(instance, field.attname, value.strip().replace("\r\n", "\n"))
             with located(field.name):
                 check_text(value)
     try:
         instance.full_clean(validate_constraints=False, validate_unique=False)
     except ValidationError as invalid:
-        raise Refusals(
-            [
-                Refusal(as_text(message), () if name == NON_FIELD_ERRORS else (name,))
-                for name, messages in invalid.message_dict.items()
-                for message in messages
-            ]
-        ) from None
+        raise _as_refusals(invalid) from None
 
 
 def check_unique(instance: Labelled, field: str, *within: str) -> None:
-    value = getattr(instance, field)
-    alike = type(instance)._default_manager.filter(**{name: getattr(instance, name) for name in (field, *within)})
-    if alike.exclude(pk=instance.pk).exists():
-        raise refuse(
-            "{label}“{value}”已存在。",
-            '{label} "{value}" already exists.',
-            label=instance.LABELS[field],
-            value=value,
-            at=(field,),
-        )
+    same_values = {name: getattr(instance, name) for name in (field, *within)}
+    duplicates = type(instance)._default_manager.filter(**same_values).exclude(pk=instance.pk)
+    if duplicates.exists():
+        message = _ALREADY_EXISTS.format(label=instance.LABELS[field], value=same_values[field])
+        raise Refusal(message, (field,))

@@ -34,10 +34,19 @@ _EXPECTED = {
     "dataclass": Text('{ zh = "…", en = "…" }', '{ zh = "…", en = "…" }'),
 }
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "min_length": "≥", "max_length": "≤"}
+_OUT_OF_BOUNDS = Text("{given} 的{what}应 {sign} {bound}。", "The {what} of {given} must be {sign} {bound}.")
+_WRONG_TYPE = Text("此处应为{expected}，而不是 {given}。", "Expected {expected}, not {given}.")
+_NOT_JSON = Text(
+    "第 {line} 行第 {column} 列不是有效的 JSON：{near}",
+    "Line {line}, column {column} is not valid JSON ({cause}): {near}",
+)
+_EXCERPT_REACH = 20  # characters quoted on each side of a fault
 
 
 def _cause(error: ErrorDetails) -> Text:
-    kind, context, given = error["type"], error.get("ctx", {}), quoted(error["input"])
+    kind = error["type"]
+    context = error.get("ctx", {})
+    given = quoted(error["input"])
     if kind == "missing":
         return Text("缺少此项。", "This key is missing.")
     if kind in ("extra_forbidden", "unexpected_keyword_argument"):
@@ -49,19 +58,18 @@ def _cause(error: ErrorDetails) -> Text:
     for key, sign in _BOUNDS.items():
         if key in context:
             what = Text("长度", "length") if "length" in key else Text("数值", "value")
-            message = Text("{given} 的{what}应 {sign} {bound}。", "The {what} of {given} must be {sign} {bound}.")
-            return message.format(given=given, what=what, sign=sign, bound=context[key])
-    expected = _EXPECTED.get(kind.split("_")[0], Text("其他内容", "something else"))
-    return say(
-        "此处应为{expected}，而不是 {given}。", "Expected {expected}, not {given}.", expected=expected, given=given
-    )
+            return _OUT_OF_BOUNDS.format(given=given, what=what, sign=sign, bound=context[key])
+    type_name, _, _ = kind.partition("_")  # as in "int_parsing"
+    expected = _EXPECTED.get(type_name, Text("其他内容", "something else"))
+    return _WRONG_TYPE.format(expected=expected, given=given)
 
 
 def read_model(model: type[S], data: object) -> S:
     try:
         return model.model_validate(data)
     except ValidationError as invalid:
-        raise Refusals([Refusal(_cause(error), error["loc"]) for error in invalid.errors()]) from None
+        refusals = [Refusal(_cause(error), error["loc"]) for error in invalid.errors()]
+        raise Refusals(refusals) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -79,13 +87,10 @@ def read_json(content: bytes) -> Any:
     try:
         return json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise refuse(
-            "第 {line} 行第 {column} 列不是有效的 JSON：{near}",
-            "Line {line}, column {column} is not valid JSON ({cause}): {near}",
-            line=error.lineno,
-            column=error.colno,
-            cause=error.msg,
-            near=quoted(" ".join(text[max(error.pos - 20, 0) : error.pos + 20].split())),
-        ) from None
+        start = max(error.pos - _EXCERPT_REACH, 0)
+        excerpt = text[start : error.pos + _EXCERPT_REACH]
+        on_one_line = " ".join(excerpt.split())
+        message = _NOT_JSON.format(line=error.lineno, column=error.colno, cause=error.msg, near=quoted(on_one_line))
+        raise Refusal(message) from None
     except RecursionError:
         raise refuse("JSON 嵌套过深。", "The JSON is nested too deeply.") from None

@@ -19,22 +19,29 @@ from common.files import downloads
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _BOLD = Font(bold=True)
+# Both are a little under Excel's limits.
+_LONGEST_TEXT = 32000
+_LONGEST_TITLE = 28
+_FORBIDDEN_IN_A_TITLE = re.compile(r"[\\/*?:\[\]']")
 
 
 def cell(sheet: Any, value: object, *, bold: bool = False) -> Any:
     if isinstance(value, date):
-        written = WriteOnlyCell(sheet, value)
-        written.number_format = "yyyy-mm-dd"
-        return written
-    written = WriteOnlyCell(sheet, without_controls(str(value))[:32000] or None)
-    written.data_type, written.number_format = "s", "@"
+        date_cell = WriteOnlyCell(sheet, value)
+        date_cell.number_format = "yyyy-mm-dd"
+        return date_cell
+    text = without_controls(str(value))[:_LONGEST_TEXT]
+    text_cell = WriteOnlyCell(sheet, text or None)
+    text_cell.data_type = "s"  # a string, even if it starts with "="
+    text_cell.number_format = "@"  # Excel's "Text" format
     if bold:
-        written.font = _BOLD
-    return written
+        text_cell.font = _BOLD
+    return text_cell
 
 
 def add_sheet(book: Workbook, title: str, columns: int, width: int = 22) -> Any:
-    sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]']", " ", without_controls(title))[:28])
+    safe_title = _FORBIDDEN_IN_A_TITLE.sub(" ", without_controls(title))
+    sheet = book.create_sheet(safe_title[:_LONGEST_TITLE])
     for index in range(columns):
         sheet.column_dimensions[get_column_letter(index + 1)].width = width
     return sheet

@@ -12,7 +12,9 @@ from django.conf import settings
 
 
 def sha256(content: bytes | str) -> str:
-    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
+    if isinstance(content, str):
+        content = content.encode()
+    return hashlib.sha256(content).hexdigest()
 
 
 def canonical(data: object) -> str:
@@ -26,8 +28,8 @@ def folder(name: str) -> Path:
 
 def write(target: Path, content: bytes) -> None:
     """Whole or not at all, and on the disk before it returns."""
-    for needed in (folder("tmp"), target.parent):
-        needed.mkdir(parents=True, exist_ok=True)
+    folder("tmp").mkdir(parents=True, exist_ok=True)
+    target.parent.mkdir(parents=True, exist_ok=True)
     handle, name = tempfile.mkstemp(dir=folder("tmp"))
     try:
         with os.fdopen(handle, "wb") as file:
@@ -37,7 +39,7 @@ def write(target: Path, content: bytes) -> None:
         Path(name).replace(target)
     finally:
         Path(name).unlink(missing_ok=True)
-    if os.name == "posix":
+    if os.name == "posix":  # The new name is on the disk only once its folder is.
         directory = os.open(target.parent, os.O_RDONLY)
         try:
             os.fsync(directory)

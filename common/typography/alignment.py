@@ -18,8 +18,19 @@ from common.typography import fonts
 MAX_LENGTH = 24
 
 _FIGURE = re.compile(
-    r"(?P<whole>(?:[^～]+～)?(?:[≤≥<>±] ?)?[-+−－＋]?(?=[.．]?\d)\d*(?:,\d{3}(?=[,.])| \d{3}(?=\.))*)"
-    r"(?P<point>[.,．。]?)(?P<places>\d*)(?P<mark>(?: ?[^\d\s]\S*)?)"
+    r"""
+    (?P<whole>
+        (?:[^～]+～)?       # the lower end of a range
+        (?:[≤≥<>±][ ]?)?
+        [-+−－＋]?
+        (?=[.．]?\d) \d*    # There is a digit, though perhaps only after the point.
+        (?: ,\d{3}(?=[,.]) | [ ]\d{3}(?=\.) )*  # thousands
+    )
+    (?P<point>[.,．。]?)
+    (?P<places>\d*)
+    (?P<mark>(?:[ ]?[^\d\s]\S*)?)
+    """,
+    re.VERBOSE,
 )
 
 
@@ -56,7 +67,8 @@ def _font() -> uharfbuzz.Font:
 @lru_cache(maxsize=1024)
 def _advance(character: str) -> float:
     font = _font()
-    return font.get_glyph_h_advance(font.get_nominal_glyph(ord(character)) or 0) / font.face.upem
+    glyph = font.get_nominal_glyph(ord(character)) or 0  # Glyph 0 stands for what the font lacks.
+    return font.get_glyph_h_advance(glyph) / font.face.upem
 
 
 def width(text: str) -> float:
@@ -65,6 +77,7 @@ def width(text: str) -> float:
 
 
 def _widest(column: Column) -> tuple[float, float]:
+    """The ems needed before the decimal point, and from it on."""
     before = max((width(figure.whole) for figure in column if figure), default=0)
     after = max((width(figure.rest) for figure in column if figure), default=0)
     return before, after
@@ -72,14 +85,21 @@ def _widest(column: Column) -> tuple[float, float]:
 
 def column_width(cells: Sequence[str]) -> float:
     """In ems, once lined up."""
-    lined_up = sum(_widest([figure_in(cell) for cell in cells]))
-    return max([lined_up, *map(width, cells)])
+    before, after = _widest([figure_in(cell) for cell in cells])
+    widest_cell = max(map(width, cells), default=0)
+    return max(before + after, widest_cell)
 
 
 def margins(column: Column) -> list[tuple[float, float]]:
     """For a document: the ems to leave left and right of each centred cell."""
     before, after = _widest(column)
-    return [(before - width(figure.whole), after - width(figure.rest)) if figure else (0, 0) for figure in column]
+
+    def margin(figure: FigureParts) -> tuple[float, float]:
+        left = before - width(figure.whole)
+        right = after - width(figure.rest)
+        return left, right
+
+    return [margin(figure) if figure else (0, 0) for figure in column]
 
 
 def fillers(column: Column) -> list[str]:
@@ -91,6 +111,8 @@ def fillers(column: Column) -> list[str]:
 
     def filler(figure: FigureParts) -> str:
         missing_point = "" if figure.point else point
-        return missing_point + "0" * (places - len(figure.places)) + mark[len(figure.mark) :]
+        missing_places = "0" * (places - len(figure.places))
+        missing_mark = mark[len(figure.mark) :]
+        return missing_point + missing_places + missing_mark
 
     return [filler(figure) if figure else "" for figure in column]

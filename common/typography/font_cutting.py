@@ -9,7 +9,11 @@ from typing import Any
 import uharfbuzz
 
 _REGULAR_WEIGHT = 400
-_NOT_EMBEDDED = ("BASE", "MATH", "VORG", "vhea", "vmtx", "COLR", "CPAL", "SVG ", "CBDT", "CBLC", "sbix", "EBDT", "EBLC")
+_LAYOUT_TABLES = ("BASE", "MATH", "VORG", "vhea", "vmtx")  # baselines, mathematics and vertical writing
+_PICTURE_TABLES = ("COLR", "CPAL", "SVG ", "CBDT", "CBLC", "sbix", "EBDT", "EBLC")  # colour and bitmaps
+# Two formats of a font's character map.
+_CHARACTERS_FORMAT = 12
+_SELECTORS_FORMAT = 14
 
 
 def _tags(*names: str) -> list[int]:
@@ -23,7 +27,7 @@ def cut(face: uharfbuzz.Face, characters: Collection[str], *, with_layout: bool)
     flags = uharfbuzz.SubsetFlags
     # A PDF addresses glyphs by their new index. With the old CIDs in the charset, readers draw other glyphs or none.
     plan.flags = flags.CFF_IDENTITY_CHARSET | flags.DOWNGRADE_CFF2 | flags.NO_HINTING | flags.DESUBROUTINIZE
-    plan.drop_table_tag_set.update(_tags(*_NOT_EMBEDDED))
+    plan.drop_table_tag_set.update(_tags(*_LAYOUT_TABLES, *_PICTURE_TABLES))
     if not with_layout:
         plan.layout_feature_tag_set.clear()
     # No ligatures, kerning or local shapes, so what is drawn and extracted is the text that was set.
@@ -32,7 +36,9 @@ def cut(face: uharfbuzz.Face, characters: Collection[str], *, with_layout: bool)
     plan.pin_all_axes_to_default(face)
     plan.pin_axis_location(face, "wght", _REGULAR_WEIGHT)  # The default is often the thinnest.
     part = uharfbuzz.subset(face, plan)
-    return part.blob.data if ord(" ") in part.unicodes else _with_space(part.blob.data)
+    if ord(" ") in part.unicodes:
+        return part.blob.data
+    return _with_space(part.blob.data)
 
 
 def _with_space(content: bytes) -> bytes:
@@ -52,12 +58,12 @@ def _with_space(content: bytes) -> bytes:
         font["glyf"][space] = Glyph()
     font.setGlyphOrder([*names, space])
     font["hmtx"][space] = (width, 0)
-    characters = CmapSubtable.newSubtable(12)
+    characters = CmapSubtable.newSubtable(_CHARACTERS_FORMAT)
     characters.platformID = 3  # Windows
     characters.platEncID = 10  # All of Unicode
     characters.language = 0
     characters.cmap = {**font.getBestCmap(), ord(" "): space}
-    selectors = [table for table in font["cmap"].tables if table.format == 14]
+    selectors = [table for table in font["cmap"].tables if table.format == _SELECTORS_FORMAT]
     font["cmap"].tables = [*selectors, characters]
     output = io.BytesIO()
     font.save(output)

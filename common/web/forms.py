@@ -22,12 +22,14 @@ SAVE = Text("保存", "Save")
 
 class DateField(forms.DateField):
     def __init__(self, **options: Any) -> None:
-        look = {"placeholder": Text("年-月-日", "year-month-day"), "class": "short"}
-        super().__init__(widget=forms.DateInput(look, "%Y-%m-%d"), **options)
+        attributes = {"placeholder": Text("年-月-日", "year-month-day"), "class": "short"}
+        super().__init__(widget=forms.DateInput(attributes, "%Y-%m-%d"), **options)
 
     def to_python(self, value: Any) -> date | None:
-        if isinstance(value, date) or not value or not value.strip():
-            return value if isinstance(value, date) else None
+        if isinstance(value, date):
+            return value
+        if not value or not value.strip():
+            return None
         try:
             return read_date(value)
         except Refusal as refusal:
@@ -35,7 +37,8 @@ class DateField(forms.DateField):
 
 
 def password_field(*, new: bool = False, required: bool = True) -> forms.CharField:
-    widget = forms.PasswordInput({"autocomplete": "new-password" if new else "current-password"})
+    purpose = "new-password" if new else "current-password"
+    widget = forms.PasswordInput({"autocomplete": purpose})
     return forms.CharField(widget=widget, strip=False, required=required, max_length=200)
 
 
@@ -50,22 +53,30 @@ class Form(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        labels = {**getattr(getattr(self, "instance", None), "LABELS", {}), **self.labels}
+        instance = getattr(self, "instance", None)  # Only a model's form has one.
+        model_labels = getattr(instance, "LABELS", {})
+        labels = {**model_labels, **self.labels}
         for name, field in self.fields.items():
-            field.label, field.help_text = str(labels[name]), str(self.hints.get(name, ""))
+            field.label = str(labels[name])
+            field.help_text = str(self.hints.get(name, ""))
             if name in self.options:
                 self.offer(name, self.options[name])
 
     def offer(self, name: str, options: Mapping[Any, Text | str]) -> None:
-        old, choices = self.fields[name], [(key, str(title)) for key, title in options.items()]
+        """Turn a field into a choice among these options."""
+        old = self.fields[name]
+        choices = [(key, str(title)) for key, title in options.items()]
         self.fields[name] = forms.ChoiceField(
             choices=choices, label=old.label, help_text=old.help_text, required=old.required, initial=old.initial
         )
 
     def show(self, refusal: Refusal) -> None:
-        for one in refusal.each():
-            name = one.place[0] if one.place else None
-            self.add_error(str(name) if name in self.fields else None, str(one.message))
+        """Put each fault beside its field, or above the form where it has none here."""
+        for fault in refusal.each():
+            field_name = None
+            if fault.place and fault.place[0] in self.fields:
+                field_name = str(fault.place[0])
+            self.add_error(field_name, str(fault.message))
 
 
 def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | None:
@@ -73,7 +84,9 @@ def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | 
         return DateField(required=not field.blank)
     if isinstance(field, models.ForeignKey):
         return field.formfield(empty_label="—", **options)
-    return long_text(required=not field.blank) if isinstance(field, models.TextField) else field.formfield(**options)
+    if isinstance(field, models.TextField):
+        return long_text(required=not field.blank)
+    return field.formfield(**options)
 
 
 class ModelForm(Form, forms.ModelForm):
@@ -85,7 +98,9 @@ class ModelForm(Form, forms.ModelForm):
 
 
 def bind(request: HttpRequest, form_class: Callable[..., Any], **options: Any) -> Any:
-    return form_class(request.POST, request.FILES, **options) if request.method == "POST" else form_class(**options)
+    if request.method == "POST":
+        return form_class(request.POST, request.FILES, **options)
+    return form_class(**options)
 
 
 def form_page(
@@ -109,6 +124,8 @@ def form_page(
         else:
             if done:
                 messages.success(request, str(done))
-            return onward if isinstance(onward, HttpResponse) else redirect(onward or back or request.path)
+            if isinstance(onward, HttpResponse):
+                return onward
+            return redirect(onward or back or request.path)
     cancel = redirect(back).url if back else ""
     return render(request, template, {"form": form, "title": title, "cancel": cancel, "button": button, **context})

@@ -1,4 +1,7 @@
-"""Lists with search, paging and export, from one description of their columns."""
+"""Lists with search, paging and export, from one description of their columns.
+
+django-filter and django-tables2 would need more code here than they replace, and the tables are slower.
+"""
 
 from __future__ import annotations
 
@@ -19,6 +22,9 @@ from common.files import spreadsheets
 from common.text import Text
 
 PAGE_SIZE = 50
+_PAGE_NUMBER = re.compile(r"[1-9][0-9]{0,6}")
+_LONGEST_SEARCH = 100
+_WIDEST_SHORT_CELL = 18
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,9 @@ class ListCell:
     def length(self) -> str:
         """A short cell, such as a date or a number, never wraps."""
         text = str(self.value)
-        return "short" if len(text) + sum(not c.isascii() for c in text) <= 18 else "long"
+        double_width_count = sum(not character.isascii() for character in text)
+        width = len(text) + double_width_count
+        return "short" if width <= _WIDEST_SHORT_CELL else "long"
 
 
 @dataclass(frozen=True)
@@ -57,20 +65,23 @@ def address(thing: Any) -> str:
     return thing.get_absolute_url()
 
 
+def _field_column(model: Any, name: str, is_linked: bool) -> ListColumn:
+    stored_value = attrgetter(name)
+    wordings = getattr(model, "WORDINGS", {}).get(name)
+
+    def value(thing: Any) -> object:
+        if wordings:
+            return wordings[stored_value(thing)]
+        return stored_value(thing)
+
+    link = address if is_linked else None
+    return ListColumn(model.LABELS[name], value, link)
+
+
 def columns_of(model: Any, *names: str) -> list[ListColumn]:
     """The model's own fields, the first linking to its page."""
-
-    def column(name: str) -> ListColumn:
-        linked = name == names[0] and hasattr(model, "get_absolute_url")
-        wordings = getattr(model, "WORDINGS", {}).get(name)
-        value = attrgetter(name)
-        return ListColumn(
-            model.LABELS[name],
-            (lambda thing: wordings[value(thing)]) if wordings else value,
-            address if linked else None,
-        )
-
-    return [column(name) for name in names]
+    has_page = hasattr(model, "get_absolute_url")
+    return [_field_column(model, name, is_linked=has_page and name == names[0]) for name in names]
 
 
 def shown(value: object, keep_dates: bool = False) -> object:
@@ -78,36 +89,50 @@ def shown(value: object, keep_dates: bool = False) -> object:
         return timezone.localtime(value).strftime("%Y-%m-%d %H:%M")
     if isinstance(value, date) and not keep_dates:
         return value.isoformat()
-    return Text("是", "Yes") if value is True else "" if value is None or value is False else value
+    if value is True:
+        return Text("是", "Yes")
+    if value is None or value is False:
+        return ""
+    return value
+
+
+def _cell(thing: Any, column: ListColumn) -> ListCell:
+    value = shown(column.value(thing))
+    link = column.link(thing) if column.link else ""
+    return ListCell(column.title, value, link)
 
 
 def table(things: Iterable[Any], columns: Sequence[ListColumn]) -> ListTable:
-    rows = [
-        ListRow(one, [ListCell(c.title, shown(c.value(one)), c.link(one) if c.link else "") for c in columns])
-        for one in things
-    ]
-    return ListTable([column.title for column in columns], rows)
+    rows = []
+    for thing in things:
+        cells = [_cell(thing, column) for column in columns]
+        rows.append(ListRow(thing, cells))
+    titles = [column.title for column in columns]
+    return ListTable(titles, rows)
 
 
 def search_words(request: HttpRequest) -> str:
-    return without_controls(request.GET.get("q", "")).strip()[:100]
+    typed = request.GET.get("q", "")
+    return without_controls(typed).strip()[:_LONGEST_SEARCH]
 
 
 def page_of(request: HttpRequest, things: QuerySet[Any]) -> tuple[list[Any], dict[str, int | None]]:
     """One row past the page shows whether another follows, so that no list counts a whole table."""
     typed = request.GET.get("page", "")
-    number = int(typed) if re.fullmatch(r"[1-9][0-9]{0,6}", typed) else 1
-    found = list(things[(number - 1) * PAGE_SIZE : number * PAGE_SIZE + 1])
-    return found[:PAGE_SIZE], {
-        "number": number,
-        "previous": number - 1,
-        "next": number + 1 if found[PAGE_SIZE:] else None,
-    }
+    number = int(typed) if _PAGE_NUMBER.fullmatch(typed) else 1
+    start = (number - 1) * PAGE_SIZE
+    rows = list(things[start : start + PAGE_SIZE + 1])
+    next_number = number + 1 if len(rows) > PAGE_SIZE else None
+    page = {"number": number, "previous": number - 1, "next": next_number}
+    return rows[:PAGE_SIZE], page
 
 
 def export(title: Text, things: Iterable[Any], columns: Sequence[ListColumn]) -> HttpResponse:
-    rows = ([shown(column.value(thing), keep_dates=True) for column in columns] for thing in things)
-    return spreadsheets.download(str(title), [column.title for column in columns], rows)
+    def row(thing: Any) -> list[object]:
+        return [shown(column.value(thing), keep_dates=True) for column in columns]
+
+    headings = [column.title for column in columns]
+    return spreadsheets.download(str(title), headings, map(row, things))
 
 
 def list_page(
@@ -123,22 +148,29 @@ def list_page(
     template: str = "common/list.html",
     **context: Any,
 ) -> HttpResponse:
-    if words := search_words(request):
+    """Each of the `filters` is a title and a condition. `exported` are the export's columns, where they differ."""
+    words = search_words(request)
+    if words:
         things = things.filter(search(words))
-    filters, chosen = filters or {}, request.GET.get("show", "")
-    if chosen in filters:
-        things = things.filter(filters[chosen][1])
+
+    chosen_filter = request.GET.get("show", "")
+    filter_titles = {}
+    for key, (filter_title, condition) in (filters or {}).items():
+        filter_titles[key] = filter_title
+        if key == chosen_filter:
+            things = things.filter(condition)
+
     if "export" in request.GET:
         return export(title, things.iterator(chunk_size=500), exported or columns)
-    listed, page = page_of(request, things)
+    things_on_page, page = page_of(request, things)
     context |= {
         "title": title,
-        "things": listed,
-        "table": table(listed, columns),
+        "things": things_on_page,
+        "table": table(things_on_page, columns),
         "page": page,
         "words": words,
         "actions": actions,
+        "filters": filter_titles,
+        "chosen": chosen_filter,
     }
-    return render(
-        request, template, context | {"filters": {key: one[0] for key, one in filters.items()}, "chosen": chosen}
-    )
+    return render(request, template, context)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
@@ -9,7 +10,7 @@ from operator import attrgetter
 from typing import Any
 
 from django import template
-from django.utils.html import escape, format_html, format_html_join
+from django.utils.html import conditional_escape, escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from common.text import Text, say
@@ -24,6 +25,15 @@ _SHORT = 14
 _ALWAYS_FITS = 11
 # The least space beside a figure in a document, in ems.
 _GUTTER = 0.18
+# A margin of no more ems is not worth a style.
+_NEGLIGIBLE_MARGIN = 0.01
+# Before a subscript, anything longer is a word and not a symbol.
+_LONGEST_SYMBOL = 3
+# A working figure below this keeps every digit before its point.
+_WRITTEN_IN_FULL_BELOW = 1e6
+_EXPONENT = re.compile(r"e\+?(?P<sign>-?)0*(?P<power>\d+)")
+_SUPERSCRIPT = re.compile(r"<sup>(?P<power>.*)</sup>")
+_AFTER_A_HYPHEN = re.compile(r"(?<=\w-)")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -38,17 +48,28 @@ def t(context: template.Context, zh: object, en: str | None = None, **values: ob
     return format_html('{}<span class="en" lang="en">{}</span>', words.zh, words.en)
 
 
+def _filler_attribute(filler: str) -> str:
+    return f' data-pad="{escape(filler)}"' if filler else ""
+
+
+def _padding_attribute(left: float, right: float) -> str:
+    if max(left, right) <= _NEGLIGIBLE_MARGIN:
+        return ""
+    return f' style="padding-left:{_GUTTER + left:.2f}em;padding-right:{_GUTTER + right:.2f}em"'
+
+
 def _spacing(context: template.Context, column: Sequence[object]) -> list[str]:
     """An attribute for each cell, which puts its decimal point under the others."""
     figures = [alignment.figure_in(cell) for cell in column]
     if not context.get("bilingual"):  # A web page allows no inline style.
-        return [f' data-pad="{escape(filler)}"' if filler else "" for filler in alignment.fillers(figures)]
-    return [
-        f' style="padding-left:{_GUTTER + left:.2f}em;padding-right:{_GUTTER + right:.2f}em"'
-        if max(left, right) > 0.01
-        else ""
-        for left, right in alignment.margins(figures)
-    ]
+        return [_filler_attribute(filler) for filler in alignment.fillers(figures)]
+    return [_padding_attribute(left, right) for left, right in alignment.margins(figures)]
+
+
+def _may_wrap(value: str | Text) -> bool:
+    if isinstance(value, Text):
+        return True
+    return len(value) > _SHORT and not alignment.figure_in(value)
 
 
 @register.simple_tag(takes_context=True)
@@ -56,8 +77,7 @@ def lined_up_cells(context: template.Context, column: Sequence[str | Text]) -> l
     """One column's cells, with its figures lined up on the decimal point."""
     cells = []
     for value, spacing in zip(column, _spacing(context, column), strict=True):
-        wraps = isinstance(value, Text) or (len(value) > _SHORT and not alignment.figure_in(value))
-        kind = ' class="long"' if wraps else ""
+        kind = ' class="long"' if _may_wrap(value) else ""
         cells.append(mark_safe(f"<td{kind}{spacing}>{t(context, value)}</td>"))
     return cells
 
@@ -66,7 +86,13 @@ def lined_up_cells(context: template.Context, column: Sequence[str | Text]) -> l
 def lined_up(context: template.Context, rows: Sequence[Sequence[str | Text]]) -> dict[int, SafeString]:
     """A whole table's cells: each row's, by its index."""
     columns = [lined_up_cells(context, column) for column in zip(*rows, strict=True)]
-    return {index: mark_safe("".join(cells)) for index, cells in enumerate(zip(*columns, strict=True))}
+    cells_by_row = zip(*columns, strict=True)
+    return {index: mark_safe("".join(cells)) for index, cells in enumerate(cells_by_row)}
+
+
+def _with_raised_digits(html: str) -> str:
+    """As plain text, whose width can be measured."""
+    return _SUPERSCRIPT.sub(lambda superscript: superscript["power"].translate(_RAISED), html)
 
 
 @register.simple_tag(takes_context=True)
@@ -76,18 +102,27 @@ def spacing_of(
     """For a budget's column of working figures: by line, the attribute that lines its cell up."""
     column = []
     for line in lines:
-        shown_figure = figure(attrgetter(value)(line), digits)
-        raised = re.sub(r"<sup>(.*)</sup>", lambda power: power[1].translate(_RAISED), shown_figure)
-        column.append(f"{raised} {attrgetter(unit)(line)}".strip() if unit else raised)
-    return dict(enumerate(map(mark_safe, _spacing(context, column))))
+        number = attrgetter(value)(line)
+        text = _with_raised_digits(figure(number, digits))
+        if unit:
+            text = f"{text} {attrgetter(unit)(line)}".strip()
+        column.append(text)
+    return {index: mark_safe(spacing) for index, spacing in enumerate(_spacing(context, column))}
 
 
 @register.filter
 def with_italics(words: object, mathematics: str) -> SafeString:
     """Words in which the letters of one stretch of mathematics, such as "U (k=2)", are italic."""
-    before, found, after = str(words).rpartition(mathematics) if mathematics else ("", "", str(words))
-    letters = (format_html("<i>{}</i>", one) if one.isalpha() else escape(one) for one in found)
-    return format_html("{}{}{}", before, mark_safe("".join(letters)), after)
+    if not mathematics:
+        return conditional_escape(str(words))
+    before, stretch, after = str(words).rpartition(mathematics)
+    characters = []
+    for character in stretch:
+        if character.isalpha():
+            characters.append(format_html("<i>{}</i>", character))
+        else:
+            characters.append(escape(character))
+    return format_html("{}{}{}", before, mark_safe("".join(characters)), after)
 
 
 @register.filter
@@ -95,9 +130,11 @@ def in_pieces(text: str) -> SafeString:
     """A certificate's number or a range, which may wrap after a hyphen or at a space, but not in a figure or a unit."""
     if len(text) <= _ALWAYS_FITS:
         return escape(text)
-    words = (re.split(r"(?<=\w-)", word) for word in text.split(" "))
-    spans = (format_html_join("", '<span class="piece">{}</span>', zip(word)) for word in words)
-    return mark_safe(" ".join(spans))
+    words = []
+    for word in text.split(" "):
+        spans = [format_html('<span class="piece">{}</span>', piece) for piece in _AFTER_A_HYPHEN.split(word)]
+        words.append("".join(spans))
+    return mark_safe(" ".join(words))
 
 
 @register.filter
@@ -109,7 +146,9 @@ def widest(things: Sequence[object], name: str) -> float:
 @register.filter(expects_localtime=True)
 def day(value: date | None) -> str:
     """ISO dates in both languages, as on the documents."""
-    return f"{value:%Y-%m-%d %H:%M}" if isinstance(value, datetime) else str(value or "")
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    return str(value) if value else ""
 
 
 @register.filter
@@ -127,7 +166,7 @@ def at(mapping: Mapping[Any, Any], key: Any) -> Any:
 def symbol(written: str) -> SafeString:
     """U_X as an italic U with its subscript."""
     letter, _, subscript = written.partition("_")
-    if subscript and len(letter) <= 3:
+    if subscript and len(letter) <= _LONGEST_SYMBOL:
         return format_html("<i>{}</i><sub>{}</sub>", letter, subscript)
     return format_html("<i>{}</i>", written)
 
@@ -137,7 +176,10 @@ def figure(value: float | None, digits: int = 3) -> SafeString:
     """A working figure of a budget, with a power of ten where zeros would crowd it."""
     if value is None:
         return mark_safe("—")
-    if abs(value) == float("inf"):
+    if math.isinf(value):
         return mark_safe("∞")
-    text = f"{value + 0.0:.{max(digits, len(str(int(abs(value)))) if abs(value) < 1e6 else 0)}g}"
-    return mark_safe(re.sub(r"e\+?(-?)0*(\d+)", r"×10<sup>\1\2</sup>", text))
+    if abs(value) < _WRITTEN_IN_FULL_BELOW:
+        whole_part = int(abs(value))
+        digits = max(digits, len(str(whole_part)))
+    text = f"{value + 0.0:.{digits}g}"  # Adding zero takes the sign off -0.0.
+    return mark_safe(_EXPONENT.sub(r"×10<sup>\g<sign>\g<power></sup>", text))
