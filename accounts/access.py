@@ -20,7 +20,9 @@ class Request(HttpRequest):
 
 
 def require(actor: User, *roles: Role) -> None:
-    if not set(roles) & set(actor.roles):
+    """Any one of the roles is enough."""
+    has_a_role = any(role in roles for role in actor.roles)
+    if not has_a_role:
         names = join((ROLE_NAMES[role] for role in roles), "或", " or ")
         raise Forbidden(say("此操作需要{names}角色。", "This needs the role of {names}.", names=names))
 

@@ -28,7 +28,7 @@ NEEDS_A_START = Text(
 )
 
 
-def _as_set(lab: Lab, start: date) -> Accreditation:
+def _period_in_settings(lab: Lab, start: date) -> Accreditation:
     return Accreditation(
         number=lab.accreditation_number,
         mark=lab.accreditation_mark,
@@ -41,26 +41,40 @@ def _is_held(period: Accreditation) -> bool:
     return bool(period.number or period.mark)
 
 
+def _last_day(period: Accreditation) -> date:
+    return period.valid_until or date.max
+
+
 def in_force(lab: Lab, day: date) -> Accreditation | None:
-    periods = list(Accreditation.objects.order_by("-pk")) or [_as_set(lab, date.min)]
-    period = next((one for one in periods if one.valid_from <= day), None)
-    if period is None or not _is_held(period):
-        return None
-    return period if day <= (period.valid_until or day) else None
+    newest_first = list(Accreditation.objects.order_by("-pk"))
+    if not newest_first:
+        newest_first = [_period_in_settings(lab, date.min)]
+    for period in newest_first:
+        if period.valid_from <= day:
+            is_in_force = _is_held(period) and day <= _last_day(period)
+            return period if is_in_force else None
+    return None
 
 
-def _settings(lab: Lab) -> tuple[object, ...]:
-    return (lab.accreditation_number, lab.accreditation_mark, lab.accredited_from, lab.accredited_until)
+def _has_changed(stored: Lab, lab: Lab) -> bool:
+    return (
+        lab.accreditation_number != stored.accreditation_number
+        or lab.accreditation_mark != stored.accreditation_mark
+        or lab.accredited_from != stored.accredited_from
+        or lab.accredited_until != stored.accredited_until
+    )
 
 
 def _latest(stored: Lab) -> Accreditation:
-    return Accreditation.objects.order_by("-pk").first() or _as_set(stored, date.min)
+    return Accreditation.objects.order_by("-pk").first() or _period_in_settings(stored, date.min)
 
 
 def _is_used(period: Accreditation, until: date = date.max) -> bool:
     """Whether anyone has entered a record of a day in it, up to this one."""
-    days = (period.valid_from, min(until, period.valid_until or date.max))
-    return _is_held(period) and User.objects.filter(contributions__calibrated_on__range=days).exists()
+    if not _is_held(period):
+        return False
+    last_day = min(until, _last_day(period))
+    return User.objects.filter(contributions__calibrated_on__range=(period.valid_from, last_day)).exists()
 
 
 def is_in_use() -> bool:
@@ -69,10 +83,10 @@ def is_in_use() -> bool:
 
 def _renews(new: Accreditation, old: Accreditation, lab: Lab) -> bool:
     """A renewal starts later, and runs to a new end."""
-    if not old.valid_from < new.valid_from <= (new.valid_until or date.max):
+    if not old.valid_from < new.valid_from <= _last_day(new):
         return False
     if old.valid_until is not None:
-        return (new.valid_until or date.max) > old.valid_until
+        return _last_day(new) > old.valid_until
     if lab.accredited_from is None:
         return False
     if old.valid_from == date.min:  # The first release kept no dates, so one in the past only fills them in.
@@ -82,7 +96,7 @@ def _renews(new: Accreditation, old: Accreditation, lab: Lab) -> bool:
 
 def _kind_of_change(new: Accreditation, old: Accreditation, lab: Lab) -> str:
     """Where the manager has not said. It asks rather than take an accreditation from work that was done under it."""
-    if (new.number, new.mark) != (old.number, old.mark):
+    if new.number != old.number or new.mark != old.mark:
         if new.valid_from > old.valid_from or lab.accredited_from is None:
             return "new"
         is_in_doubt = _is_used(old)
@@ -90,7 +104,8 @@ def _kind_of_change(new: Accreditation, old: Accreditation, lab: Lab) -> str:
         return "new"
     else:
         start = lab.accredited_from or old.valid_from
-        is_in_doubt = date.min < old.valid_from < start and _is_used(old, until=start - timedelta(days=1))
+        start_is_postponed = date.min < old.valid_from < start
+        is_in_doubt = start_is_postponed and _is_used(old, until=start - timedelta(days=1))
     if is_in_doubt:
         raise Refusal(WHICH_CHANGE, ("accreditation_change",))
     return "correction"
@@ -101,18 +116,20 @@ def note_change(actor: User, lab: Lab, change: str = "") -> None:
     if lab.accredited_from and lab.accredited_until and lab.accredited_until < lab.accredited_from:
         raise refuse("截止日期不能早于生效日期。", "It cannot end before it starts.", at=("accredited_until",))
     stored = Lab.get()
-    if _settings(stored) == _settings(lab):
+    if not _has_changed(stored, lab):
         return
     old = _latest(stored)
-    new = _as_set(lab, lab.today())
+    new = _period_in_settings(lab, lab.today())
     if not _is_held(new) and change != "correction":
         new.valid_from = lab.today()  # Giving it up takes nothing from the work already done.
     elif change == "new" and new.valid_from <= old.valid_from:
         raise Refusal(NEEDS_A_START.format(day=old.valid_from), ("accredited_from",))
-    elif (change or _kind_of_change(new, old, lab)) == "correction":
-        new.pk = old.pk
-        new.valid_from = lab.accredited_from or old.valid_from
-        old = new
+    else:
+        kind = change or _kind_of_change(new, old, lab)
+        if kind == "correction":  # It takes the old period's place.
+            new.pk = old.pk
+            new.valid_from = lab.accredited_from or old.valid_from
+            old = new
     with audit.watching(actor, new):
-        old.save()
+        old.save()  # So far it may have been in the settings only.
         new.save()

@@ -17,7 +17,7 @@ from common.db import search
 from common.db.transactions import writing
 from common.db.validation import Labelled, validate
 from common.files.storage import canonical, sha256
-from common.text import Text, say
+from common.text import Text
 
 FORMAT = 1
 M = TypeVar("M", bound=Labelled)
@@ -47,12 +47,15 @@ def log(
 ) -> AuditEntry:
     head = AuditHead.objects.filter(pk=1).first() or AuditHead(pk=1)
     head.number += 1
+    who = None
+    if actor:
+        who = {"id": actor.pk, "username": actor.username, "name": actor.name}
     body = canonical(
         {
             "format": FORMAT,
             "number": head.number,
             "at": timezone.now().isoformat(),
-            "who": {"id": actor.pk, "username": actor.username, "name": actor.name} if actor else None,
+            "who": who,
             "action": asdict(action),
             "subject": subject_of(thing),
             "label": str(thing),
@@ -65,12 +68,25 @@ def log(
     return AuditEntry.objects.create(number=head.number, subject=subject_of(thing), body=body, digest=head.digest)
 
 
-def _shown(thing: Labelled | None, name: str) -> Text | str:
+def _value_in_words(thing: Labelled | None, name: str) -> Text | str:
     value = getattr(thing, name, None)
     if isinstance(value, bool):
         return Text("是", "Yes") if value else Text("否", "No")
+    if value is None:
+        return ""
     wordings = getattr(thing, "WORDINGS", {}).get(name, {})
-    return "" if value is None else wordings.get(value, str(value))
+    return wordings.get(value, str(value))
+
+
+def _changes_between(before: Labelled | None, after: Labelled) -> list[Change]:
+    """Of a new thing, every field that is filled in."""
+    changes = []
+    for name, label in after.LABELS.items():
+        value = getattr(after, name)
+        has_changed = bool(value) if before is None else getattr(before, name) != value
+        if has_changed:
+            changes.append(Change(label, _value_in_words(before, name), _value_in_words(after, name)))
+    return changes
 
 
 @contextmanager
@@ -85,26 +101,29 @@ def watching(actor: User | None, thing: models.Model) -> Iterator[None]:
 def save(actor: User | None, thing: M, action: Text | None = None, *, under: models.Model | None = None) -> M:
     """Validate and store, logging each labelled field that changed. A part is logged `under` its owner."""
     validate(thing)
-    before = type(thing)._default_manager.filter(pk=thing.pk).first() if thing.pk else None
-    changes = [
-        Change(label, _shown(before, name), _shown(thing, name))
-        for name, label in thing.LABELS.items()
-        if (getattr(before, name) != getattr(thing, name) if before else getattr(thing, name))
-    ]
+    before = None
+    if thing.pk:
+        before = type(thing)._default_manager.filter(pk=thing.pk).first()
+    changes = _changes_between(before, thing)
     if not changes:
         thing.save()
         return thing
+    if action is None:
+        action = Text("修改", "Changed") if before else Text("新建", "Created")
     with watching(actor, thing):
         thing.save()
         if hasattr(thing, "SEARCHED"):
             search.index(thing)
-        log(actor, action or (Text("修改", "Changed") if before else Text("新建", "Created")), under or thing, changes)
+        log(actor, action, under or thing, changes)
     return thing
 
 
 @writing()
 def delete(actor: User, thing: Labelled, action: Text, *, under: models.Model | None = None) -> None:
-    changes = [Change(label, _shown(thing, name), "") for name, label in thing.LABELS.items() if getattr(thing, name)]
+    changes = []
+    for name, label in thing.LABELS.items():
+        if getattr(thing, name):
+            changes.append(Change(label, _value_in_words(thing, name), ""))
     with watching(actor, thing):
         log(actor, action, under or thing, changes)
         thing.delete()
@@ -113,9 +132,17 @@ def delete(actor: User, thing: Labelled, action: Text, *, under: models.Model | 
 def _is_filed_rightly(entry: AuditEntry) -> bool:
     try:
         facts = json.loads(entry.body)
-        return (facts["number"], facts["subject"]) == (entry.number, entry.subject)
+        return facts["number"] == entry.number and facts["subject"] == entry.subject
     except (ValueError, KeyError, TypeError):
         return False
+
+
+_ENTRIES_MISSING = Text("审计链断开：缺少第 {a} 至 {b} 条。", "Broken audit chain: entries {a} to {b} are missing.")
+_ENTRY_CHANGED = Text("审计链断开：第 {n} 条已被改动。", "Broken audit chain: entry {n} was changed.")
+_WRONG_END = Text(
+    "审计链的末端不符：应止于第 {a} 条，现止于第 {b} 条。",
+    "Broken audit chain: its end, entry {b}, is not the recorded entry {a}.",
+)
 
 
 def breaks() -> Iterator[Text]:
@@ -123,22 +150,12 @@ def breaks() -> Iterator[Text]:
     with writing():
         head = AuditHead.objects.filter(pk=1).first() or AuditHead()
         last = AuditEntry.objects.order_by("-number").first() or AuditEntry(number=0, digest="")
-    number, digest = 0, ""
+    previous = AuditEntry(number=0, digest="")
     for entry in AuditEntry.objects.filter(number__lte=last.number).order_by("number").iterator():
-        if entry.number != number + 1:
-            yield say(
-                "审计链断开：缺少第 {a} 至 {b} 条。",
-                "Broken audit chain: entries {a} to {b} are missing.",
-                a=number + 1,
-                b=entry.number - 1,
-            )
-        elif entry.digest != sha256(digest + entry.body) or not _is_filed_rightly(entry):
-            yield say("审计链断开：第 {n} 条已被改动。", "Broken audit chain: entry {n} was changed.", n=entry.number)
-        number, digest = entry.number, entry.digest
-    if (head.number, head.digest) != (last.number, last.digest):
-        yield say(
-            "审计链的末端不符：应止于第 {a} 条，现止于第 {b} 条。",
-            "Broken audit chain: its end, entry {b}, is not the recorded entry {a}.",
-            a=head.number,
-            b=last.number,
-        )
+        if entry.number != previous.number + 1:
+            yield _ENTRIES_MISSING.format(a=previous.number + 1, b=entry.number - 1)
+        elif entry.digest != sha256(previous.digest + entry.body) or not _is_filed_rightly(entry):
+            yield _ENTRY_CHANGED.format(n=entry.number)
+        previous = entry
+    if head.number != last.number or head.digest != last.digest:
+        yield _WRONG_END.format(a=head.number, b=last.number)

@@ -1,3 +1,5 @@
+"""Forms for the lab's settings, its people, passwords and tokens."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -24,22 +26,31 @@ class ImageForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name in self.images:
-            label, hint = str(self.instance.LABELS[name]), str(self.hints.get(name, ""))
+            label = self.instance.LABELS[name]
             self.fields[name] = forms.FileField(
-                required=False, label=label, help_text=hint, widget=forms.FileInput({"accept": "image/*"})
+                required=False,
+                label=str(label),
+                help_text=str(self.hints.get(name, "")),
+                widget=forms.FileInput({"accept": "image/*"}),
             )
-            if stored := getattr(self.instance, name):
-                self.fields[name].stored_image = stored  # type: ignore[attr-defined]
-                remove = Text("移除", "Remove ") + self.instance.LABELS[name]
-                self.fields[f"remove_{name}"] = forms.BooleanField(required=False, label=str(remove))
+            digest = getattr(self.instance, name)
+            if digest:
+                self.fields[name].stored_image = digest  # type: ignore[attr-defined]
+                remove_label = Text("移除", "Remove ") + label
+                self.fields[f"remove_{name}"] = forms.BooleanField(required=False, label=str(remove_label))
+
+    def _take_image(self, name: str) -> None:
+        upload = self.cleaned_data.get(name)
+        if upload:
+            png = uploads.printable_image(uploads.content_of(upload))
+            setattr(self.instance, name, storage.keep(png))
+        elif self.cleaned_data.get(f"remove_{name}"):
+            setattr(self.instance, name, "")
 
     def clean(self) -> dict[str, Any] | None:
         for name in self.images:
             try:
-                if upload := self.cleaned_data.get(name):
-                    setattr(self.instance, name, storage.keep(uploads.printable_image(uploads.content_of(upload))))
-                elif self.cleaned_data.get(f"remove_{name}"):
-                    setattr(self.instance, name, "")
+                self._take_image(name)
             except Refusal as refusal:
                 self.add_error(name, str(refusal.message))
         return super().clean()
@@ -138,7 +149,8 @@ class AccountForm(ModelForm):
 
 class NewAccountForm(AccountForm):
     new_password = password_field(new=True)
-    labels, hints = NewPersonForm.labels, NewPersonForm.hints
+    labels = NewPersonForm.labels
+    hints = NewPersonForm.hints
 
 
 class SignInForm(Form):

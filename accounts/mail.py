@@ -17,6 +17,18 @@ from common.db.transactions import writing
 from common.text import Text
 
 RETRY_AFTER = timedelta(minutes=10)
+_LONGEST_SUBJECT = 300
+
+
+def _subject_line(subject: Text) -> str:
+    words = f"{subject.zh} / {subject.en}".split()  # A header may hold no line break.
+    return " ".join(words)[:_LONGEST_SUBJECT]
+
+
+def _body_text(lab: Lab, body: Text, path: str) -> str:
+    link = lab.site_url + path if lab.site_url else ""
+    paragraphs = [body.zh, body.en, link, lab.name]
+    return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
 
 
 @writing()
@@ -24,25 +36,26 @@ def notify(occasion: str, recipients: Iterable[str], subject: Text, body: Text, 
     if not settings.EMAIL_HOST:
         return
     lab = Lab.get()
-    content = {
-        "subject": " ".join(f"{subject.zh} / {subject.en}".split())[:300],
-        "body": "\n\n".join(filter(None, [body.zh, body.en, lab.site_url and lab.site_url + path, lab.name])),
-    }
-    for recipient in sorted({address.lower() for address in recipients if address}):
-        mail, created = Mail.objects.get_or_create(occasion=occasion, recipient=recipient, defaults=content)
-        if created:
+    content = {"subject": _subject_line(subject), "body": _body_text(lab, body, path)}
+    addresses = {address.lower() for address in recipients if address}
+    for address in sorted(addresses):
+        mail, is_new = Mail.objects.get_or_create(occasion=occasion, recipient=address, defaults=content)
+        if is_new:
             after_commit(send, mail.pk)
 
 
 @shared_task(name="accounts.tasks.send")  # Messages already in a queue carry this name.
 def send(pk: int) -> None:
-    now, unsent = timezone.now(), Mail.objects.filter(pk=pk, sent_at=None)
+    now = timezone.now()
+    unsent = Mail.objects.filter(pk=pk, sent_at=None)
     # The claim keeps a worker and a sweep from both sending it.
-    if not unsent.filter(Q(claimed_at=None) | Q(claimed_at__lt=now - RETRY_AFTER)).update(claimed_at=now):
+    is_free = Q(claimed_at=None) | Q(claimed_at__lt=now - RETRY_AFTER)
+    has_claim = unsent.filter(is_free).update(claimed_at=now) > 0
+    if not has_claim:
         return
     mail = unsent.get()
     try:
-        send_mail(mail.subject, mail.body, None, [mail.recipient])
+        send_mail(mail.subject, mail.body, from_email=None, recipient_list=[mail.recipient])
     except (OSError, ValueError) as error:
         unsent.update(error=f"{type(error).__name__}: {error}")
     else:

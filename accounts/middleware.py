@@ -18,7 +18,7 @@ from django.utils import timezone, translation
 from django.utils.cache import add_never_cache_headers
 
 from accounts.access import Request, require
-from accounts.models import Lab
+from accounts.models import Lab, User
 from accounts.passwords import Throttled, token_holder
 from common.errors import Forbidden, Refusal
 from common.text import Text
@@ -38,24 +38,56 @@ UNAVAILABLE = Text(
 
 
 def status_of(refusal: Refusal) -> int:
-    return 403 if isinstance(refusal, Forbidden) else 429 if isinstance(refusal, Throttled) else 400
+    if isinstance(refusal, Forbidden):
+        return 403
+    if isinstance(refusal, Throttled):
+        return 429
+    return 400
+
+
+def _is_for_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
+
+
+def _wants_json(request: HttpRequest) -> bool:
+    return request.headers.get("Accept") == "application/json"
 
 
 def error_page(request: HttpRequest, status: int, *reasons: Text) -> HttpResponse:
     """Needs no database, since that may be what failed."""
-    if request.path.startswith("/api/") or request.headers.get("Accept") == "application/json":
+    if _is_for_api(request) or _wants_json(request):
         return JsonResponse({"detail": " ".join(map(str, reasons))}, status=status)
-    return HttpResponse(render_to_string("common/error.html", {"reasons": reasons, "status": status}), status=status)
+    page = render_to_string("common/error.html", {"reasons": reasons, "status": status})
+    return HttpResponse(page, status=status)
+
+
+def _person_behind(request: Request) -> User | None:
+    authorization = request.headers.get("Authorization", "")
+    if _is_for_api(request) and authorization:
+        _, _, secret = authorization.partition(" ")
+        return token_holder(secret)
+    return request.user if request.user.is_authenticated else None
 
 
 def _count_request(request: Request) -> None:
     """By person where a session or a token names one, otherwise by address."""
-    token = request.headers.get("Authorization", "") if request.path.startswith("/api/") else ""
-    person = token_holder(token.partition(" ")[2]) if token else request.user if request.user.is_authenticated else None
-    key = f"requests:{int(time.time() // 60)}:{person.pk if person else request.META.get('REMOTE_ADDR')}"
-    cache.add(key, 0, 120)
-    if cache.incr(key) > settings.REQUESTS_PER_MINUTE["person" if person else "stranger"]:
+    person = _person_behind(request)
+    sender = person.pk if person else request.META.get("REMOTE_ADDR")
+    limit = settings.REQUESTS_PER_MINUTE["person" if person else "stranger"]
+    minute = int(time.time() // 60)
+    key = f"requests:{minute}:{sender}"
+    cache.add(key, 0, timeout=120)  # seconds, to outlast its minute
+    if cache.incr(key) > limit:
         raise Throttled(Text("请求过于频繁，请一分钟后再试。", "Too many requests; try again in a minute."))
+
+
+def _language_of(request: Request) -> str:
+    """Chinese until the reader switches: many browsers in Chinese labs ask for English."""
+    if _is_for_api(request):
+        wants_english = request.headers.get("Accept-Language", "").startswith("en")
+    else:
+        wants_english = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME) == "en"
+    return "en" if wants_english else "zh-hans"
 
 
 class LabMiddleware:
@@ -63,12 +95,8 @@ class LabMiddleware:
         self.handle = handle
 
     def __call__(self, request: Request) -> HttpResponse:
-        # Chinese until the reader switches: many browsers in Chinese labs ask for English.
-        chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME)
-        if request.path.startswith("/api/"):
-            chosen = request.headers.get("Accept-Language", "")[:2]
         try:
-            with translation.override("en" if chosen == "en" else "zh-hans"):
+            with translation.override(_language_of(request)):
                 response = self.handle(request)
         finally:
             timezone.deactivate()
@@ -82,28 +110,29 @@ class LabMiddleware:
             request.lab = Lab.get()
             timezone.activate(request.lab.time_zone)
             _count_request(request)
-            return None if getattr(view, "is_public", False) else self._admit(request, view)
+            if getattr(view, "is_public", False):
+                return None
+            return self._admit(request, view)
         except (Refusal, OperationalError) as error:
             return self.process_exception(request, error)
 
     @staticmethod
     def _admit(request: Request, view: Any) -> HttpResponse | None:
         if not request.user.is_authenticated:
-            if request.headers.get("Accept") == "application/json":
+            if _wants_json(request):
                 return error_page(request, 401, Text("登录已过期。", "You are signed out."))
             return redirect_to_login(request.get_full_path())
-        require(request.user, *getattr(view, "allowed_roles", ()))
-        if (
-            request.user.must_change_password
-            and request.resolver_match
-            and request.resolver_match.url_name != "password"
-        ):
+        allowed_roles = getattr(view, "allowed_roles", ())
+        require(request.user, *allowed_roles)
+        route = request.resolver_match
+        if request.user.must_change_password and route and route.url_name != "password":
             return redirect("password")
         return None
 
     def process_exception(self, request: Request, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):
-            return error_page(request, status_of(error), *(one.message for one in error.each()))
+            reasons = [fault.message for fault in error.each()]
+            return error_page(request, status_of(error), *reasons)
         if isinstance(error, OSError | OperationalError):
             logger.error("Storage failed on %s", request.path, exc_info=error)
             return error_page(request, 503, UNAVAILABLE)

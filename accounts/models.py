@@ -1,3 +1,5 @@
+"""The lab and its accreditation, people and their tokens, the audit trail and the outbox."""
+
 from __future__ import annotations
 
 import json
@@ -79,7 +81,9 @@ class User(AbstractBaseUser, Labelled):
 
     @property
     def roles(self) -> list[Role]:
-        return [role for role in Role if self.is_active and getattr(self, f"is_{role}")]
+        if not self.is_active:
+            return []
+        return [role for role in Role if getattr(self, f"is_{role}")]
 
     @property
     def is_staff(self) -> bool:
@@ -154,6 +158,12 @@ class Accreditation(models.Model):
     valid_until = models.DateField(null=True)
 
 
+def _restore_text(table: dict[str, Any]) -> Text | dict[str, Any]:
+    if table.keys() == {"zh", "en"}:
+        return Text(table["zh"], table["en"])
+    return table
+
+
 class AuditEntry(models.Model):
     """`body` is the entry. The other columns repeat parts of it so that it can be found."""
 
@@ -167,7 +177,7 @@ class AuditEntry(models.Model):
 
     @cached_property
     def facts(self) -> dict[str, Any]:
-        return json.loads(self.body, object_hook=lambda table: Text(**table) if table.keys() == {"zh", "en"} else table)
+        return json.loads(self.body, object_hook=_restore_text)
 
     @property
     def at(self) -> datetime:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import secrets
 from functools import cache
+from pathlib import Path
 from zoneinfo import available_timezones
 
 from accounts import accreditation, audit, passwords
@@ -12,9 +13,28 @@ from accounts.access import require
 from accounts.models import Lab, Role, User
 from common.db.transactions import writing
 from common.db.validation import validate
-from common.errors import Forbidden, refuse
+from common.errors import Forbidden, Refusal, refuse
 from common.files import storage
 from common.text import Text, quoted
+
+_SITE_URL = re.compile(
+    r"""
+    https?://
+    [\w.\-\[\]:]+    # the host, perhaps an IPv6 address in brackets, and its port
+    (/[\w.\-/~]*)?   # a path
+    """,
+    re.VERBOSE,
+)
+
+_NOT_A_SITE_URL = Text("网址应形如 https://lab.example.com。", "Write the address like https://lab.example.com.")
+_STAFF_OR_CUSTOMER = Text(
+    "请至少选择一个角色；客户不能兼任实验室的角色。",
+    "Choose at least one role. A customer holds no role in the lab.",
+)
+_SIGNATORY_REVIEWS = Text("授权签字人须同时是核验员。", "A signatory must also be a reviewer.")
+_SIGNATORY_HAS_POST = Text("证书上须写明签字人的职务。", "A certificate states its signatory's post.")
+_USERNAME_TAKEN = Text("用户名 {name} 已被使用。", "The username {name} is taken.")
+_LAST_MANAGER = Text("实验室须至少保留一名在用的管理员。", "The lab must keep at least one active manager.")
 
 
 @cache
@@ -30,33 +50,31 @@ def save_lab(actor: User, lab: Lab, accreditation_change: str = "") -> Lab:
     if lab.rounding not in Lab.ROUNDINGS:
         raise refuse("未知的修约规则。", "Unknown rounding rule.", at=("rounding",))
     lab.site_url = lab.site_url.strip().rstrip("/")
-    if lab.site_url and not re.fullmatch(r"https?://[\w.\-\[\]:]+(/[\w.\-/~]*)?", lab.site_url):
-        raise refuse(
-            "网址应形如 https://lab.example.com。", "Write the address like https://lab.example.com.", at=("site_url",)
-        )
+    if lab.site_url and not _SITE_URL.fullmatch(lab.site_url):
+        raise Refusal(_NOT_A_SITE_URL, ("site_url",))
     validate(lab)
     accreditation.note_change(actor, lab, accreditation_change)
     return audit.save(actor, lab)
 
 
 def _check_person(person: User) -> None:
-    staff = person.is_technician or person.is_reviewer or person.is_manager
-    if staff == person.is_customer:
-        raise refuse(
-            "请至少选择一个角色；客户不能兼任实验室的角色。",
-            "Choose at least one role. A customer holds no role in the lab.",
-        )
+    is_staff = person.is_technician or person.is_reviewer or person.is_manager
+    has_no_role = not is_staff and not person.is_customer
+    is_on_both_sides = is_staff and person.is_customer
+    if has_no_role or is_on_both_sides:
+        raise Refusal(_STAFF_OR_CUSTOMER)
     if person.is_signatory and not person.is_reviewer:
-        raise refuse("授权签字人须同时是核验员。", "A signatory must also be a reviewer.", at=("is_signatory",))
+        raise Refusal(_SIGNATORY_REVIEWS, ("is_signatory",))
     if person.is_signatory and not person.post.strip():
-        raise refuse("证书上须写明签字人的职务。", "A certificate states its signatory's post.", at=("post",))
+        raise Refusal(_SIGNATORY_HAS_POST, ("post",))
+
     others = User.objects.exclude(pk=person.pk)
-    if others.filter(username__iexact=User.normalize_username(person.username.strip())).exists():
-        raise refuse(
-            "用户名 {name} 已被使用。", "The username {name} is taken.", name=quoted(person.username), at=("username",)
-        )
-    if Role.MANAGER not in person.roles and not others.filter(is_manager=True, is_active=True).exists():
-        raise refuse("实验室须至少保留一名在用的管理员。", "The lab must keep at least one active manager.")
+    username = User.normalize_username(person.username.strip())
+    if others.filter(username__iexact=username).exists():
+        raise Refusal(_USERNAME_TAKEN.format(name=quoted(person.username)), ("username",))
+    other_managers = others.filter(is_manager=True, is_active=True)
+    if Role.MANAGER not in person.roles and not other_managers.exists():
+        raise Refusal(_LAST_MANAGER)
 
 
 @writing()
@@ -70,11 +88,15 @@ def save_person(actor: User, person: User, password: str = "", *, temporary: boo
     return audit.save(actor, person)
 
 
+def _setup_code_path() -> Path:
+    return storage.folder("keys") / "setup-code"
+
+
 def setup_code() -> str | None:
     """The secret of the link that creates the first manager; None once there is one."""
     if User.objects.filter(is_manager=True).exists():
         return None
-    path = storage.folder("keys") / "setup-code"
+    path = _setup_code_path()
     if not path.exists():
         storage.write(path, secrets.token_urlsafe(24).encode())
     return path.read_text()
@@ -92,5 +114,5 @@ def create_first_manager(code: str, person: User, password: str) -> User:
     person.is_manager = True
     passwords.assign(person, password, temporary=False)
     audit.save(None, person)
-    (storage.folder("keys") / "setup-code").unlink()
+    _setup_code_path().unlink()
     return person

@@ -1,3 +1,5 @@
+"""The addresses of signing in, one's own account and the lab's settings."""
+
 from django.urls import path
 
 from accounts import views

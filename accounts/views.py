@@ -1,10 +1,12 @@
+"""Pages for signing in, one's own account, the lab's settings, its people and the audit trail."""
+
 from __future__ import annotations
 
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.contrib import auth
-from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -22,24 +24,35 @@ from common.text import Text, join, say
 from common.web.forms import bind, form_page
 from common.web.listing import ListColumn, columns_of, list_page
 
+_LANGUAGE_KEPT_FOR = timedelta(days=10 * 365)
+_HISTORY_LENGTH = 20
 
-def _onward(request: Request) -> str:
-    wanted = request.POST.get("next") or request.GET.get("next", "")
-    return wanted if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None) else reverse("home")
+_PASSWORD_SET_BY_MANAGER = Text(
+    "现用密码由管理员设定，请先改为只有您知道的密码。",
+    "A manager set your password. Choose one that only you know.",
+)
+
+
+def _next_address(request: Request) -> str:
+    address = request.POST.get("next") or request.GET.get("next", "")
+    is_on_this_site = address.startswith("/") and url_has_allowed_host_and_scheme(address, allowed_hosts=None)
+    return address if is_on_this_site else reverse("home")
 
 
 @public
 def sign_in(request: Request) -> HttpResponse:
     def enter(data: dict[str, Any]) -> str:
-        if not (user := passwords.identify(data["username"], data["password"])):
+        user = passwords.identify(data["username"], data["password"])
+        if user is None:
             raise refuse("用户名或密码不正确。", "The username or password is wrong.")
         auth.login(request, user)
-        return _onward(request)
+        return _next_address(request)
 
-    title, form = Text("登录", "Sign in"), bind(request, forms.SignInForm)
-    empty = not User.objects.exists()
+    title = Text("登录", "Sign in")
+    form = bind(request, forms.SignInForm)
+    has_no_people = not User.objects.exists()
     return form_page(
-        request, form, enter, title=title, button=title, done=None, template="accounts/door.html", empty=empty
+        request, form, enter, title=title, button=title, done=None, template="accounts/door.html", empty=has_no_people
     )
 
 
@@ -53,9 +66,9 @@ def sign_out(request: Request) -> HttpResponse:
 @public
 @require_POST
 def language(request: Request) -> HttpResponse:
-    response = redirect(_onward(request))
-    chosen = "en" if request.POST.get("language") == "en" else "zh-hans"
-    response.set_cookie(settings.LANGUAGE_COOKIE_NAME, chosen, max_age=10 * 365 * 86400, samesite="Lax")
+    response = redirect(_next_address(request))
+    code = "en" if request.POST.get("language") == "en" else "zh-hans"
+    response.set_cookie(settings.LANGUAGE_COOKIE_NAME, code, max_age=_LANGUAGE_KEPT_FOR, samesite="Lax")
     return response
 
 
@@ -66,13 +79,13 @@ def first_manager(request: Request, code: str) -> HttpResponse:
 
     def create(data: dict[str, Any]) -> str:
         person = User(username=data["username"], name=data["name"])
-        auth.login(request, services.create_first_manager(code, person, data["new_password"]))
+        manager = services.create_first_manager(code, person, data["new_password"])
+        auth.login(request, manager)
         return "lab"
 
     title = Text("创建第一位管理员", "Create the first manager")
-    return form_page(
-        request, bind(request, forms.FirstManagerForm), create, title=title, done=None, template="accounts/door.html"
-    )
+    form = bind(request, forms.FirstManagerForm)
+    return form_page(request, form, create, title=title, done=None, template="accounts/door.html")
 
 
 @allow(*Role)
@@ -82,31 +95,31 @@ def password(request: Request) -> HttpResponse:
         auth.update_session_auth_hash(request, request.user)
         return "home"
 
-    forced = Text(
-        "现用密码由管理员设定，请先改为只有您知道的密码。",
-        "A manager set your password. Choose one that only you know.",
-    )
-    form, title = bind(request, forms.ChangePasswordForm), Text("修改密码", "Change password")
-    return form_page(request, form, change, title=title, intro=forced if request.user.must_change_password else "")
+    form = bind(request, forms.ChangePasswordForm)
+    intro = _PASSWORD_SET_BY_MANAGER if request.user.must_change_password else ""
+    return form_page(request, form, change, title=Text("修改密码", "Change password"), intro=intro)
 
 
 @allow(*Role)
 def tokens(request: Request) -> HttpResponse:
-    held = Token.objects.filter(Q() if request.user.is_manager else Q(user=request.user), revoked=False).select_related(
-        "user"
-    )
+    title = Text("API 令牌", "API tokens")
+    visible_tokens = Token.objects.filter(revoked=False).select_related("user")
+    if not request.user.is_manager:
+        visible_tokens = visible_tokens.filter(user=request.user)
 
     def create(data: dict[str, Any]) -> HttpResponse:
-        return render(
-            request,
-            "accounts/token.html",
-            {"secret": passwords.create_token(request.user, data["name"]), "title": title},
-        )
+        secret = passwords.create_token(request.user, data["name"])
+        return render(request, "accounts/token.html", {"secret": secret, "title": title})
 
-    title, button = Text("API 令牌", "API tokens"), Text("创建令牌", "Create a token")
-    form = bind(request, forms.TokenForm)
     return form_page(
-        request, form, create, title=title, button=button, done=None, template="accounts/tokens.html", tokens=held
+        request,
+        bind(request, forms.TokenForm),
+        create,
+        title=title,
+        button=Text("创建令牌", "Create a token"),
+        done=None,
+        template="accounts/tokens.html",
+        tokens=visible_tokens,
     )
 
 
@@ -121,8 +134,8 @@ def revoke_token(request: Request, pk: int) -> HttpResponse:
 def lab(request: Request) -> HttpResponse:
     form = bind(request, forms.LabForm, instance=Lab.get())
 
-    def save(given: dict[str, str]) -> None:
-        services.save_lab(request.user, form.instance, given.get("accreditation_change", ""))
+    def save(data: dict[str, str]) -> None:
+        services.save_lab(request.user, form.instance, data.get("accreditation_change", ""))
 
     return form_page(request, form, save, title=Text("实验室", "Laboratory"), tabs="settings")
 
@@ -130,30 +143,33 @@ def lab(request: Request) -> HttpResponse:
 @allow(*STAFF)
 def image(request: Request, digest: str) -> HttpResponse:
     """A signature or a seal is for managers' eyes, since a copy of one could be misused."""
-    lab, visible = request.lab, {request.lab.logo, request.user.signature}
+    visible = {request.lab.logo, request.user.signature}
     if request.user.is_manager:
-        visible |= {
-            lab.seal,
-            lab.accreditation_mark,
-            *User.objects.filter(signature=digest).values_list("signature", flat=True),
-        }
+        visible.add(request.lab.seal)
+        visible.add(request.lab.accreditation_mark)
+        visible.update(User.objects.filter(signature=digest).values_list("signature", flat=True))
     if digest not in visible:
         raise Http404
     return downloads.download(storage.fetch(digest), "image.png", "image/png", inline=True)
 
 
 def _roles(person: User) -> Text:
-    held = [name for role, name in ROLE_NAMES.items() if getattr(person, f"is_{role}")]
-    return join([*held, *([User.LABELS["is_signatory"]] if person.is_signatory else [])])
+    names = [name for role, name in ROLE_NAMES.items() if getattr(person, f"is_{role}")]
+    if person.is_signatory:
+        names.append(User.LABELS["is_signatory"])
+    return join(names)
+
+
+def _status(person: User) -> Badge:
+    if person.is_active:
+        return Badge(Text("在用", "Active"), "good")
+    return Badge(Text("已停用", "Deactivated"))
 
 
 PEOPLE = [
     *columns_of(User, "name", "username", "post"),
     ListColumn(Text("角色", "Roles"), _roles),
-    ListColumn(
-        Text("状态", "Status"),
-        lambda p: Badge(Text("在用", "Active"), "good") if p.is_active else Badge(Text("已停用", "Deactivated")),
-    ),
+    ListColumn(Text("状态", "Status"), _status),
 ]
 
 
@@ -179,32 +195,36 @@ def person_new(request: Request) -> HttpResponse:
 
 @allow(Role.MANAGER)
 def person(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(User, pk=pk)
-    title, form = (
-        Text(found.name, found.name),
-        bind(request, forms.AccountForm if found.is_customer else forms.PersonForm, instance=found),
-    )
+    user = get_object_or_404(User, pk=pk)
+    title = Text(user.name, user.name)
+    form_class = forms.AccountForm if user.is_customer else forms.PersonForm
+    form = bind(request, form_class, instance=user)
 
     def save(_: object) -> None:
         services.save_person(request.user, form.instance)
 
-    history = audit.history(found)[:20]
+    history = audit.history(user)[:_HISTORY_LENGTH]
     return form_page(
-        request, form, save, title=title, back="people", template="accounts/person.html", person=found, history=history
+        request, form, save, title=title, back="people", template="accounts/person.html", person=user, history=history
     )
 
 
 @allow(Role.MANAGER)
 def reset_password(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(User, pk=pk)
+    user = get_object_or_404(User, pk=pk)
     return form_page(
         request,
         bind(request, forms.NewPasswordForm),
-        lambda data: passwords.reset(request.user, found, data["new_password"]),
-        title=say("重置 {name} 的密码", "Reset the password of {name}", name=found.name),
+        lambda data: passwords.reset(request.user, user, data["new_password"]),
+        title=say("重置 {name} 的密码", "Reset the password of {name}", name=user.name),
         intro=Text("本人下次登录时须更改此密码。", "They will have to replace it when they next sign in."),
-        back=found,
+        back=user,
     )
+
+
+def _actor_name(entry: AuditEntry) -> str | None:
+    actor = entry.facts["who"]
+    return actor.get("name") if actor else None
 
 
 def _changes(entry: AuditEntry) -> str:
@@ -214,7 +234,7 @@ def _changes(entry: AuditEntry) -> str:
 AUDIT = [
     ListColumn(Text("序号", "No."), lambda entry: entry.number),
     ListColumn(Text("时间", "When"), lambda entry: entry.at),
-    ListColumn(Text("人员", "Who"), lambda entry: (entry.facts["who"] or {}).get("name")),
+    ListColumn(Text("人员", "Who"), _actor_name),
     ListColumn(Text("对象", "Subject"), lambda entry: entry.facts["label"]),
     ListColumn(Text("操作", "Action"), lambda entry: entry.facts["action"]),
     ListColumn(Text("更改", "Changes"), _changes),
@@ -224,7 +244,8 @@ AUDIT = [
 
 @allow(Role.MANAGER)
 def audit_trail(request: Request) -> HttpResponse:
-    entries, title = AuditEntry.objects.order_by("-number"), Text("审计追踪", "Audit trail")
+    entries = AuditEntry.objects.order_by("-number")
+    title = Text("审计追踪", "Audit trail")
     return list_page(
         request, entries, AUDIT, title=title, search=containing("body"), template="accounts/audit.html", tabs="settings"
     )
