@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from common.errors import refuse
-from common.text import quoted
+from common.errors import Refusal
+from common.text import Text, quoted
 from procedures.engine.calculation.budget_terms.standards import quantity
 from procedures.engine.calculation.document import CapabilityData, ConformityData
 from procedures.engine.calculation.figures import Problems, RowFigures
@@ -22,39 +22,46 @@ from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.typed.spans import Span, span
 from procedures.metrology.units import Quantity, unit
 
+_ANOTHER_QUANTITY = Text("{typed} 不是以 {unit} 表示的量。", "{typed} is not a quantity in {unit}.")
+_CMC_WITHOUT_K = Text("CMC 应写作 U=… (k=2) 或 Urel=… (k=2)。", "Write a CMC as U=… (k=2) or Urel=… (k=2).")
+
 
 def read_span(typed: str, symbol: str) -> Span:
     extent = span(typed, symbol)
     if extent.dimension != unit(symbol).dimension:
-        raise refuse(
-            "{typed} 不是以 {unit} 表示的量。", "{typed} is not a quantity in {unit}.", typed=quoted(typed), unit=symbol
-        )
+        raise Refusal(_ANOTHER_QUANTITY.format(typed=quoted(typed), unit=symbol))
     return extent
 
 
 def least_uncertainty(capability: CapabilityData, item: Item, at: Quantity, result: Quantity) -> float:
     """The CMC as a standard uncertainty, in the unit of the item's main result."""
-    stated, extent = statement(capability.uncertainty), read_span(capability.range, item.unit_of(item.point_name))
+    stated = statement(capability.uncertainty)
+    extent = read_span(capability.range, item.unit_of(item.point_name))
     if stated.k is None:
-        raise refuse("CMC 应写作 U=… (k=2) 或 Urel=… (k=2)。", "Write a CMC as U=… (k=2) or Urel=… (k=2).")
+        raise Refusal(_CMC_WITHOUT_K)
+    # A relative CMC is a share of the point, unless the result is another kind of quantity.
     value = at if at.dimension == result.dimension else result
-    size = stated.size(MeasuringPoint(value, covered=at, full_scale=extent.quantity(extent.full_scale), extent=extent))
-    return float(size / stated.k / unit(item.unit_of(item.main_result)).factor)
+    point = MeasuringPoint(value, covered=at, full_scale=extent.quantity(extent.full_scale), extent=extent)
+    return float(stated.size(point) / stated.k / unit(item.unit_of(item.main_result)).factor)
 
 
 def floors(item: Item, row: RowFigures, capabilities: Sequence[CapabilityData]) -> dict[str, float] | None:
     """The least standard uncertainty of each result; None outside the accredited scope."""
     if not capabilities or item.point_name not in row.values:
         return None
-    at, main = quantity(item, row, item.point_name), item.main_result
-    within = [one for one in capabilities if at.value in read_span(one.range, item.unit_of(item.point_name))]
-    if not within:
+    at = quantity(item, row, item.point_name)
+    symbol = item.unit_of(item.point_name)
+    covering = [capability for capability in capabilities if at.value in read_span(capability.range, symbol)]
+    if not covering:
         return None
+    main = item.main_result
+    result = quantity(item, row, main)
     # Where ranges meet or overlap, the larger figure never claims too much.
-    least = max(least_uncertainty(one, item, at, quantity(item, row, main)) for one in within)
-    on_main = [Input((main,), item.unit_of(main), ())]
-    carried = propagate(disturbed(item, row.values, on_main), on_main)
-    return {name: abs(budget.sensitivities[0]) * least for name, budget in carried.items()}
+    least = max(least_uncertainty(capability, item, at, result) for capability in covering)
+    # A CMC is stated for the main result, and reaches the others by their sensitivity to it.
+    error_on_main = [Input(names=(main,), unit=item.unit_of(main), components=())]
+    budgets = propagate(disturbed(item, row.values, error_on_main), error_on_main)
+    return {name: abs(budget.sensitivities[0]) * least for name, budget in budgets.items()}
 
 
 def limit_on(item: Item, name: str, typed: str) -> Limit:
@@ -67,10 +74,12 @@ def judge(key: str, item: Item, row: RowFigures, conformity: ConformityData, pro
     """Against the U that prints, so that a reader can repeat the decision."""
     for name, figure in row.results.items():
         result = item.results[name]
-        typed = conformity.limits.get(f"{key}.{name}") or result.reference_limit
-        if not typed or (result.uncertainty and figure.reported.U is None):
+        limit_key = f"{key}.{name}"
+        typed = conformity.limits.get(limit_key) or result.reference_limit
+        lacks_uncertainty = result.uncertainty and figure.reported.U is None
+        if not typed or lacks_uncertainty:
             continue
-        with problems.catching("conformity", "limits", f"{key}.{name}"):
+        with problems.catching("conformity", "limits", limit_key):
             expanded = Fraction(figure.reported.U or 0)
             applied = limit_on(item, name, typed)
             figure.outcome = outcome_of(conformity.rule, figure.value, expanded, applied)

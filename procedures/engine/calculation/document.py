@@ -49,10 +49,13 @@ class SeriesData(Section):
 
 
 def _series_list(given: Any) -> Any:
+    """One series may be given by itself, or as its bare readings."""
     if isinstance(given, dict):
         return [given]
-    bare_readings = isinstance(given, list) and given and not isinstance(given[0], dict | SeriesData)
-    return [{"readings": given}] if bare_readings else given
+    is_bare_readings = isinstance(given, list) and len(given) > 0 and not isinstance(given[0], dict | SeriesData)
+    if is_bare_readings:
+        return [{"readings": given}]
+    return given
 
 
 SeriesList = Annotated[list[SeriesData], BeforeValidator(_series_list)]

@@ -61,17 +61,20 @@ class Problems(list[Problem]):
 
     @contextmanager
     def catching(self, *place: str | int, topic: str = "") -> Iterator[None]:
+        """A refusal ends the block and becomes an error under this place. The calculation goes on after it."""
         try:
             yield
         except Refusal as refusal:
             choices = refusal.choices if isinstance(refusal, Ambiguous) else ()
-            at = (*place, *refusal.place)
-            self.append(Problem("error", at, refusal.message, topic, choices, rule=refusal.rule))
+            self.append(Problem("error", (*place, *refusal.place), refusal.message, topic, choices, rule=refusal.rule))
 
     def distinct(self) -> Problems:
+        """The gravest of each topic, and each of the others once."""
         kept: dict[object, Problem] = {}
         for problem in self:
-            key = problem.topic or (problem.place, problem.message)
+            key: object = problem.topic
+            if not problem.topic:
+                key = (problem.place, problem.message)
             if key not in kept or problem.gravity > kept[key].gravity:
                 kept[key] = problem
         return Problems(kept.values())
@@ -153,12 +156,16 @@ class RowFigures:
         return value if isinstance(value, tuple) else (value,)
 
     def value(self, name: str) -> Fraction:
+        """The mean, where there are several runs."""
         runs = self.runs(name)
         return runs[0] if len(runs) == 1 else sum(runs, Fraction(0)) / len(runs)
 
     def group(self, item: Item) -> str:
-        numeric = self.readings.get(item.group_by)
-        return numeric[0].printed if numeric else self.texts.get(item.group_by, "")
+        """The row's channel, or whatever else the item is grouped by."""
+        readings = self.readings.get(item.group_by)
+        if readings:
+            return readings[0].printed
+        return self.texts.get(item.group_by, "")
 
 
 @dataclass(slots=True)

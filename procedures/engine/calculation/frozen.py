@@ -15,15 +15,18 @@ from procedures.metrology.units import unit
 
 
 def _rescale(values: MutableMapping[str, Any], scales: dict[str, Fraction]) -> None:
-    for name in scales.keys() & values.keys():
-        value = values[name]
-        values[name] = tuple(run * scales[name] for run in value) if isinstance(value, tuple) else value * scales[name]
+    for name, scale in scales.items():
+        if name in values:
+            value = values[name]
+            values[name] = tuple(run * scale for run in value) if isinstance(value, tuple) else value * scale
 
 
 def _to_todays_factors(figures: ItemFigures) -> None:
     """Pages divide a value by its unit's factor, and those of ℉ and pH are no longer what they were."""
-    symbols = {name: figures.item.unit_of(name) for name in figures.item.quantities}
-    scales = {name: unit(symbol).factor / released.unit(symbol).factor for name, symbol in symbols.items()}
+    scales = {}
+    for name in figures.item.quantities:
+        symbol = figures.item.unit_of(name)
+        scales[name] = unit(symbol).factor / released.unit(symbol).factor
     for row in figures.rows:
         _rescale(row.values, scales)
         for series in row.series:

@@ -6,7 +6,14 @@ import math
 from typing import Any
 
 from common.errors import path
-from procedures.engine.calculation.figures import Calculation, ItemFigures, Problem, ResultFigure, RowFigures
+from procedures.engine.calculation.figures import (
+    Calculation,
+    ItemFigures,
+    Problem,
+    Repeatability,
+    ResultFigure,
+    RowFigures,
+)
 from procedures.engine.schema import Item
 from procedures.metrology.budget import Budget
 from procedures.metrology.units import unit
@@ -37,49 +44,64 @@ def budget_lines(budget: Budget) -> list[Json]:
     ]
 
 
-def _result(figure: ResultFigure, symbol: str) -> Json:
+def _result_json(figure: ResultFigure, symbol: str) -> Json:
     result: Json = {"value": float(figure.value), "unit": symbol, "reported": {"value": figure.reported.value}}
     if figure.budget:
         result["reported"]["U"] = figure.reported.U
-        result |= {"uc": figure.budget.uc, "k": figure.k, "U": figure.U, "dof": finite(figure.budget.dof)}
-        result |= {"raised_to_cmc": figure.raised_to_cmc, "budget": budget_lines(figure.budget)}
+        result |= {
+            "uc": figure.budget.uc,
+            "k": figure.k,
+            "U": figure.U,
+            "dof": finite(figure.budget.dof),
+            "raised_to_cmc": figure.raised_to_cmc,
+            "budget": budget_lines(figure.budget),
+        }
     if figure.outcome:
         result["conformity"] = {"limit": figure.limit, "outcome": figure.outcome}
     return result
 
 
-def _row(item: Item, row: RowFigures) -> Json:
+def _row_json(item: Item, row: RowFigures) -> Json:
+    derived = {}
+    for name, step in item.derived.items():
+        if name in row.values:
+            derived[name] = float(row.value(name) / unit(step.unit).factor)
     return {
         "stage": row.stage or None,
-        "derived": {n: float(row.value(n) / unit(d.unit).factor) for n, d in item.derived.items() if n in row.values},
-        "results": {name: _result(figure, item.results[name].unit) for name, figure in row.results.items()},
+        "derived": derived,
+        "results": {name: _result_json(figure, item.results[name].unit) for name, figure in row.results.items()},
     }
 
 
-def _item(figures: ItemFigures) -> Json:
-    item, ranked = figures.item, figures.item.ranked_result
+def _series_json(series: Repeatability) -> Json:
     return {
-        "rows": [_row(item, row) for row in figures.rows],
-        "repeatability": [
-            {
-                "of": one.of,
-                "n": one.n,
-                "mean": None if one.mean is None else float(one.mean),
-                "s": one.s,
-                "agrees": one.agrees,
-            }
-            for one in figures.series
-        ],
-        "worst": [
-            {
-                "group": group or None,
-                "stage": stage or None,
-                "row": index,
-                "result": ranked,
-                "value": float(figures.rows[index].results[ranked].value),
-            }
-            for (group, stage), index in figures.worst.items()
-        ],
+        "of": series.of,
+        "n": series.n,
+        "mean": None if series.mean is None else float(series.mean),
+        "s": series.s,
+        "agrees": series.agrees,
+    }
+
+
+def _worst_json(figures: ItemFigures) -> list[Json]:
+    ranked = figures.item.ranked_result
+    return [
+        {
+            "group": group or None,
+            "stage": stage or None,
+            "row": index,
+            "result": ranked,
+            "value": float(figures.rows[index].results[ranked].value),
+        }
+        for (group, stage), index in figures.worst.items()
+    ]
+
+
+def _item_json(figures: ItemFigures) -> Json:
+    return {
+        "rows": [_row_json(figures.item, row) for row in figures.rows],
+        "repeatability": [_series_json(series) for series in figures.series],
+        "worst": _worst_json(figures),
     }
 
 
@@ -95,7 +117,7 @@ def problem_json(problem: Problem) -> Json:
 
 def as_json(calculation: Calculation) -> Json:
     return {
-        "items": {key: _item(figures) for key, figures in calculation.items.items()},
+        "items": {key: _item_json(figures) for key, figures in calculation.items.items()},
         "verdict": calculation.verdict,
         "overall": calculation.overall,
         "caveats": [str(caveat) for caveat in calculation.caveats],

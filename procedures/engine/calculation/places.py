@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from common.errors import Place
 from common.text import Text, join
 from procedures.engine.calculation.cells import is_blank
-from procedures.engine.calculation.document import ItemData, RowData
+from procedures.engine.calculation.document import ItemData, RowData, SeriesData
 from procedures.engine.calculation.figures import Repeatability, RowFigures
 from procedures.engine.schema import STAGES, Item
 from procedures.metrology.rounding import brief
@@ -25,39 +25,55 @@ class PlacedReading:
     place: Place
 
 
-def _entries(readings: Sequence[Reading], typed: Sequence[object], place: Place) -> list[PlacedReading]:
+ReadingsByColumn = Mapping[str, Sequence[PlacedReading]]
+
+# A row's place is ("items", key, "rows", index).
+_ROW_PLACE_LENGTH = 4
+
+
+def row_of(place: Place) -> Place:
+    """The row that a cell lies in."""
+    return place[:_ROW_PLACE_LENGTH]
+
+
+def _place_readings(readings: Sequence[Reading], cells: Sequence[object], place: Place) -> list[PlacedReading]:
     """Blank cells hold no reading, but keep their position."""
-    positions = [position for position, text in enumerate(typed) if not is_blank(text)]
+    positions = [position for position, typed in enumerate(cells) if not is_blank(typed)]
     return [PlacedReading(reading, (*place, position)) for reading, position in zip(readings, positions, strict=True)]
 
 
-def row_entries(item: Item, row: RowFigures, typed: RowData) -> dict[str, list[PlacedReading]]:
-    """By column."""
-    found = {}
+def row_entries(item: Item, row: RowFigures, typed: RowData) -> ReadingsByColumn:
+    cells = typed.model_extra or {}
+    by_column = {}
     for name, readings in row.readings.items():
+        place = (*row.place, name)
         if item.cells[name].is_list:
-            found[name] = _entries(readings, (typed.model_extra or {})[name], (*row.place, name))
+            by_column[name] = _place_readings(readings, cells[name], place)
         else:
-            found[name] = [PlacedReading(readings[0], (*row.place, name))]
-    return found
+            by_column[name] = [PlacedReading(readings[0], place)]
+    return by_column
 
 
-def _typed_readings(series: Repeatability, data: ItemData) -> list[str]:
-    _, _, *row, _, index = series.place
-    owner = data.rows[int(row[1])] if row else data
-    return owner.repeatability[int(index)].readings
+def _typed_series(series: Repeatability, data: ItemData) -> SeriesData:
+    match series.place:
+        case ("items", _, "rows", int(row_index), "repeatability", int(index)):
+            return data.rows[row_index].repeatability[index]
+        case ("items", _, "repeatability", int(index)):
+            return data.repeatability[index]
+    raise ValueError(f"No series is typed at {series.place}")
 
 
 def series_entries(series: Repeatability, data: ItemData) -> list[PlacedReading]:
     readings = [repeat.reading for repeat in series.repeats]
-    return _entries(readings, _typed_readings(series, data), (*series.place, "readings"))
+    return _place_readings(readings, _typed_series(series, data).readings, (*series.place, "readings"))
 
 
 def condition_entries(series: Repeatability, data: ItemData) -> Iterator[tuple[str, PlacedReading]]:
     """What each repeat gives for itself, such as its temperature."""
     for repeat, entry in zip(series.repeats, series_entries(series, data), strict=True):
+        position = entry.place[-1]
         for name, reading in repeat.conditions.items():
-            yield name, PlacedReading(reading, (*series.place, name, entry.place[-1]))
+            yield name, PlacedReading(reading, (*series.place, name, position))
 
 
 def cell_of(item: Item, row: RowFigures, name: str) -> Place:
@@ -67,8 +83,12 @@ def cell_of(item: Item, row: RowFigures, name: str) -> Place:
 
 
 def group_title(item: Item, group: str, stage: str) -> Text:
-    named = [item.columns[item.group_by].title + f" {group}"] if group else []
-    return join([*named, *([STAGES[stage]] if stage else [])], "，")
+    parts = []
+    if group:
+        parts.append(item.columns[item.group_by].title + f" {group}")
+    if stage:
+        parts.append(STAGES[stage])
+    return join(parts, "，")
 
 
 def same_dimension(item: Item, name: str, other: str) -> bool:
@@ -79,17 +99,21 @@ def in_unit(item: Item, name: str, value: Fraction) -> str:
     return brief(value / unit(item.unit_of(name)).factor)
 
 
+def range_bottom(row: RowFigures) -> Fraction:
+    """The instrument's range starts at zero unless the row says otherwise."""
+    return row.value("range_min") if "range_min" in row.values else Fraction(0)
+
+
 def range_of(item: Item, row: RowFigures, name: str) -> tuple[Fraction, Fraction] | None:
     """The ends of the instrument's range, if the row has one and this quantity lies along it."""
     if "range" not in row.readings or name not in row.values or not same_dimension(item, name, "range"):
         return None
-    low = row.value("range_min") if "range_min" in row.readings else Fraction(0)
+    low = range_bottom(row)
     high = row.value("range")
     return (low, high) if low < high else None
 
 
 def range_text(item: Item, row: RowFigures) -> str:
-    low = row.value("range_min") if "range_min" in row.values else Fraction(0)
-    return (
-        f"{in_unit(item, 'range', low)}～{in_unit(item, 'range', row.value('range'))} {item.unit_of('range')}".strip()
-    )
+    low = in_unit(item, "range", range_bottom(row))
+    high = in_unit(item, "range", row.value("range"))
+    return f"{low}～{high} {item.unit_of('range')}".strip()

@@ -6,10 +6,11 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from common.errors import Place
 from common.rules import rule
-from common.text import Text, join, say
+from common.text import Text, join
 from procedures.engine.calculation.claims import limit_on
 from procedures.engine.calculation.figures import Calculation, ItemFigures, RowFigures, breach
 from procedures.engine.calculation.model import needed_columns
@@ -29,7 +30,28 @@ _SET_AGAIN = Fraction(1, 200)
 _OBSERVED_AGAIN = Fraction(1, 20)
 # The whole run was made again, and a peak or a load lands where it will.
 _ALL_OBSERVED_AGAIN = Fraction(1, 5)
-_MAX_NAMED = 10
+# An observed zero is the same point within the largest point divided by this.
+_ZERO_DIVISOR = 1000
+_MAX_POINTS_NAMED = 10
+
+# CH01 is CH1.
+_LEADING_ZEROS = re.compile(r"(?<![0-9.])0+(?=[0-9])")
+
+_AND_OTHERS = Text("等 {n} 个点", " and others, {n} in all")
+_EARLIER_RESULT_STANDS = Text(
+    "以下各点调整前未判为合格，调整后未再测量，按调整前的结果判定：{points}。",
+    "These points did not pass before adjustment and were not measured again, so that result stands: {points}.",
+)
+_CANNOT_ESTABLISH = Text(
+    "{item}：{result}的扩展不确定度 U = {U} {unit} 大于限值 {limit}，本次测量不足以确定其是否符合。",
+    "{item}: for {result}, U = {U} {unit} exceeds the limit {limit}, so this measurement cannot establish conformity.",
+)
+_NOT_JUDGED = Text("以下项目没有限值，未作判定：{items}。", "Not judged, for want of a limit: {items}.")
+
+
+class _PointName(NamedTuple):
+    title: Text  # its item and channel
+    at: str  # its place on the scale, if it has one
 
 
 def _sources(item: Item, name: str) -> set[str]:
@@ -41,20 +63,29 @@ def _sources(item: Item, name: str) -> set[str]:
     return sources & item.cells.keys()
 
 
+def _is_set(item: Item, name: str) -> bool:
+    """Chosen by the technician, as against observed."""
+    column = item.cells.get(name)
+    return column is not None and (column.setting or item.is_set_point(name))
+
+
 def _locators(item: Item) -> list[str]:
     """The quantities that say where on the scale a row lies.
 
     There are none where the point is the very value judged, which an adjustment is meant to move.
     """
     point = item.point_name
-    column = item.cells.get(point)
-    if column and (column.setting or item.is_set_point(point)):
+    if _is_set(item, point):
         return [point]
     others = _sources(item, item.main_result) - _sources(item, point)
     if all(item.cells[name].setting for name in others):
         return []
-    references = [term.of[0] for term in item.budget if term.kind == "standard"]
-    return list(dict.fromkeys([point, *(name for name in references if same_dimension(item, name, point))]))
+    locators = [point]
+    for term in item.budget:
+        reference = term.of[0]
+        if term.kind == "standard" and reference not in locators and same_dimension(item, reference, point):
+            locators.append(reference)
+    return locators
 
 
 def _circumstances(item: Item) -> list[str]:
@@ -62,91 +93,122 @@ def _circumstances(item: Item) -> list[str]:
     needed = needed_columns(item)
     ignored = {item.point_name}
     for term in item.budget:
-        ignored |= {name for name in term.of if not item.is_set_point(name)} | term.when.keys()
-        ignored |= {term.resolution} if term.has_resolution else set()
+        ignored.update(name for name in term.of if not item.is_set_point(name))
+        ignored.update(term.when)
+        if term.has_resolution:
+            ignored.add(term.resolution)
     names = []
     for name, column in item.cells.items():
+        if column.is_list or name in ignored:
+            continue
         is_label = name not in needed and not column.optional and column.set_point is not False
         is_chosen = column.setting or column.choices or column.set_point or name == item.group_by
-        if (is_label or is_chosen) and not column.is_list and name not in ignored:
+        if is_label or is_chosen:
             names.append(name)
     return names
 
 
 def _circumstance(row: RowFigures, name: str) -> object:
+    """The cell, in a form that is equal however it was spelled."""
     if name in row.texts:
-        return re.sub(r"(?<![0-9.])0+(?=[0-9])", "", narrow(row.texts[name]).casefold())  # CH01 is CH1.
-    return row.values.get(name, Fraction(0) if name == "range_min" else None)
+        return _LEADING_ZEROS.sub("", narrow(row.texts[name]).casefold())
+    if name == "range_min":
+        return row.values.get(name, Fraction(0))
+    return row.values.get(name)
 
 
 def _nearest(points: Sequence[Fraction], value: Fraction) -> Fraction:
+    """Of points in rising order."""
     index = bisect_left(points, value)
-    return min(points[max(index - 1, 0) : index + 1], key=lambda point: abs(point - value))
+    either_side = points[max(index - 1, 0) : index + 1]
+    return min(either_side, key=lambda point: abs(point - value))
 
 
 def _measured_again(item: Item, name: str, before: Sequence[RowFigures], after: Sequence[RowFigures]) -> set[int]:
     """Of the rows before, by index. A row after stands for the nearest point only, with that point's repeats."""
     points = sorted(row.value(name) for row in before)
-    column = item.cells.get(name)
-    is_set = column is not None and (column.setting or item.is_set_point(name))
-    share = _SET_AGAIN if is_set else _OBSERVED_AGAIN
-    if not is_set and len(after) >= len(before) > 1:
-        share = _ALL_OBSERVED_AGAIN
-    near_zero = 0 if is_set else max(map(abs, points)) / 1000
-    again = []
+    if _is_set(item, name):
+        share = _SET_AGAIN
+        repeat_share = Fraction(0)
+        near_zero = Fraction(0)
+    else:
+        is_whole_run = len(before) > 1 and len(after) >= len(before)
+        share = _ALL_OBSERVED_AGAIN if is_whole_run else _OBSERVED_AGAIN
+        repeat_share = _SET_AGAIN
+        near_zero = max(map(abs, points)) / _ZERO_DIVISOR
+
+    points_again = []
     for row in after:
-        point = _nearest(points, row.value(name))
-        if abs(point - row.value(name)) <= max(abs(point) * share, near_zero):
-            again.append(point)
-    again.sort()
-    repeat_share = 0 if is_set else _SET_AGAIN
-    return {
-        index
-        for index, row in enumerate(before if again else ())
-        if abs(_nearest(again, row.value(name)) - row.value(name)) <= abs(row.value(name)) * repeat_share
-    }
+        value = row.value(name)
+        point = _nearest(points, value)
+        if abs(point - value) <= max(abs(point) * share, near_zero):
+            points_again.append(point)
+    if not points_again:
+        return set()
+    points_again.sort()
+
+    indexes = set()
+    for index, row in enumerate(before):
+        value = row.value(name)
+        if abs(_nearest(points_again, value) - value) <= abs(value) * repeat_share:
+            indexes.add(index)
+    return indexes
+
+
+def _not_superseded(item: Item, locators: Sequence[str], rows: Sequence[RowFigures]) -> list[RowFigures]:
+    """Of one channel's rows, those before adjustment that no row after it replaces."""
+    before = [row for row in rows if row.stage == "before"]
+    after = [row for row in rows if row.stage == "after"]
+    if not before:
+        return []
+    if not locators:
+        # Where nothing tells the points apart, they pair in order, as the table prints them.
+        return before[len(after) :]
+    superseded: set[int] = set()
+    for name in locators:
+        if all(name in row.values for row in rows):
+            superseded |= _measured_again(item, name, before, after)
+    return [row for index, row in enumerate(before) if index not in superseded]
 
 
 def last_states(item: Item, rows: Sequence[RowFigures]) -> Iterator[RowFigures]:
     """Every row, except those before adjustment whose point was measured again after it."""
     circumstances = _circumstances(item)
     locators = _locators(item)
-    alike: dict[object, list[RowFigures]] = {}
+    channels: dict[object, list[RowFigures]] = {}
     for row in rows:
-        alike.setdefault(tuple(_circumstance(row, name) for name in circumstances), []).append(row)
-    for group in alike.values():
-        before = [row for row in group if row.stage == "before"]
-        after = [row for row in group if row.stage == "after"]
-        yield from (row for row in group if row.stage != "before")
-        if not before:
-            continue
-        # Where nothing tells the points apart, they pair in order, as the table prints them.
-        replaced = set() if locators else set(range(len(after)))
-        for name in locators:
-            if all(name in row.values for row in group):
-                replaced |= _measured_again(item, name, before, after)
-        yield from (row for index, row in enumerate(before) if index not in replaced)
+        channel = tuple(_circumstance(row, name) for name in circumstances)
+        channels.setdefault(channel, []).append(row)
+    for channel_rows in channels.values():
+        yield from (row for row in channel_rows if row.stage != "before")
+        yield from _not_superseded(item, locators, channel_rows)
 
 
-def _point_title(item: Item, row: RowFigures) -> tuple[Text, str]:
-    """Its item and channel, and its place on the scale."""
+def _name_point(item: Item, row: RowFigures) -> _PointName:
+    title = item.title
+    channel = group_title(item, row.group(item), stage="")
+    if channel.zh:
+        title = join([title, channel], "，")
     name = item.point_name
-    group = group_title(item, row.group(item), "")
-    at = f"{in_unit(item, name, row.value(name))} {item.unit_of(name)}".strip() if name in row.values else ""
-    return join([item.title, *([group] if group.zh else [])], "，"), at
+    if name not in row.values:
+        return _PointName(title, at="")
+    return _PointName(title, at=f"{in_unit(item, name, row.value(name))} {item.unit_of(name)}".strip())
 
 
-def _not_measured_again(points: Sequence[tuple[Text, str]]) -> Text:
-    more = say("等 {n} 个点", " and others, {n} in all", n=len(points)) if len(points) > _MAX_NAMED else ""
-    runs: dict[Text, list[str]] = {}
-    for title, at in points[:_MAX_NAMED]:
-        runs.setdefault(title, []).extend([at] if at else [])
-    named = [join([title, join(places)], "，") if places else title for title, places in runs.items()]
-    return say(
-        "以下各点调整前未判为合格，调整后未再测量，按调整前的结果判定：{points}。",
-        "These points did not pass before adjustment and were not measured again, so that result stands: {points}.",
-        points=join(named, "；", "; ") + more,
-    )
+def _list_points(points: Sequence[_PointName]) -> Text:
+    """Each item and channel once, followed by its points."""
+    by_title: dict[Text, list[str]] = {}
+    for point in points[:_MAX_POINTS_NAMED]:
+        places = by_title.setdefault(point.title, [])
+        if point.at:
+            places.append(point.at)
+    channels = []
+    for title, places in by_title.items():
+        channels.append(join([title, join(places)], "，") if places else title)
+    listing = join(channels, "；", "; ")
+    if len(points) > _MAX_POINTS_NAMED:
+        listing += _AND_OTHERS.format(n=len(points))
+    return listing
 
 
 def _u_exceeds_limit(item: Item, row: RowFigures, name: str) -> bool:
@@ -169,14 +231,12 @@ def _check_uncertainty(figures: ItemFigures, calculation: Calculation) -> None:
             continue
         row = max(doubtful, key=lambda row: Fraction(row.results[name].reported.U or 0))
         figure = row.results[name]
-        message = say(
-            "{item}：{result}的扩展不确定度 U = {U} {unit} 大于限值 {limit}，本次测量不足以确定其是否符合。",
-            "{item}: for {result}, U = {U} {unit} exceeds the limit {limit}, so this measurement cannot establish conformity.",
-            item=item.title,
-            result=result.title,
-            U=figure.reported.U,
-            unit=result.unit,
-            limit=f"{figure.limit} {result.unit}".strip() if figure.limit[-1].isdigit() else figure.limit,
+        limit = figure.limit
+        lacks_unit = limit[-1].isdigit()
+        if lacks_unit:
+            limit = f"{limit} {result.unit}".strip()
+        message = _CANNOT_ESTABLISH.format(
+            item=item.title, result=result.title, U=figure.reported.U, unit=result.unit, limit=limit
         )
         calculation.problems.append(breach(U_EXCEEDS_LIMIT, row.place, message))
         calculation.caveats.append(message)
@@ -186,28 +246,37 @@ def _is_judged(figures: ItemFigures) -> bool:
     return any(figure.outcome for row in figures.rows for figure in row.results.values())
 
 
+def _outcomes(rows: Sequence[RowFigures]) -> list[Outcome | None]:
+    return [figure.outcome for row in rows for figure in row.results.values()]
+
+
 def _state_overall(items: Mapping[str, ItemFigures], calculation: Calculation) -> None:
     was_adjusted = any(row.stage == "after" for figures in items.values() for row in figures.rows)
     outcomes = set()
-    left_failing: dict[tuple[Text, str], Place] = {}
+    left_failing: dict[_PointName, Place] = {}
     for figures in items.values():
         for row in last_states(figures.item, figures.rows):
-            outcome = worst_of([figure.outcome for figure in row.results.values()])
+            outcome = worst_of(_outcomes([row]))
             outcomes.add(outcome)
-            if was_adjusted and row.stage == "before" and outcome not in (None, "pass"):
-                left_failing.setdefault(_point_title(figures.item, row), row.place)
+            did_not_pass = outcome not in (None, "pass")
+            if was_adjusted and row.stage == "before" and did_not_pass:
+                left_failing.setdefault(_name_point(figures.item, row), row.place)
     calculation.overall = worst_of(outcomes)
     if left_failing:
-        message = _not_measured_again(list(left_failing))
+        points = list(left_failing)
+        message = _EARLIER_RESULT_STANDS.format(points=_list_points(points))
         calculation.caveats.append(message)
-        calculation.problems.append(breach(NOT_MEASURED_AGAIN, next(iter(left_failing.values())), message))
+        calculation.problems.append(breach(NOT_MEASURED_AGAIN, left_failing[points[0]], message))
 
 
 def _overall_as_first_released(items: Mapping[str, ItemFigures]) -> Outcome | None:
     """What the signers of that release saw: it passed over every row before adjustment, if there was another."""
     rows = [row for figures in items.values() for row in figures.rows]
-    later = [figure.outcome for row in rows if row.stage != "before" for figure in row.results.values()]
-    return worst_of(later) or worst_of([figure.outcome for row in rows for figure in row.results.values()])
+    later_rows = [row for row in rows if row.stage != "before"]
+    overall = worst_of(_outcomes(later_rows))
+    if overall is None:
+        return worst_of(_outcomes(rows))
+    return overall
 
 
 def conclude(calculation: Calculation) -> None:
@@ -222,10 +291,4 @@ def conclude(calculation: Calculation) -> None:
         _check_uncertainty(figures, calculation)
     unjudged = [figures.item.title for figures in items.values() if figures.rows and not _is_judged(figures)]
     if calculation.overall and unjudged:
-        calculation.caveats.append(
-            say(
-                "以下项目没有限值，未作判定：{items}。",
-                "Not judged, for want of a limit: {items}.",
-                items=join(unjudged),
-            )
-        )
+        calculation.caveats.append(_NOT_JUDGED.format(items=join(unjudged)))

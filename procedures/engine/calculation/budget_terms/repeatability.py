@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from common.errors import Place, refuse, require_known
+from common.errors import Place, Refusal, require_known
 from common.text import Text, quoted
 from procedures.engine.calculation.cells import is_blank
 from procedures.engine.calculation.document import SeriesData
@@ -22,76 +22,109 @@ from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.typed.readings import Reading, number, read
 from procedures.metrology.units import in_unit, unit
 
+_FEWEST_REPEATS = 2
+# A display rounds evenly within half a step either way (JCGM 100, F.2.2.1).
+_RESOLUTION_DIVISOR = math.sqrt(12)
+
+_REPEATABILITY = Text("测量重复性", "Repeatability")
+_RESOLUTION = Text("分辨力", "Resolution")
+_TAKES_NO_SERIES = Text("本项目的不确定度不使用重复性数据。", "This item's budget takes no repeatability series.")
+_OF_WHAT = Text("请说明是哪个量的重复性：{names}。", "Say what the series is of: {names}.")
+_READINGS_OR_STUDY = Text(
+    "请填写读数，或填写已有的 s 和 n，不要同时填写。", "Give readings, or the s and n of a study, not both."
+)
+_BAD_S = Text("s 应为不小于零的数，而不是 {s}。", "s must be zero or more, not {s}.")
+_BAD_N = Text("n 应为不小于 2 的整数，而不是 {n}。", "n must be a whole number from 2, not {n}.")
+_NO_REFERENCE = Text("引用已有评定时须注明出处。", "A cited study needs its reference.")
+_TOO_FEW_REPEATS = Text("重复性至少需要 2 个读数。", "A repeatability series needs at least 2 readings.")
+
 
 def _reading(item: Item, name: str, typed: str) -> Reading:
     return read(typed, item.unit_of(name), difference=bool(is_difference(item, name)))
 
 
-def _subject(item: Item, series: SeriesData) -> str:
-    if not series.of and len(item.series_terms) == 1:
-        return next(iter(item.series_terms))
-    if not item.series_terms:
-        raise refuse("本项目的不确定度不使用重复性数据。", "This item's budget takes no repeatability series.")
-    if not series.of:
-        raise refuse(
-            "请说明是哪个量的重复性：{names}。",
-            "Say what the series is of: {names}.",
-            names=", ".join(item.series_terms),
-        )
-    require_known(series.of, item.series_terms)
-    return series.of
+def _quantity_repeated(item: Item, series: SeriesData) -> str:
+    """It need not be named where the budget leaves no choice."""
+    names = list(item.series_terms)
+    if not names:
+        raise Refusal(_TAKES_NO_SERIES)
+    if series.of:
+        require_known(series.of, names)
+        return series.of
+    if len(names) > 1:
+        raise Refusal(_OF_WHAT.format(names=", ".join(names)))
+    return names[0]
 
 
-def _study(item: Item, of: str, series: SeriesData, place: Place, problems: Problems) -> Repeatability | None:
-    s = n = None
+def _read_s(typed: str, symbol: str) -> float:
+    if not is_blank(typed):
+        s = read(typed, symbol, difference=True).value
+        if s >= 0:
+            return float(s)
+    raise Refusal(_BAD_S.format(s=quoted(typed)))
+
+
+def _read_n(typed: str) -> int:
+    if not is_blank(typed):
+        n = number(typed)
+        if n.denominator == 1 and n >= _FEWEST_REPEATS:
+            return int(n)
+    raise Refusal(_BAD_N.format(n=quoted(typed)))
+
+
+def _read_study(item: Item, of: str, series: SeriesData, place: Place, problems: Problems) -> Repeatability | None:
+    s = None
     with problems.catching(*place, "s"):
         if not is_blank(series.readings):
-            raise refuse(
-                "请填写读数，或填写已有的 s 和 n，不要同时填写。", "Give readings, or the s and n of a study, not both."
-            )
-        if is_blank(series.s) or (given := read(series.s, item.unit_of(of), difference=True).value) < 0:
-            raise refuse("s 应为不小于零的数，而不是 {s}。", "s must be zero or more, not {s}.", s=quoted(series.s))
-        s = float(given)
+            raise Refusal(_READINGS_OR_STUDY)
+        s = _read_s(series.s, item.unit_of(of))
+    n = None
     with problems.catching(*place, "n"):
-        if is_blank(series.n) or (count := number(series.n)).denominator != 1 or count < 2:
-            raise refuse(
-                "n 应为不小于 2 的整数，而不是 {n}。", "n must be a whole number from 2, not {n}.", n=quoted(series.n)
-            )
-        n = int(count)
+        n = _read_n(series.n)
     if not series.reference.strip():
-        problems.add(
-            "blank", (*place, "reference"), Text("引用已有评定时须注明出处。", "A cited study needs its reference.")
-        )
-    return None if s is None or n is None else Repeatability(place, of, (), None, s, n, series.reference)
+        problems.add("blank", (*place, "reference"), _NO_REFERENCE)
+    if s is None or n is None:
+        return None
+    return Repeatability(place, of, repeats=(), mean=None, s=s, n=n, reference=series.reference)
 
 
-def _read(item: Item, series: SeriesData, place: Place, problems: Problems) -> Repeatability | None:
-    of, before = "", len(problems)
+def _read_repeats(item: Item, of: str, series: SeriesData, place: Place, problems: Problems) -> list[Repeat] | None:
+    """None if any reading or condition is unreadable."""
+    problems_before = len(problems)
+    typed_conditions = series.model_extra or {}
+    for name in typed_conditions:
+        with problems.catching(*place, name):
+            require_known(name, item.series_terms[of].varies_with)
+    if len(problems) > problems_before:
+        return None
+    repeats = []
+    for index, typed in enumerate(series.readings):
+        conditions = {}
+        for name, cells in typed_conditions.items():
+            with problems.catching(*place, name, index):
+                if index < len(cells) and not is_blank(cells[index]):
+                    conditions[name] = _reading(item, name, cells[index])
+        with problems.catching(*place, "readings", index):
+            if not is_blank(typed):
+                repeats.append(Repeat(_reading(item, of, typed), conditions, steps={}))
+    if len(problems) > problems_before:
+        return None
+    return repeats
+
+
+def _read_one_series(item: Item, series: SeriesData, place: Place, problems: Problems) -> Repeatability | None:
+    of = ""
     with problems.catching(*place, "of"):
-        of = _subject(item, series)
+        of = _quantity_repeated(item, series)
     if not of:
         return None
     if series.s or series.n:
-        return _study(item, of, series, place, problems)
-    varying = series.model_extra or {}
-    for name in varying:
-        with problems.catching(*place, name):
-            require_known(name, item.series_terms[of].varies_with)
-    repeats = []
-    for index, typed in enumerate(series.readings if len(problems) == before else ()):
-        conditions = {}
-        for name, each in varying.items():
-            with problems.catching(*place, name, index):
-                if not is_blank(each[index : index + 1]):
-                    conditions[name] = _reading(item, name, each[index])
-        with problems.catching(*place, "readings", index):
-            if not is_blank(typed):
-                repeats.append(Repeat(_reading(item, of, typed), conditions, {}))
-    if len(problems) > before:
+        return _read_study(item, of, series, place, problems)
+    repeats = _read_repeats(item, of, series, place, problems)
+    if repeats is None:
         return None
-    if len(repeats) < 2:
-        message = Text("重复性至少需要 2 个读数。", "A repeatability series needs at least 2 readings.")
-        problems.add("error", (*place, "readings", len(repeats)), message, unfilled=True)
+    if len(repeats) < _FEWEST_REPEATS:
+        problems.add("error", (*place, "readings", len(repeats)), _TOO_FEW_REPEATS, unfilled=True)
         return None
     values = [repeat.reading.value for repeat in repeats]
     mean = sum(values, Fraction(0)) / len(values)
@@ -102,33 +135,50 @@ def read_series(
     item: Item, every: Sequence[SeriesData], place: Place, problems: Problems
 ) -> list[Repeatability] | None:
     """None if any is unreadable, since that one might have had the largest s."""
-    read_each = [_read(item, series, (*place, "repeatability", i), problems) for i, series in enumerate(every)]
-    return None if None in read_each else [series for series in read_each if series]
+    readable = []
+    for index, typed in enumerate(every):
+        series = _read_one_series(item, typed, (*place, "repeatability", index), problems)
+        if series is not None:
+            readable.append(series)
+    return readable if len(readable) == len(every) else None
 
 
 def _at_row_conditions(item: Item, series: Repeatability, row: RowFigures) -> tuple[list[Repeat], list[Fraction]]:
     """Each reading as it would have been at the row's conditions, so that their drift is not taken for scatter."""
-    factor, result = unit(item.unit_of(series.of)).factor, item.main_result
-    repeats, corrected = [], []
+    factor = unit(item.unit_of(series.of)).factor
+    main = item.main_result
+    repeats = []
+    corrected = []
     for repeat in series.repeats:
         value = repeat.reading.value * factor
-        own = {name: reading.value * unit(item.unit_of(name)).factor for name, reading in repeat.conditions.items()}
-        steps = exact_steps(item, row.values | {series.of: value} | own)
-        nudge = repeat.reading.last_digit * factor
-        here, nudged = (exact_steps(item, row.values | {series.of: x})[result] for x in (value, value + nudge))
-        shift = (steps[result] - here) * nudge / (nudged - here) if nudged != here else 0
-        repeats.append(replace(repeat, steps=steps))
+        conditions = {
+            name: reading.value * unit(item.unit_of(name)).factor for name, reading in repeat.conditions.items()
+        }
+        own_steps = exact_steps(item, row.values | {series.of: value} | conditions)
+        repeats.append(replace(repeat, steps=own_steps))
+
+        # What one digit of the reading does to the result tells how far the conditions moved the reading.
+        digit = repeat.reading.last_digit * factor
+        result = exact_steps(item, row.values | {series.of: value})[main]
+        result_a_digit_up = exact_steps(item, row.values | {series.of: value + digit})[main]
+        shift = Fraction(0)
+        if result_a_digit_up != result:
+            shift = (own_steps[main] - result) * digit / (result_a_digit_up - result)
         corrected.append((value + shift) / factor)
     return repeats, corrected
 
 
 def for_row(item: Item, term: BudgetTerm, series: Repeatability, row: RowFigures, problems: Problems) -> Repeatability:
-    if not series.repeats or not (term.varies_with or term.agree_within):
+    """The series corrected to the row's conditions, with the repeats marked that do not agree."""
+    depends_on_row = term.varies_with or term.agree_within
+    if not series.repeats or not depends_on_row:
         return series
     repeats, values = _at_row_conditions(item, series, row)
-    mean, own, agrees = sum(values, Fraction(0)) / len(values), unit(item.unit_of(series.of)), True
+    agrees = True
     if term.agree_within:
-        allowed = statement(term.agree_within).size(MeasuringPoint(in_unit(mean, own))) / own.factor
+        mean = sum(values, Fraction(0)) / len(values)
+        own_unit = unit(item.unit_of(series.of))
+        allowed = statement(term.agree_within).size(MeasuringPoint(in_unit(mean, own_unit))) / own_unit.factor
         for index, value in enumerate(values):
             if abs(value - mean) > allowed:
                 agrees = False
@@ -136,20 +186,25 @@ def for_row(item: Item, term: BudgetTerm, series: Repeatability, row: RowFigures
     return replace(series, repeats=tuple(repeats), s=deviation(values), agrees=agrees)
 
 
+def _repeatability_component(term: BudgetTerm, series: Repeatability, symbol: str) -> Component:
+    basis = f"s = {brief(series.s, 3)} {symbol}, n = {series.n}"
+    if term.averaged > 1:
+        basis += f", m = {term.averaged}"
+    u = series.s / math.sqrt(term.averaged)
+    return Component(term.title or _REPEATABILITY, u, "normal", dof=series.n - 1, evaluation="A", basis=basis)
+
+
 def scatter(item: Item, term: BudgetTerm, series: Repeatability | None, row: RowFigures) -> tuple[Component, ...]:
     """Repeatability and resolution overlap, so only the larger counts."""
-    symbol, found = item.unit_of(term.of[0]), []
+    symbol = item.unit_of(term.of[0])
+    components = []
     if series:
-        basis = f"s = {brief(series.s, 3)} {symbol}, n = {series.n}" + (
-            f", m = {term.averaged}" if term.averaged > 1 else ""
-        )
-        u = series.s / math.sqrt(term.averaged)
-        found.append(
-            Component(term.title or Text("测量重复性", "Repeatability"), u, "normal", series.n - 1, "A", basis)
-        )
+        components.append(_repeatability_component(term, series, symbol))
     if term.has_resolution:
+        # Where there are both, the term's own title has gone to the repeatability.
+        title = term.title if term.title and not series else _RESOLUTION
         step = row.value(term.resolution) / step_on(item, term.resolution, symbol)
-        title = (None if series else term.title) or Text("分辨力", "Resolution")
-        found.append(Component(title, float(step) / math.sqrt(12), "rectangular", basis=f"δ = {brief(step)} {symbol}"))
-    larger = max(found, key=lambda component: component.u)
-    return tuple(component if component is larger else replace(component, counted=False) for component in found)
+        u = float(step) / _RESOLUTION_DIVISOR
+        components.append(Component(title, u, "rectangular", basis=f"δ = {brief(step)} {symbol}"))
+    larger = max(components, key=lambda component: component.u)
+    return tuple(component if component is larger else replace(component, counted=False) for component in components)

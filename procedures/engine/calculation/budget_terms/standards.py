@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from common.errors import Place, located, refuse
+from common.errors import Place, Refusal, located, refuse
 from common.rules import rule
-from common.text import Text, quoted, say
+from common.text import Text, quoted
+from procedures.engine.calculation.cells import RESOLUTION_NOT_POSITIVE
 from procedures.engine.calculation.document import RangeData, StandardData
 from procedures.engine.calculation.figures import Problems, RowFigures, Service
+from procedures.engine.calculation.places import range_bottom
 from procedures.engine.schema import BudgetTerm, Item, StandardRole
 from procedures.metrology import editions
 from procedures.metrology.budget import DIVISORS, Component, Distribution
@@ -24,30 +27,54 @@ from procedures.metrology.units import NUMBER, Quantity, Unit, describe, in_unit
 
 OUTSIDE_THE_RANGE = rule("outside-the-standards-range", "stop", __name__)
 
+_MAX_RUNS_NAMED = 5
+
+_BARE_RESOLUTION = Text(
+    "标准器的分辨力 {typed} 没有单位，可能是 {one} 或 {other}。请写上单位。",
+    "The standard's resolution {typed} has no unit, and may be in {one} or {other}. Add its unit.",
+)
+_RANGE_OF_ANOTHER_QUANTITY = Text(
+    "{role}的测量范围 {range} 不是以 {unit} 表示的量。", "The range {range} of the {role} is not a quantity in {unit}."
+)
+_VALUE_OUTSIDE_RANGE = Text(
+    "{value} {unit} 超出{role}的测量范围 {range}。", "{value} {unit} is outside the range {range} of the {role}."
+)
+_RELATIVE_TO_ZERO = Text("{title}为零时无法按相对值评定。", "A relative term is undefined where {title} is zero.")
+_CLASS_WITHOUT_BASE = Text(
+    "{typed} 未说明按读数还是按量程；因未给出量程，按读数计。",
+    "{typed} names no base and has no range, so it is taken of the reading.",
+)
+
 
 def quantity(item: Item, row: RowFigures, name: str) -> Quantity:
-    own = unit(item.unit_of(name))
-    return Quantity(row.value(name), own.dimension, own)
+    own_unit = unit(item.unit_of(name))
+    return Quantity(row.value(name), own_unit.dimension, own_unit)
 
 
 def _runs(item: Item, row: RowFigures, names: tuple[str, ...]) -> list[Fraction]:
     """Every reading of these quantities, on the scale of the first."""
-    runs = list(row.runs(names[0]))
+    first = names[0]
+    runs = list(row.runs(first))
     for name in names[1:]:
-        own = unit(item.unit_of(name))
-        runs += [onto(Quantity(run, own.dimension, own), unit(item.unit_of(names[0]))) for run in row.runs(name)]
+        own_unit = unit(item.unit_of(name))
+        first_unit = unit(item.unit_of(first))
+        for run in row.runs(name):
+            runs.append(onto(Quantity(run, own_unit.dimension, own_unit), first_unit))
     return runs
 
 
-def _point(item: Item, row: RowFigures, names: tuple[str, ...]) -> MeasuringPoint:
+def mean_point(item: Item, row: RowFigures, names: tuple[str, ...]) -> MeasuringPoint:
     """One error serves all the readings, so it is sized at their mean."""
     runs = _runs(item, row, names)
     mean = runs[0] if len(runs) == 1 else sum(runs, Fraction(0)) / len(runs)
-    own = unit(item.unit_of(names[0]))
-    return MeasuringPoint(Quantity(mean, own.dimension, own))
+    own_unit = unit(item.unit_of(names[0]))
+    return MeasuringPoint(Quantity(mean, own_unit.dimension, own_unit))
 
 
-def _component(title: Text, stated: Statement, size: Fraction, distribution: Distribution, basis: str) -> Component:
+def type_b_component(
+    title: Text, stated: Statement, size: Fraction, distribution: Distribution, basis: str
+) -> Component:
+    """A statement with a k is an expanded uncertainty. Any other is the half-width of the distribution."""
     if stated.k:
         return Component(title, float(size / stated.k), "normal", stated.dof, basis=basis)
     if distribution == "normal":
@@ -59,16 +86,20 @@ def _instrument_range(item: Item, row: RowFigures) -> Span | None:
     if "range" not in row.readings or not editions.is_current():
         return None
     top = quantity(item, row, "range")
-    bottom = row.value("range_min") if "range_min" in row.readings else Fraction(0)
-    return Span(bottom, top.value, top.dimension, top.unit, "ends") if bottom < top.value else None
+    bottom = range_bottom(row)
+    if bottom >= top.value:
+        return None
+    return Span(bottom, top.value, top.dimension, top.unit, "ends")
 
 
 def limit_point(item: Item, row: RowFigures, names: tuple[str, ...]) -> MeasuringPoint:
     """Here "range" and "digits" are those of the instrument under calibration."""
-    own = {name: quantity(item, row, name) for name in ("range", "resolution") if name in row.readings}
+    full_scale = quantity(item, row, "range") if "range" in row.readings else None
+    digit = quantity(item, row, "resolution") if "resolution" in row.readings else None
     extent = _instrument_range(item, row)
-    full_scale = extent.quantity(extent.full_scale) if extent else own.get("range")
-    return replace(_point(item, row, names), full_scale=full_scale, digit=own.get("resolution"), extent=extent)
+    if extent:
+        full_scale = extent.quantity(extent.full_scale)
+    return replace(mean_point(item, row, names), full_scale=full_scale, digit=digit, extent=extent)
 
 
 def limit_term(
@@ -76,7 +107,8 @@ def limit_term(
 ) -> Component:
     point = limit_point(item, row, names)
     stated = statement(accuracy)
-    return _component(title, stated, stated.size(point) / unit(item.unit_of(names[0])).factor, distribution, accuracy)
+    size = stated.size(point) / unit(item.unit_of(names[0])).factor
+    return type_b_component(title, stated, size, distribution, basis=accuracy)
 
 
 def resolution_of(typed: str, measured: Unit) -> Quantity:
@@ -89,94 +121,125 @@ def resolution_of(typed: str, measured: Unit) -> Quantity:
 
 def _check_bare_resolution(typed: str, measured: Unit, extent: Span | None) -> None:
     """0.1 on a range of 200 mV, used in a column of V."""
-    of_range = extent.as_written.unit if extent else None
-    is_other_size = of_range and of_range.dimension == measured.dimension and of_range.factor != measured.factor
-    if of_range and is_other_size and not split(typed)[1]:
-        raise refuse(
-            "标准器的分辨力 {typed} 没有单位，可能是 {one} 或 {other}。请写上单位。",
-            "The standard's resolution {typed} has no unit, and may be in {one} or {other}. Add its unit.",
-            typed=quoted(typed),
-            one=of_range.symbol,
-            other=measured.symbol,
-        )
+    range_unit = extent.as_written.unit if extent else None
+    if range_unit is None:
+        return
+    is_other_size = range_unit.dimension == measured.dimension and range_unit.factor != measured.factor
+    if not is_other_size:
+        return
+    _, typed_unit = split(typed)
+    if not typed_unit:
+        raise Refusal(_BARE_RESOLUTION.format(typed=quoted(typed), one=range_unit.symbol, other=measured.symbol))
 
 
-class _Use:
+@dataclass(slots=True)
+class _CandidateRange:
+    """One of a standard's ranges. One that gives no extent covers any value."""
+
+    index: int
+    data: RangeData
+    extent: Span | None
+
+    def width(self) -> Fraction | float:
+        return self.extent.high - self.extent.low if self.extent else math.inf
+
+
+class _StandardInUse:
     """One standard serving one term of one row."""
 
     def __init__(
         self, item: Item, term: BudgetTerm, row: RowFigures, role: StandardRole, standard: StandardData
     ) -> None:
-        self.item, self.term, self.row, self.role, self.standard = item, term, row, role, standard
+        self.item = item
+        self.term = term
+        self.row = row
+        self.role = role
+        self.standard = standard
+        # The quantities that the standard measures, and those that its ranges are written in.
         self.measured = (term.relative_to,) if term.relative_to else term.of
-        self.range_unit = item.unit_of(term.covers or self.measured[0])
-        self.point = _point(item, row, self.measured)
+        self.ranged = (term.covers,) if term.covers else self.measured
+        self.range_unit = item.unit_of(self.ranged[0])
+        self.point = mean_point(item, row, self.measured)
         if term.covers or term.thermocouple:
             covered = quantity(item, row, term.covers) if term.covers else None
             self.point = replace(self.point, covered=covered, thermocouple=row.texts.get(term.thermocouple))
 
-    def _covers(self, extent: Span) -> bool:
+    def choose_range(self) -> _CandidateRange:
+        """The narrowest that covers every reading."""
+        ranges = []
+        for index, data in enumerate(self.standard.ranges or [self.standard]):
+            extent = span(data.range, self.range_unit, difference=False) if data.range else None
+            ranges.append(_CandidateRange(index, data, extent))
+        covering = [candidate for candidate in ranges if self._is_covered_by(candidate.extent)]
+        if not covering:
+            raise self._why_no_range_covers(ranges)
+        return min(covering, key=_CandidateRange.width)
+
+    def _is_covered_by(self, extent: Span | None) -> bool:
+        if extent is None:
+            return True
         runs = _runs(self.item, self.row, self.measured)
-        each = (
-            [self.point]
-            if len(runs) == 1
-            else [replace(self.point, value=replace(self.point.value, value=r)) for r in runs]
-        )
-        return all(point.lies_in(extent) for point in each)
+        if len(runs) == 1:
+            return self.point.lies_in(extent)
+        for run in runs:
+            at_run = replace(self.point, value=replace(self.point.value, value=run))
+            if not at_run.lies_in(extent):
+                return False
+        return True
 
-    def choose_range(self) -> tuple[int, RangeData, Span | None]:
-        ranges: list[RangeData] = self.standard.ranges or [self.standard]
-        extents = [span(one.range, self.range_unit, difference=False) if one.range else None for one in ranges]
-        fitting = [index for index, extent in enumerate(extents) if extent is None or self._covers(extent)]
-        if fitting:
-            index = min(fitting, key=lambda i: extent.high - extent.low if (extent := extents[i]) else float("inf"))
-            return index, ranges[index], extents[index]
-        names, stated = (
-            (self.term.covers,) if self.term.covers else self.measured,
-            "; ".join(one.range for one in ranges),
-        )
-        if all(extent and self.point.seen_as(extent.dimension) is None for extent in extents):
-            raise refuse(
-                "{role}的测量范围 {range} 不是以 {unit} 表示的量。", "The range {range} of the {role} is not a quantity in {unit}.",
-                role=self.role.title, range=quoted(stated), unit=describe(unit(self.range_unit).dimension),
-            )  # fmt: skip
-        values = ", ".join(
-            brief(run / unit(self.range_unit).factor) for name in names for run in self.row.runs(name)[:5]
-        )
-        message = say(
-            "{value} {unit} 超出{role}的测量范围 {range}。",
-            "{value} {unit} is outside the range {range} of the {role}.",
-            value=values,
-            unit=self.range_unit,
-            role=self.role.title,
-            range=quoted(stated),
-        )
-        raise OUTSIDE_THE_RANGE.refusal(message)
+    def _why_no_range_covers(self, ranges: list[_CandidateRange]) -> Refusal:
+        role = self.role.title
+        typed = quoted("; ".join(candidate.data.range for candidate in ranges))
+        range_unit = unit(self.range_unit)
+        extents = [candidate.extent for candidate in ranges if candidate.extent]
+        is_another_quantity = all(self.point.seen_as(extent.dimension) is None for extent in extents)
+        if is_another_quantity:
+            wanted = describe(range_unit.dimension)
+            return Refusal(_RANGE_OF_ANOTHER_QUANTITY.format(role=role, range=typed, unit=wanted))
+        values = []
+        for name in self.ranged:
+            for run in self.row.runs(name)[:_MAX_RUNS_NAMED]:
+                values.append(brief(run / range_unit.factor))
+        message = _VALUE_OUTSIDE_RANGE.format(value=", ".join(values), unit=self.range_unit, role=role, range=typed)
+        return OUTSIDE_THE_RANGE.refusal(message)
 
-    def on_range(self, chosen: RangeData, extent: Span | None) -> MeasuringPoint:
-        own = unit(self.item.unit_of(self.measured[0]))
-        digit = resolution_of(chosen.resolution, own) if chosen.resolution else None
-        if digit and digit.value <= 0:
-            raise refuse(
-                "分辨力应大于零，而不是 {typed}。",
-                "A resolution must be above zero, not {typed}.",
-                typed=quoted(chosen.resolution),
-            )
-        if digit and editions.is_current() and statement(chosen.accuracy).needs("digit"):
-            _check_bare_resolution(chosen.resolution, own, extent)
+    def point_on(self, chosen: _CandidateRange) -> MeasuringPoint:
+        """The point, with the range's full scale and digit for a statement to refer to."""
+        extent = chosen.extent
+        digit = self._digit_of(chosen)
         full_scale = extent.quantity(extent.full_scale) if extent else None
-        class_of = chosen.class_of or (None if extent else "reading")
+        class_of = chosen.data.class_of
+        if not class_of and not extent:
+            class_of = "reading"
         return replace(self.point, full_scale=full_scale, digit=digit, class_of=class_of, extent=extent)
 
+    def _digit_of(self, chosen: _CandidateRange) -> Quantity | None:
+        typed = chosen.data.resolution
+        if not typed:
+            return None
+        measured_unit = unit(self.item.unit_of(self.measured[0]))
+        digit = resolution_of(typed, measured_unit)
+        if digit.value <= 0:
+            raise Refusal(RESOLUTION_NOT_POSITIVE.format(typed=quoted(typed)))
+        if editions.is_current() and statement(chosen.data.accuracy).needs("digit"):
+            _check_bare_resolution(typed, measured_unit, chosen.extent)
+        return digit
+
     def carry_to_target(self, size: Fraction) -> Fraction:
+        """A relative term is the same share of the term's quantity as of the one measured."""
         if not self.term.relative_to:
             return size
-        if not self.point.value.value:
-            title = self.item.quantities[self.term.relative_to].title
-            raise refuse(
-                "{title}为零时无法按相对值评定。", "A relative term is undefined where {title} is zero.", title=title
-            )
-        return size * abs(self.row.value(self.term.of[0]) / self.point.value.value)
+        measured = self.point.value.value
+        if not measured:
+            raise Refusal(_RELATIVE_TO_ZERO.format(title=self.item.quantities[self.term.relative_to].title))
+        return size * abs(self.row.value(self.term.of[0]) / measured)
+
+
+def _point_for_requirement(point: MeasuringPoint) -> MeasuringPoint:
+    """What a procedure requires is not the standard's to reword, so its full scale is never asked about."""
+    if point.extent is None:
+        return point
+    return replace(point, extent=replace(point.extent, form="either side", source=None))
 
 
 def standard_term(
@@ -188,33 +251,37 @@ def standard_term(
     source: Place,
     problems: Problems,
 ) -> Component:
-    use = _Use(item, term, row, role, standard)
+    """Also notes on the row which range served. `source` is the place where the standard was chosen."""
+    use = _StandardInUse(item, term, row, role, standard)
     with located("standards", term.role):
-        index, chosen, extent = use.choose_range()
-        stated, point = statement(chosen.accuracy), use.on_range(chosen, extent)
+        chosen = use.choose_range()
+        accuracy = chosen.data.accuracy
+        stated = statement(accuracy)
+        point = use.point_on(chosen)
         size = stated.size(point)
-        # What a procedure requires is not the standard's to reword, so its full scale is never asked about.
-        settled = replace(point, extent=extent and replace(extent, form="either side", source=None))
-        row.services.append(Service(item, term, row, role, standard, stated, settled, extent, size))
-    if stated.needs("class") and not chosen.class_of:
-        message = Text(
-            "{typed} 未说明按读数还是按量程；因未给出量程，按读数计。",
-            "{typed} names no base and has no range, so it is taken of the reading.",
-        )
-        problems.add("notice", source, message.format(typed=quoted(chosen.accuracy)))
-    row.ranges_used[term.role] = index
-    size = use.carry_to_target(size) / unit(item.unit_of(term.of[0])).factor
-    basis = f"{chosen.accuracy} ({standard.name})" if standard.name else chosen.accuracy
-    return _component(term.title or role.title, stated, size, "rectangular", basis)
+        service = Service(item, term, row, role, standard, stated, _point_for_requirement(point), chosen.extent, size)
+        row.services.append(service)
+    if stated.needs("class") and not chosen.data.class_of:
+        problems.add("notice", source, _CLASS_WITHOUT_BASE.format(typed=quoted(accuracy)))
+    row.ranges_used[term.role] = chosen.index
+    size_in_unit = use.carry_to_target(size) / unit(item.unit_of(term.of[0])).factor
+    basis = f"{accuracy} ({standard.name})" if standard.name else accuracy
+    return type_b_component(term.title or role.title, stated, size_in_unit, "rectangular", basis)
 
 
 def reaches_instrument_range(item: Item, term: BudgetTerm, row: RowFigures, standard: StandardData) -> bool | None:
     """Whether the standard spans the instrument's range; None where the two cannot be compared."""
-    ranges: list[RangeData] = standard.ranges or [standard]
-    if "range" not in row.values or not all(one.range for one in ranges):
+    typed_ranges = [data.range for data in standard.ranges or [standard]]
+    if "range" not in row.values or not all(typed_ranges):
         return None
     top = quantity(item, row, "range")
-    extents = [span(one.range, item.unit_of(term.covers or term.of[0]), difference=False) for one in ranges]
-    alike = [extent for extent in extents if extent.dimension == top.dimension]
-    ends = [top, *([quantity(item, row, "range_min")] if "range_min" in row.values else [])]
-    return all(any(extent.holds(end) for extent in alike) for end in ends) if alike else None
+    symbol = item.unit_of(term.covers or term.of[0])
+    extents = [span(typed, symbol, difference=False) for typed in typed_ranges]
+    comparable = [extent for extent in extents if extent.dimension == top.dimension]
+    if not comparable:
+        return None
+    reaches_top = any(extent.holds(top) for extent in comparable)
+    if not reaches_top or "range_min" not in row.values:
+        return reaches_top
+    bottom = quantity(item, row, "range_min")
+    return any(extent.holds(bottom) for extent in comparable)

@@ -1,1 +1,1 @@
-"""Checks on a record's readings and points, one kind of fault to a module."""
+"""Checks on a record's readings and points, one kind of fault to a module. `checklist` calls them in order."""

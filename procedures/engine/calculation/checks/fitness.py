@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,14 +10,26 @@ from fractions import Fraction
 
 from common.errors import Refusal
 from common.rules import rule
-from common.text import Text, join, say
+from common.text import Text, join
 from procedures.engine.calculation.figures import Problems, RowFigures, Service, breach
+from procedures.engine.calculation.places import range_bottom
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.accuracy import statement
 from procedures.metrology.typed.spans import Span
 from procedures.metrology.units import unit
 
 COARSE_STANDARD = rule("coarse-standard", "deviation", __name__)
+
+_FEWEST_DIGITS = 2
+_MOST_DIGITS = 12
+
+_GIVES_AND_ALLOWED = Text(
+    "{name}为 ±{size} {unit}，允许 ±{allowed} {unit}", "{name}gives ±{size} {unit} where ±{allowed} {unit} is allowed"
+)
+_TOO_COARSE = Text(
+    "{item}：{role}的误差限不满足规范要求的 {required}（{found}）。",
+    "{item}: the {role} is coarser than the required {required} ({found}).",
+)
 
 
 @dataclass(frozen=True)
@@ -26,21 +39,20 @@ class _Shortfall:
 
     @property
     def ratio(self) -> float:
-        return float(self.service.size / self.allowed) if self.allowed else float("inf")
+        return float(self.service.size / self.allowed) if self.allowed else math.inf
 
     def in_words(self) -> Text:
+        """With as many digits as it takes to tell the two figures apart."""
         service = self.service
         factor = unit(service.symbol).factor
-        digits = 2
-        while digits < 12 and brief(service.size / factor, digits) == brief(self.allowed / factor, digits):
+        size = service.size / factor
+        allowed = self.allowed / factor
+        digits = _FEWEST_DIGITS
+        while digits < _MOST_DIGITS and brief(size, digits) == brief(allowed, digits):
             digits += 1
-        return say(
-            "{name}为 ±{size} {unit}，允许 ±{allowed} {unit}",
-            "{name}gives ±{size} {unit} where ±{allowed} {unit} is allowed",
-            name=f"{service.standard.name} " if service.standard.name else Text("实际", "it "),
-            size=brief(service.size / factor, digits),
-            allowed=brief(self.allowed / factor, digits),
-            unit=service.symbol,
+        name = f"{service.standard.name} " if service.standard.name else Text("实际", "it ")
+        return _GIVES_AND_ALLOWED.format(
+            name=name, size=brief(size, digits), allowed=brief(allowed, digits), unit=service.symbol
         )
 
 
@@ -50,14 +62,16 @@ def _instrument_range(service: Service) -> tuple[Fraction, Fraction] | None:
     row = service.row
     if "range" not in row.values:
         return None
-    low = row.value("range_min") if "range_min" in row.values else Fraction(0)
+    low = range_bottom(row)
     high = row.value("range")
+    measured = service.point.value
     dimension = unit(item.unit_of("range")).dimension
-    if dimension == service.point.value.dimension:
+    if dimension == measured.dimension:
         return low, high
+    # The standard measures something in proportion to the point, such as the voltage across a shunt.
     at = row.value(item.point_name) if item.point_name in row.values else 0
     if at and dimension == unit(item.unit_of(item.point_name)).dimension:
-        ratio = abs(service.point.value.value / at)
+        ratio = abs(measured.value / at)
         return low * ratio, high * ratio
     return None
 
@@ -68,9 +82,12 @@ def _allowed(service: Service, largest: Fraction) -> Fraction:
     The standard's own range counts only where that is stricter, so a wide range buys no allowance.
     """
     required = statement(service.role.required)
-    value = service.point.value
-    low, high = _instrument_range(service) or (Fraction(0), largest)
-    extent = Span(low, high, value.dimension, value.unit)
+    measured = service.point.value
+    ends = _instrument_range(service)
+    if ends is None:
+        ends = (Fraction(0), largest)
+    low, high = ends
+    extent = Span(low, high, measured.dimension, measured.unit)
     top = extent.largest
     applies_to_standard = service.extent is not None or not required.needs("range")
     if not top:
@@ -88,31 +105,34 @@ def _shortfalls(services: Sequence[Service], problems: Problems) -> list[_Shortf
     worst: dict[str, _Shortfall] = {}
     for service in services:
         with problems.catching(*service.row.place, "standards", service.term.role):
-            found = _Shortfall(service, _allowed(service, largest))
-            known = worst.get(service.standard.name)
-            if service.size > found.allowed and (known is None or found.ratio >= known.ratio):
-                worst[service.standard.name] = found
+            allowed = _allowed(service, largest)
+            if service.size <= allowed:
+                continue
+            shortfall = _Shortfall(service, allowed)
+            name = service.standard.name
+            if name not in worst or shortfall.ratio >= worst[name].ratio:
+                worst[name] = shortfall
     return [worst[name] for name in sorted(worst)]
 
 
 def check_accuracy(key: str, rows: Sequence[RowFigures], problems: Problems) -> None:
+    # By identity, since a term holds a dict and cannot be a key.
     by_term: dict[int, list[Service]] = {}
     for row in rows:
         for service in row.services:
             if service.role.required:
                 by_term.setdefault(id(service.term), []).append(service)
     for services in by_term.values():
-        if not (shortfalls := _shortfalls(services, problems)):
+        shortfalls = _shortfalls(services, problems)
+        if not shortfalls:
             continue
-        worst = max(shortfalls, key=lambda one: one.ratio)
+        worst = max(shortfalls, key=lambda shortfall: shortfall.ratio)
         service = worst.service
-        message = say(
-            "{item}：{role}的误差限不满足规范要求的 {required}（{found}）。",
-            "{item}: the {role} is coarser than the required {required} ({found}).",
+        message = _TOO_COARSE.format(
             item=service.item.title,
             role=service.role.title,
             required=service.role.required,
-            found=join((one.in_words() for one in shortfalls), "；", "; "),
+            found=join((shortfall.in_words() for shortfall in shortfalls), "；", "; "),
         )
         topic = f"coarse.{key}.{service.term.role}"
-        problems.append(breach(COARSE_STANDARD, service.row.place, message, topic, worst.ratio))
+        problems.append(breach(COARSE_STANDARD, service.row.place, message, topic, gravity=worst.ratio))

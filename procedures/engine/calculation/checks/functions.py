@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from common.errors import Place
 from common.rules import rule
-from common.text import Text, join, quoted, say
+from common.text import Text, join, quoted
 from procedures.engine.calculation.document import RecordDocument, StandardData
 from procedures.engine.calculation.figures import Problems, breach
 from procedures.engine.schema import Function, Procedure, StandardRole
@@ -25,52 +25,103 @@ NAMES: dict[Function, Text] = {
     "source": Text("输出", "sourcing"),
     "measure": Text("测量", "measuring"),
 }
-_MANY_FUNCTIONS = r"多用表|万用表|多功能|钳|示波|交直流|交[/、]直流|multi|dmm|clamp|scope"
+_MAX_LENGTH = 200
+
+_OF_ANOTHER_KIND = Text(
+    "{role}应具有{needs}功能，所选的{chosen}不属于此类。",
+    "The {role} needs a function for {needs}, and {chosen} is of another kind.",
+)
+
+# The words for each kind, as verbose patterns over lower case: a space that counts is written [ ].
+# An abbreviation stands between (?<![a-z]) and (?![a-z]), so that "ac" is not found in "accuracy".
+_DC_AND_AC = r"""
+    多用表 | 万用表 | 多功能 | 钳 | 示波 | 交直流 | 交[/、]直流
+    | multi | dmm | clamp | scope
+"""
+_DC = r"""
+    直流 | direct[ -]current
+    | (?<![a-z]) [vai]?dc[via]? (?![a-z])  # DC, VDC, DCI
+"""
+_AC = r"""
+    交流 | 有效值 | 工频 | 射频 | 高频毫伏 | alternating
+    | (?<![a-z]) (?: [vai]?ac[via]? | [tv]?rms | rf ) (?![a-z])  # AC, VAC, ACI, TRMS, RF
+"""
+_SOURCE_AND_MEASURE = r"""
+    源表 | 校准[仪器] | 校验仪
+    | calibrator | source[ -]?meter | (?<![a-z]) smu (?![a-z])
+"""
+_SOURCE = r"""
+    (?<![有无溯]) 源 (?!.*[仪表计器])  # not active, passive or traceable, nor an instrument for testing a source
+    | 发生器 | 输出 | 模拟器?$ | 电阻箱 | 标准电阻器?$ | 标准电池
+    | supply (?![ ](?:test|analy))  # not a supply tester or analyser
+    | sourc | generat | output | simulat | decade
+"""
+_MEASURE = r"""
+    (?<!仪) 表 (?!面)  # not instruments in general, nor a surface
+    | (?<!设) 计 (?!量)  # not design, nor metrology
+    | 测量 | 采集 | 示波 | 传感器 | 分流器 | 测[力温]仪 | (?:功率|频谱|质量)分析仪 | 记录仪 | 巡检仪 | 电桥
+    | (?<!dc[ ]) (?:power|spectrum|quality) [ ] analy[sz]er  # a DC power analyser is also a supply
+    | (?<!para) meter
+    | measur | dmm | scope | sensor | shunt | recorder | logger | bridge
+"""
 _CURRENTS: dict[Function, str] = {
-    "dc": rf"直流|(?<![a-z])[vai]?dc[via]?(?![a-z])|direct[ -]current|{_MANY_FUNCTIONS}",
-    "ac": rf"交流|有效值|工频|射频|高频毫伏|(?<![a-z])(?:[vai]?ac[via]?|[tv]?rms|rf)(?![a-z])|alternating|{_MANY_FUNCTIONS}",
+    "dc": f"{_DC} | {_DC_AND_AC}",
+    "ac": f"{_AC} | {_DC_AND_AC}",
 }
-_BOTH_WAYS = r"源表|校准[仪器]|校验仪|calibrator|source[ -]?meter|(?<![a-z])smu(?![a-z])"
 _DIRECTIONS: dict[Function, str] = {
-    "source": r"(?<![有无溯])源(?!.*[仪表计器])|发生器|输出|模拟器?$|电阻箱|标准电阻器?$|标准电池"
-    rf"|sourc|supply(?! (?:test|analy))|generat|output|simulat|decade|{_BOTH_WAYS}",
-    "measure": r"(?<!仪)表(?!面)|(?<!设)计(?!量)|测量|采集|示波|传感器|分流器|测[力温]仪|(?:功率|频谱|质量)分析仪|记录仪|巡检仪|电桥"
-    r"|(?<!dc )(?:power|spectrum|quality) analy[sz]er|recorder|logger|bridge"
-    rf"|(?<!para)meter|measur|dmm|scope|sensor|shunt|{_BOTH_WAYS}",
+    "source": f"{_SOURCE} | {_SOURCE_AND_MEASURE}",
+    "measure": f"{_MEASURE} | {_SOURCE_AND_MEASURE}",
 }
 
 
-def _named(patterns: Mapping[Function, str], words: str) -> set[Function]:
-    return {kind for kind, pattern in patterns.items() if re.search(pattern, narrow(words).casefold())}
+def _kinds_named(patterns: Mapping[Function, str], words: str) -> set[Function]:
+    words = narrow(words).casefold()
+    return {kind for kind, pattern in patterns.items() if re.search(pattern, words, re.VERBOSE)}
 
 
-def _directions(title: str, function: str) -> set[Function]:
-    by_title = _named(_DIRECTIONS, title)
-    by_function = _named(_DIRECTIONS, function)
+def _currents_offered(title: str, function: str) -> set[Function]:
+    by_function = _kinds_named(_CURRENTS, function)
+    if by_function:
+        return by_function
+    return _kinds_named(_CURRENTS, title)
+
+
+def _directions_offered(title: str, function: str) -> set[Function]:
+    by_title = _kinds_named(_DIRECTIONS, title)
+    by_function = _kinds_named(_DIRECTIONS, function)
     # A voltmeter whose function is "output voltage" still measures.
     if len(by_title) == 1:
         return by_title | by_function
-    return by_function or by_title
+    if by_function:
+        return by_function
+    return by_title
+
+
+def _rules_out(needed: set[Function], offered: set[Function]) -> bool:
+    if not needed or not offered:
+        return False
+    return needed.isdisjoint(offered)
 
 
 @lru_cache(maxsize=1024)
 def _fits(needs: tuple[Function, ...], title: str, function: str) -> bool:
-    currents = _named(_CURRENTS, function) or _named(_CURRENTS, title)
-    for kinds, offered in ((_CURRENTS, currents), (_DIRECTIONS, _directions(title, function))):
-        needed = kinds.keys() & needs
-        if needed and offered and not needed & offered:
-            return False
-    return True
+    currents_needed = {kind for kind in needs if kind in _CURRENTS}
+    directions_needed = {kind for kind in needs if kind in _DIRECTIONS}
+    is_wrong_current = _rules_out(currents_needed, _currents_offered(title, function))
+    is_wrong_direction = _rules_out(directions_needed, _directions_offered(title, function))
+    return not is_wrong_current and not is_wrong_direction
 
 
 def mismatch(role: StandardRole, title: str, function: str) -> Text | None:
     """What the role needs, if the standard of this title and function is plainly of another kind."""
-    if _fits(role.function, title[:200], function[:200]):
+    if _fits(role.function, title[:_MAX_LENGTH], function[:_MAX_LENGTH]):
         return None
     return join((NAMES[kind] for kind in NAMES if kind in role.function), "", " ")
 
 
-def _choices(procedure: Procedure, document: RecordDocument, role: str) -> Iterator[tuple[Place, StandardData]]:
+def _standards_chosen(
+    procedure: Procedure, document: RecordDocument, role: str
+) -> Iterator[tuple[Place, StandardData]]:
     """The standards that rows rely on for a role, each with the place where it was chosen."""
     for key, item in procedure.items.items():
         if key not in document.items or role not in item.roles:
@@ -82,23 +133,30 @@ def _choices(procedure: Procedure, document: RecordDocument, role: str) -> Itera
                 yield ("standards", role), document.standards[role]
 
 
+def _title_of(standard: StandardData) -> str:
+    """A record document may describe its standard by the name alone."""
+    if standard.title or standard.function:
+        return standard.title
+    return standard.name
+
+
+def _description_of(standard: StandardData) -> str:
+    parts = [part for part in (standard.name, standard.title, standard.function) if part]
+    return " ".join(dict.fromkeys(parts))
+
+
 def check(procedure: Procedure, document: RecordDocument, problems: Problems) -> None:
+    """One finding for each role, at the first place where an unfit standard was chosen."""
     for name, role in procedure.standards.items():
-        unfit: dict[str, Place] = {}
         needs = None
-        for place, standard in _choices(procedure, document, name):
-            # A record document may describe its standard by the name alone.
-            title = standard.title or ("" if standard.function else standard.name)
-            if lacking := mismatch(role, title, standard.function):
+        unfit = set()
+        places = []
+        for place, standard in _standards_chosen(procedure, document, name):
+            lacking = mismatch(role, _title_of(standard), standard.function)
+            if lacking:
                 needs = lacking
-                words = dict.fromkeys(filter(None, (standard.name, standard.title, standard.function)))
-                unfit.setdefault(" ".join(words), place)
+                unfit.add(_description_of(standard))
+                places.append(place)
         if needs:
-            message = say(
-                "{role}应具有{needs}功能，所选的{chosen}不属于此类。",
-                "The {role} needs a function for {needs}, and {chosen} is of another kind.",
-                role=role.title,
-                needs=needs,
-                chosen=join(map(quoted, sorted(unfit))),
-            )
-            problems.append(breach(WRONG_FUNCTION, next(iter(unfit.values())), message, f"function.{name}"))
+            message = _OF_ANOTHER_KIND.format(role=role.title, needs=needs, chosen=join(map(quoted, sorted(unfit))))
+            problems.append(breach(WRONG_FUNCTION, places[0], message, f"function.{name}"))

@@ -17,6 +17,8 @@ WRONG_SIGN = rule("wrong-sign", "notice", __name__)
 
 # Within this many steps of its last digit from zero, or times its U, a reading may well fall on either side.
 _NEAR_ZERO = 20
+# The other sign all but cancels an error when it makes it this many times smaller.
+_TIMES_SMALLER = 20
 
 
 def _is_negative(row: RowFigures, name: str) -> bool:
@@ -26,7 +28,9 @@ def _is_negative(row: RowFigures, name: str) -> bool:
 def _is_near_zero(item: Item, row: RowFigures, name: str) -> bool:
     figure = row.results[item.main_result]
     reading = row.readings[name][0]
-    return abs(reading.value) < _NEAR_ZERO * reading.last_digit or abs(figure.value) < _NEAR_ZERO * (figure.U or 0)
+    if abs(reading.value) < _NEAR_ZERO * reading.last_digit:
+        return True
+    return figure.U is not None and abs(figure.value) < _NEAR_ZERO * figure.U
 
 
 def _is_mended_by_turning(item: Item, row: RowFigures, name: str) -> bool:
@@ -35,16 +39,21 @@ def _is_mended_by_turning(item: Item, row: RowFigures, name: str) -> bool:
         return False
     with suppress(Refusal):
         turned = exact_steps(item, row.values | {name: -row.value(name)})
-        return abs(turned[item.main_result]) < abs(row.value(item.main_result)) / 20
+        return abs(turned[item.main_result]) < abs(row.value(item.main_result)) / _TIMES_SMALLER
     return False
 
 
 def _oddness(item: Item, row: RowFigures, name: str, usually_negative: bool | None) -> int:
     """How strongly the range and the other rows say that this sign is the wrong one."""
+    score = 0
     ends = range_of(item, row, name)
-    is_outside = ends is not None and not ends[0] <= row.value(name) <= ends[1]
-    is_unusual = usually_negative is not None and _is_negative(row, name) != usually_negative
-    return is_outside + is_unusual
+    if ends:
+        low, high = ends
+        if not low <= row.value(name) <= high:
+            score += 1
+    if usually_negative is not None and _is_negative(row, name) != usually_negative:
+        score += 1
+    return score
 
 
 def _check_row(
@@ -55,24 +64,36 @@ def _check_row(
         return
     scores = {name: _oddness(item, row, name, usually_negative) for name in suspects}
     likeliest = [name for name in suspects if scores[name] == max(scores.values())]
+    # Among equals, a minus sign is marked first.
     likeliest.sort(key=lambda name: not _is_negative(row, name))
     typed = join((row.readings[name][0].printed for name in likeliest), " 或 ", " or ")
     message = say("{typed} 的正负号可能有误。", "The sign of {typed} may be wrong.", typed=typed)
     problems.append(breach(WRONG_SIGN, (*row.place, likeliest[0]), message))
 
 
+def _measured_columns(item: Item) -> list[str]:
+    needed = needed_columns(item)
+    names = []
+    for name, column in item.cells.items():
+        if name in needed and column.unit is not None and not column.setting:
+            names.append(name)
+    return names
+
+
 def check(item: Item, rows: Sequence[RowFigures], problems: Problems) -> None:
     """Only a row whose readings differ in sign is looked into."""
-    needed = needed_columns(item)
-    names = [name for name, c in item.cells.items() if name in needed and c.unit is not None and not c.setting]
-    mixed = []
-    usual: set[bool] = set()
+    names = _measured_columns(item)
+    mixed_rows = []
+    signs_elsewhere: set[bool] = set()
     for row in rows:
-        signs = {_is_negative(row, name) for name in names} if row.results else set()
+        if not row.results:
+            continue
+        signs = {_is_negative(row, name) for name in names}
         if len(signs) > 1:
-            mixed.append(row)
+            mixed_rows.append(row)
         else:
-            usual |= signs
-    usually_negative = usual.pop() if len(usual) == 1 else None
-    for row in mixed:
+            signs_elsewhere |= signs
+    # None unless all the other rows have one sign.
+    usually_negative = signs_elsewhere.pop() if len(signs_elsewhere) == 1 else None
+    for row in mixed_rows:
         _check_row(item, row, names, usually_negative, problems)
