@@ -1,3 +1,5 @@
+"""The Django app, which installs the built-in procedures after each migration."""
+
 from typing import Any
 
 from django.apps import AppConfig

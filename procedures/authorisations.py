@@ -13,11 +13,17 @@ from accounts import audit
 from accounts.access import require
 from accounts.models import Role, User
 from common.errors import Forbidden, located, refuse, require_known
-from common.text import Text, say
+from common.text import Text
 from procedures.engine.schema import Procedure
 from procedures.models import Authorisation, ProcedureVersion
 
 Duty = Literal["calibrate", "check", "sign"]
+
+_NOT_AUTHORISED = Text(
+    "{name} 在 {day} 没有“{procedure}”的{duty}授权。",
+    'On {day}, {name} is not authorised for "{duty}" under {procedure}.',
+)
+_ON_FILE = Text("（已有授权：{a} 至 {b}）", " (On file: {a} to {b}.)")
 
 
 def require_authorised(actor: User, duty: Duty, procedure: Procedure, day: date) -> None:
@@ -29,20 +35,28 @@ def require_authorised(actor: User, duty: Duty, procedure: Procedure, day: date)
         raise Forbidden(lack)
 
 
+def _grants(authorisation: Authorisation, duty: Duty, procedure: Procedure) -> bool:
+    is_for_procedure = not authorisation.key or authorisation.key == procedure.key
+    return is_for_procedure and getattr(authorisation, f"may_{duty}")
+
+
+def _is_in_force(authorisation: Authorisation, day: date) -> bool:
+    has_ended = authorisation.valid_until is not None and authorisation.valid_until < day
+    return authorisation.valid_from <= day and not has_ended
+
+
 def lack_of_authority(person: User, duty: Duty, procedure: Procedure, day: date) -> Text | None:
     """By what is on file for that day, whatever the person's roles are now."""
     on_file = list(Authorisation.objects.filter(user=person))
-    fitting = [one for one in on_file if one.key in ("", procedure.key) and getattr(one, f"may_{duty}")]
-    if not on_file or any(one.valid_from <= day <= (one.valid_until or day) for one in fitting):
+    if not on_file:
         return None
-    message = say(
-        "{name} 在 {day} 没有“{procedure}”的{duty}授权。", 'On {day}, {name} is not authorised for "{duty}" under {procedure}.',
-        name=person.name, day=day, procedure=procedure.subject, duty=Authorisation.LABELS[f"may_{duty}"],
-    )  # fmt: skip
-    for one in fitting:
-        message += say(
-            "（已有授权：{a} 至 {b}）", " (On file: {a} to {b}.)", a=one.valid_from, b=one.valid_until or "—"
-        )
+    granting = [authorisation for authorisation in on_file if _grants(authorisation, duty, procedure)]
+    if any(_is_in_force(authorisation, day) for authorisation in granting):
+        return None
+    duty_title = Authorisation.LABELS[f"may_{duty}"]
+    message = _NOT_AUTHORISED.format(name=person.name, day=day, procedure=procedure.subject, duty=duty_title)
+    for authorisation in granting:
+        message += _ON_FILE.format(a=authorisation.valid_from, b=authorisation.valid_until or "—")
     return message
 
 
@@ -50,7 +64,8 @@ def save_authorisation(actor: User, authorisation: Authorisation) -> None:
     require(actor, Role.MANAGER)
     if authorisation.key:
         with located("key"):
-            require_known(authorisation.key, sorted(set(ProcedureVersion.objects.values_list("key", flat=True))))
+            keys = set(ProcedureVersion.objects.values_list("key", flat=True))
+            require_known(authorisation.key, sorted(keys))
     if not (authorisation.may_calibrate or authorisation.may_check or authorisation.may_sign):
         raise refuse("请至少选择一项：校准、核验或签发。", "Choose at least one of calibrate, check and sign.")
     if authorisation.valid_until and authorisation.valid_until < authorisation.valid_from:

@@ -23,10 +23,14 @@ def in_force(day: date) -> QuerySet[Capability]:
 
 
 def capabilities(key: str, day: date | None = None) -> dict[str, list[document.CapabilityData]]:
-    found: dict[str, list[document.CapabilityData]] = {}
-    for one in in_force(day or Lab.get().today()).filter(key=key):
-        found.setdefault(one.item, []).append(document.CapabilityData(range=one.range, uncertainty=one.uncertainty))
-    return found
+    """A procedure's CMCs on that day, or today, by item."""
+    if day is None:
+        day = Lab.get().today()
+    by_item: dict[str, list[document.CapabilityData]] = {}
+    for capability in in_force(day).filter(key=key):
+        stated = document.CapabilityData(range=capability.range, uncertainty=capability.uncertainty)
+        by_item.setdefault(capability.item, []).append(stated)
+    return by_item
 
 
 def store_capability(actor: User, capability: Capability) -> None:
@@ -42,8 +46,8 @@ def remove_capability(actor: User, capability: Capability) -> None:
     """One that has been in force ends, and still serves the work of its time. Removing it again deletes it."""
     require(actor, Role.MANAGER)
     yesterday = Lab.get().today() - timedelta(days=1)
-    has_served = (capability.valid_from or date.min) <= yesterday
-    has_ended = (capability.valid_until or date.max) <= yesterday
+    has_served = capability.valid_from is None or capability.valid_from <= yesterday
+    has_ended = capability.valid_until is not None and capability.valid_until <= yesterday
     if has_served and not has_ended:
         capability.valid_until = yesterday
         audit.save(actor, capability, Text("终止", "Ended"))

@@ -1,3 +1,5 @@
+"""The forms for a procedure's settings, drafts, CMCs and authorisations."""
+
 from __future__ import annotations
 
 from typing import Any, cast
@@ -61,11 +63,7 @@ class AuthorisationForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         person = cast("forms.ModelChoiceField[User]", self.fields["user"])
-        person.queryset, person.disabled = User.objects.filter(is_customer=False), bool(self.instance.pk)
-        self.offer(
-            "key",
-            {
-                "": EVERY_PROCEDURE,
-                **{version.key: version.definition.subject for version in publishing.latest_versions()},
-            },
-        )
+        person.queryset = User.objects.filter(is_customer=False)
+        person.disabled = bool(self.instance.pk)
+        subjects = {version.key: version.definition.subject for version in publishing.latest_versions()}
+        self.offer("key", {"": EVERY_PROCEDURE, **subjects})

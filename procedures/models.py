@@ -1,3 +1,5 @@
+"""What is stored about procedures: versions, drafts, CMCs, authorisations, worksheets and simulations."""
+
 from __future__ import annotations
 
 from django.db import models

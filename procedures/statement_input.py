@@ -25,7 +25,8 @@ class StatementInput(forms.TextInput):
 
     def render(self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None) -> SafeString:
         # The field's own error already says what is wrong.
-        context = {"said": self.understanding, "is_refused": "aria-invalid" in (attrs or {})}
+        is_refused = attrs is not None and "aria-invalid" in attrs
+        context = {"said": self.understanding, "is_refused": is_refused}
         said_back = render_to_string("procedures/_said_back_box.html", context)
         return super().render(name, value, attrs, renderer) + said_back
 

@@ -1,3 +1,5 @@
+"""The addresses of the procedure library, worksheets and authorisations."""
+
 from django.urls import path
 
 from procedures.views import library, statements, worksheets

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import Role
-from procedures import statement_input
+from procedures import publishing, statement_input
 from procedures.engine import said_back
 from procedures.metrology.statements.understanding import Understanding
 from procedures.models import ProcedureVersion
@@ -20,12 +20,14 @@ from procedures.models import ProcedureVersion
 def capability_said_back(version: ProcedureVersion, typed: Mapping[str, Any]) -> Understanding | None:
     item = version.definition.items.get(typed.get("item", ""))
     uncertainty = typed.get("uncertainty", "").strip()
-    return said_back.capability(item, typed.get("range", ""), uncertainty) if item and uncertainty else None
+    if item is None or not uncertainty:
+        return None
+    return said_back.capability(item, typed.get("range", ""), uncertainty)
 
 
 @allow(Role.MANAGER)
 def capability(request: Request, key: str) -> HttpResponse:
-    version = ProcedureVersion.objects.filter(key=key).order_by("-version").first()
+    version = publishing.latest_version(key)
     if version is None:
         raise Http404
     return statement_input.answer(request, capability_said_back(version, request.GET))
