@@ -1,4 +1,4 @@
-"""Type B terms: the chosen standard at the value measured, and limits stated by a procedure or a technician."""
+"""The Type B term of a standard: its accuracy at the value measured, on the range that serves."""
 
 from __future__ import annotations
 
