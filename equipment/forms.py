@@ -1,3 +1,5 @@
+"""The forms of customers, instruments, standards and imports."""
+
 from __future__ import annotations
 
 from collections.abc import Mapping
@@ -45,7 +47,8 @@ class InstrumentForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        cast("forms.ModelChoiceField[Customer]", self.fields["customer"]).queryset = Customer.objects.order_by("name")
+        customer_field = cast("forms.ModelChoiceField[Customer]", self.fields["customer"])
+        customer_field.queryset = Customer.objects.order_by("name")
         if not self.instance.pk:
             del self.fields["retired"]
 
@@ -68,7 +71,8 @@ class CertificateForm(ModelForm):
         super().__init__(*args, **kwargs)
         if not self.instance.pk:
             del self.fields["revoked"]
-        if not (self.is_bound or self.instance.is_namesake):  # Hardly ever needed, so it comes only with a refusal.
+        # Hardly ever needed, so it comes only with a refusal.
+        if not self.is_bound and not self.instance.is_namesake:
             del self.fields["is_namesake"]
 
 
@@ -76,10 +80,13 @@ _BESIDE_STATEMENT = ("range", "resolution", "class_of")
 
 
 def said_back_of(typed: Mapping[str, Any]) -> Understanding | None:
-    part = StandardRange(**{name: typed.get(name, "").strip() for name in ("accuracy", *_BESIDE_STATEMENT)})
-    if part.accuracy and not part.range:
+    cells = {name: typed.get(name, "").strip() for name in ("accuracy", *_BESIDE_STATEMENT)}
+    part = StandardRange(**cells)
+    if not part.accuracy:
+        return None
+    if not part.range:
         return Understanding(fault=Text("请先填写测量范围。", "Give the range first."))
-    return ranges.said_back(part) if part.accuracy else None
+    return ranges.said_back(part)
 
 
 class RangeForm(ModelForm):
@@ -111,10 +118,10 @@ class RangeForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        field = cast("forms.ModelChoiceField[StandardCertificate]", self.fields["certificate"])
-        field.queryset = self.instance.standard.certificates.all()
-        said = said_back_of(self.data if self.is_bound else self.initial)
-        self.fields["accuracy"].widget = StatementInput(reverse("range-said-back"), _BESIDE_STATEMENT, said)
+        certificate_field = cast("forms.ModelChoiceField[StandardCertificate]", self.fields["certificate"])
+        certificate_field.queryset = self.instance.standard.certificates.all()
+        understanding = said_back_of(self.data if self.is_bound else self.initial)
+        self.fields["accuracy"].widget = StatementInput(reverse("range-said-back"), _BESIDE_STATEMENT, understanding)
 
 
 class StatusForm(ModelForm):
@@ -133,7 +140,7 @@ class StatusForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if not any(map(casts_doubt, self.instance.standard.quarantines)):
+        if not any(casts_doubt(quarantine) for quarantine in self.instance.standard.quarantines):
             del self.fields["clears_earlier_work"]
 
 

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -27,91 +28,148 @@ from procedures.metrology.statements.understanding import Understanding
 from procedures.metrology.typed.readings import number
 
 MAX_ROWS = 10_000
+# A ledger may have a title and notes above its header, and blank rows anywhere.
+_MAX_ROWS_TO_HEADER = 50
+_SPARE_ROWS = 100
+
 M = TypeVar("M", bound=Labelled)
 Cells = Mapping[str, str]
 
 _YES = {"是", "同意", "√", "y", "yes", "true", "1"}
 _NO = {"否", "不同意", "×", "n", "no", "false", "0"}
-_BASES = {"读数": "reading", "示值": "reading", "量程": "range", "满量程": "range", "fs": "range"}
+_CLASS_BASES = {"读数": "reading", "示值": "reading", "量程": "range", "满量程": "range", "fs": "range"}
 _IDENTIFIERS = ("serial_number", "management_number", "number", "phone")
+_MONTHS_SUFFIX = re.compile(r"\s*(个?月|months?)$")
+_SCIENTIFIC_NOTATION = re.compile(r"[0-9](\.[0-9]+)?[eE]\+[0-9]+")
+
+_RANGE_FIELDS = [name for name in StandardRange.LABELS if name != "certificate"]
+_CERTIFICATE_FIELDS = ["number", "issuer", "valid_from", "valid_until"]
 
 
-def _value(column: models.Field[Any, Any], typed: str) -> Any:
+def _read_yes_or_no(typed: str) -> bool:
+    answer = typed.casefold()
+    if answer in _YES:
+        return True
+    if answer in _NO:
+        return False
+    raise refuse("{typed} 应为“是”或“否”。", "{typed} must be yes or no.", typed=quoted(typed))
+
+
+def _read_months(typed: str) -> int:
+    months = number(_MONTHS_SUFFIX.sub("", typed))
+    if months.denominator != 1:
+        raise refuse("{typed} 应为整数。", "{typed} must be a whole number.", typed=quoted(typed))
+    return int(months)
+
+
+_LOST_DIGITS = Text(
+    "{typed} 已被表格软件当作数字而丢失位数，请把该列设为文本后重新填写。",
+    "{typed} was taken for a number and has lost digits. Format the column as text and retype it.",
+)
+
+
+def _read_cell(column: models.Field[Any, Any], typed: str) -> Any:
     if isinstance(column, models.DateField):
         return read_date(typed)
     if isinstance(column, models.BooleanField):
-        if typed.casefold() not in _YES | _NO:
-            raise refuse("{typed} 应为“是”或“否”。", "{typed} must be yes or no.", typed=quoted(typed))
-        return typed.casefold() in _YES
+        return _read_yes_or_no(typed)
     if isinstance(column, models.IntegerField):
-        if (count := number(re.sub(r"\s*(个?月|months?)$", "", typed))).denominator != 1:
-            raise refuse("{typed} 应为整数。", "{typed} must be a whole number.", typed=quoted(typed))
-        return int(count)
-    if column.name in _IDENTIFIERS and re.fullmatch(r"[0-9](\.[0-9]+)?[eE]\+[0-9]+", typed):
-        raise refuse(
-            "{typed} 已被表格软件当作数字而丢失位数，请把该列设为文本后重新填写。",
-            "{typed} was taken for a number and has lost digits. Format the column as text and retype it.",
-            typed=quoted(typed),
-        )
-    return _BASES.get(typed.casefold(), typed.casefold()) if column.name == "class_of" else typed
+        return _read_months(typed)
+    if column.name == "class_of":
+        base = typed.casefold()
+        return _CLASS_BASES.get(base, base)
+    if column.name in _IDENTIFIERS and _SCIENTIFIC_NOTATION.fullmatch(typed):
+        raise Refusal(_LOST_DIGITS.format(typed=quoted(typed)))
+    return typed
 
 
-def _fill(thing: M, cells: Cells, prefix: str = "") -> M:
+def _fill(entry: M, cells: Cells, prefix: str = "") -> M:
     """A blank cell leaves what is already on file."""
-    for column in thing._meta.concrete_fields:
-        if (typed := cells.get(prefix + column.name)) and not column.is_relation:
+    for column in entry._meta.concrete_fields:
+        typed = cells.get(prefix + column.name)
+        if typed and not column.is_relation:
             with located(column.name):
-                setattr(thing, column.name, _value(column, typed))
-    return thing
+                setattr(entry, column.name, _read_cell(column, typed))
+    return entry
 
 
-def _customer(actor: User, cells: Cells) -> tuple[Labelled, bool]:
-    known = Customer.objects.filter(name=cells.get("name", "")).first()
-    return services.save_customer(actor, _fill(known or Customer(), cells)), not known
+def _save_customer_row(actor: User, cells: Cells) -> tuple[Labelled, bool]:
+    on_file = Customer.objects.filter(name=cells.get("name", "")).first()
+    is_new = on_file is None
+    customer = _fill(on_file or Customer(), cells)
+    return services.save_customer(actor, customer), is_new
 
 
-def _instrument(actor: User, cells: Cells) -> tuple[Labelled, bool]:
-    if (customer := Customer.objects.filter(name=cells.get("customer", "")).first()) is None:
-        raise refuse(
-            "没有名为 {name} 的客户，请先登记或导入客户。",
-            "There is no customer {name}; register or import customers first.",
-            name=quoted(cells.get("customer", "")),
-            at=("customer",),
-        )
-    typed = _fill(Instrument(customer=customer), cells)
-    known = services.same_instrument(typed).first() if typed.serial_number or typed.management_number else None
-    return services.save_instrument(actor, _fill(known, cells) if known else typed), not known
+_NO_SUCH_CUSTOMER = Text(
+    "没有名为 {name} 的客户，请先登记或导入客户。",
+    "There is no customer {name}; register or import customers first.",
+)
 
 
-def _is_twin(typed: str, stored: object) -> bool:
+def _save_instrument_row(actor: User, cells: Cells) -> tuple[Labelled, bool]:
+    customer_name = cells.get("customer", "")
+    customer = Customer.objects.filter(name=customer_name).first()
+    if customer is None:
+        raise Refusal(_NO_SUCH_CUSTOMER.format(name=quoted(customer_name)), ("customer",))
+    instrument = _fill(Instrument(customer=customer), cells)
+    is_new = True
+    if instrument.serial_number or instrument.management_number:
+        on_file = services.same_instrument(instrument).first()
+        if on_file:
+            instrument = _fill(on_file, cells)
+            is_new = False
+    return services.save_instrument(actor, instrument), is_new
+
+
+def _is_same_text(typed: str, on_file: object) -> bool:
     """Ω, μ and K each have two code points, and spreadsheets swap them."""
-    return isinstance(stored, str) and typed.translate(TWINS) == stored.translate(TWINS)
+    return isinstance(on_file, str) and typed.translate(TWINS) == on_file.translate(TWINS)
 
 
 def _range_on_file(standard: Standard, certificate: StandardCertificate | None, cells: Cells) -> StandardRange | None:
+    function = cells.get("function", "")
+    typed_range = cells.get("range", "")
     for part in standard.ranges.filter(models.Q(certificate=None) | models.Q(certificate=certificate)):
-        if _is_twin(cells.get("function", ""), part.function) and _is_twin(cells.get("range", ""), part.range):
+        if _is_same_text(function, part.function) and _is_same_text(typed_range, part.range):
             return part
     return None
 
 
-def _standard(actor: User, cells: Cells) -> tuple[Labelled, bool]:
-    """One row holds a standard, and may hold one of its certificates and one of its ranges."""
-    known = Standard.objects.filter(number=cells.get("number", "")).first()
-    standard = services.save_standard(actor, _fill(known or Standard(), cells))
-    certificate = None
-    if any(text for name, text in cells.items() if name.startswith("certificate.")):
-        certificate = standard.certificates.filter(number=cells.get("certificate.number", "")).first()
-        with located("certificate"):
-            certificate = services.save_certificate(
-                actor, _fill(certificate or StandardCertificate(standard=standard), cells, "certificate.")
-            )
-    if not any(cells.get(name) for name in ("function", "range", "accuracy")):
-        return certificate or standard, not known
+def _save_certificate_cells(actor: User, standard: Standard, cells: Cells) -> StandardCertificate:
+    on_file = standard.certificates.filter(number=cells.get("certificate.number", "")).first()
+    with located("certificate"):
+        certificate = _fill(on_file or StandardCertificate(standard=standard), cells, "certificate.")
+        return services.save_certificate(actor, certificate)
+
+
+def _save_range_cells(
+    actor: User, standard: Standard, certificate: StandardCertificate | None, cells: Cells
+) -> StandardRange:
     part = _range_on_file(standard, certificate, cells) or StandardRange(standard=standard)
     part.certificate = certificate
-    changes = {name: text for name, text in cells.items() if not _is_twin(text, getattr(part, name, None))}
-    return ranges.save_range(actor, _fill(part, changes)), not known
+    changes = {name: text for name, text in cells.items() if not _is_same_text(text, getattr(part, name, None))}
+    return ranges.save_range(actor, _fill(part, changes))
+
+
+def _save_standard_row(actor: User, cells: Cells) -> tuple[Labelled, bool]:
+    """One row holds a standard, and may hold one of its certificates and one of its ranges."""
+    has_certificate = any(text for name, text in cells.items() if name.startswith("certificate."))
+    has_range = any(cells.get(name) for name in ("function", "range", "accuracy"))
+
+    on_file = Standard.objects.filter(number=cells.get("number", "")).first()
+    is_new = on_file is None
+    standard = services.save_standard(actor, _fill(on_file or Standard(), cells))
+    certificate = _save_certificate_cells(actor, standard, cells) if has_certificate else None
+    if has_range:
+        return _save_range_cells(actor, standard, certificate, cells), is_new
+    if certificate:
+        return certificate, is_new
+    return standard, is_new
+
+
+def _heading_key(heading: str) -> str:
+    """Case, width, spaces and punctuation make no difference to a heading."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
 @dataclass(frozen=True)
@@ -119,72 +177,76 @@ class ImportKind:
     title: Text
     labels: Mapping[str, Text]
     required: tuple[str, ...]
-    # Other headings that labs use, after each column's own two labels.
+    # Other headings that labs use, after each column's own two labels, with "|" between them.
     aliases: Mapping[str, str]
+    # Saves one row. It returns the entry that the row describes, and whether the row is new to the register.
     save: Callable[[User, Cells], tuple[Labelled, bool]]
 
+    @cached_property
+    def _columns_by_heading(self) -> dict[str, str]:
+        columns = {}
+        for name, label in self.labels.items():
+            headings = [name, label.zh, label.en]
+            if name in self.aliases:
+                headings += self.aliases[name].split("|")
+            for heading in headings:
+                columns[_heading_key(heading)] = name
+        return columns
+
     def column_named(self, heading: str) -> str | None:
-        def key(text: str) -> str:
-            return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
-
-        names = {
-            key(words): name
-            for name, label in self.labels.items()
-            for words in (name, label.zh, label.en, *self.aliases.get(name, "").split("|"))
-            if words
-        }
-        return next(
-            (names[key(form)] for form in (heading, re.split(r"[(（\n]", heading)[0]) if key(form) in names), None
-        )
+        """A heading may end in a note, in brackets or on a second line."""
+        without_note = re.split(r"[(（\n]", heading)[0]
+        for wording in (heading, without_note):
+            name = self._columns_by_heading.get(_heading_key(wording))
+            if name:
+                return name
+        return None
 
 
-_MAKER = "制造厂家|生产厂家|制造商|厂家|制造单位|manufacturer|make"
-_MODEL = "型号|规格型号|规格|type|model number"
+_MAKER_HEADINGS = "制造厂家|生产厂家|制造商|厂家|制造单位|manufacturer|make"
+_MODEL_HEADINGS = "型号|规格型号|规格|type|model number"
 KINDS = {
     "customers": ImportKind(
-        Text("客户", "Customers"),
-        Customer.LABELS,
-        ("name", "address"),
-        {
+        title=Text("客户", "Customers"),
+        labels=Customer.LABELS,
+        required=("name", "address"),
+        aliases={
             "name": "名称|客户|单位名称|委托单位|委托方|公司名称|customer|company|client",
             "address": "客户地址|单位地址|委托单位地址|通讯地址",
             "contact": "contact person",
             "phone": "联系电话|手机|tel|phone number",
             "email": "邮箱|电子邮件|email address",
         },
-        _customer,
+        save=_save_customer_row,
     ),
     "instruments": ImportKind(
-        Text("被校仪器", "Instruments"),
-        Instrument.LABELS,
-        ("customer", "name"),
-        {
+        title=Text("被校仪器", "Instruments"),
+        labels=Instrument.LABELS,
+        required=("customer", "name"),
+        aliases={
             "customer": "客户名称|委托单位|委托方|单位名称|customer name|client",
             "name": "名称|设备名称|器具名称|仪器|instrument|description",
-            "model": _MODEL,
-            "maker": _MAKER,
+            "model": _MODEL_HEADINGS,
+            "maker": _MAKER_HEADINGS,
             "serial_number": "序列号|出厂号|serial|serial no|sn",
             "management_number": "资产编号|设备编号|asset number|management no",
             "interval_months": "复校间隔|校准周期|周期|interval",
             "due_on": "有效期至|下次校准日期|到期日期|next due|due",
         },
-        _instrument,
+        save=_save_instrument_row,
     ),
     "standards": ImportKind(
-        Text("标准器", "Reference standards"),
-        {
+        title=Text("标准器", "Reference standards"),
+        labels={
             **Standard.LABELS,
-            **{name: label for name, label in StandardRange.LABELS.items() if name != "certificate"},
-            **{
-                f"certificate.{name}": StandardCertificate.LABELS[name]
-                for name in ("number", "issuer", "valid_from", "valid_until")
-            },
+            **{name: StandardRange.LABELS[name] for name in _RANGE_FIELDS},
+            **{f"certificate.{name}": StandardCertificate.LABELS[name] for name in _CERTIFICATE_FIELDS},
         },
-        ("name", "number"),
-        {
+        required=("name", "number"),
+        aliases={
             "name": "名称|设备名称|standard",
-            "model": _MODEL,
-            "maker": _MAKER,
+            "model": _MODEL_HEADINGS,
+            "maker": _MAKER_HEADINGS,
             "number": "标准器编号|出厂编号|serial number|no",
             "function": "参数|测量功能|quantity",
             "range": "量程|measuring range",
@@ -194,7 +256,7 @@ KINDS = {
             "certificate.valid_from": "校准日期|检定日期|calibration date",
             "certificate.valid_until": "有效期|有效日期|到期日期|due date|expiry",
         },
-        _standard,
+        save=_save_standard_row,
     ),
 }
 
@@ -202,14 +264,16 @@ KINDS = {
 def standard_rows(standards: Iterable[Standard]) -> Iterator[list[object]]:
     """Standards in the import's own columns: a row for each range, with the certificate that it goes with."""
     for standard in standards:
-        latest = next(iter(standard.certificates.all()), None)
-        for part in standard.ranges.all() or [StandardRange()]:
-            values = {**vars(standard), **vars(part)}
-            values |= {
-                f"certificate.{name}": value
-                for name, value in vars(part.certificate or latest or StandardCertificate()).items()
-            }
-            yield [values[name] or "" for name in KINDS["standards"].labels]
+        latest = standard.certificates.first()
+        parts = list(standard.ranges.all())
+        if not parts:
+            parts = [StandardRange()]
+        for part in parts:
+            certificate = part.certificate or latest or StandardCertificate()
+            values = [getattr(standard, name) for name in Standard.LABELS]
+            values += [getattr(part, name) for name in _RANGE_FIELDS]
+            values += [getattr(certificate, name) for name in _CERTIFICATE_FIELDS]
+            yield ["" if value is None else value for value in values]
 
 
 @dataclass
@@ -231,80 +295,117 @@ class Report:
 
     @property
     def counts(self) -> dict[str, int]:
-        return {
-            outcome: sum(line.outcome == outcome for line in self.lines)
-            for outcome in ("new", "updated", "unchanged", "bad")
-        }
+        outcomes = [line.outcome for line in self.lines]
+        return {outcome: outcomes.count(outcome) for outcome in ("new", "updated", "unchanged", "bad")}
 
 
-def _lines(rows: list[list[str]], start: int, names: list[str | None], separated: bool) -> Iterator[ImportLine]:
-    for number_, row in enumerate(rows[start + 1 :], start + 2):
-        cells = {name: text.strip() for name, text in zip(names, row, strict=False) if name}
-        if any(cells.values()) and row != rows[start]:
-            line = ImportLine(number_, cells)
-            if separated and any(text.strip() for text in row[len(names) :]):
-                line.faults.append(
-                    Text(
-                        "此行的列数多于表头，请检查未加引号的分隔符。",
-                        "It has more cells than the header; look for an unquoted separator.",
-                    )
-                )
-            yield line
+_TOO_MANY_CELLS = Text(
+    "此行的列数多于表头，请检查未加引号的分隔符。",
+    "It has more cells than the header; look for an unquoted separator.",
+)
+
+
+def _lines_under(
+    header_number: int, rows: list[list[str]], columns: list[str | None], *, is_text_file: bool
+) -> list[ImportLine]:
+    """Rows are numbered from 1, as in a spreadsheet. Blank rows and repeats of the header are passed over."""
+    header = rows[header_number - 1]
+    lines = []
+    for row_number, row in enumerate(rows[header_number:], header_number + 1):
+        cells = {name: text.strip() for name, text in zip(columns, row, strict=False) if name}
+        if row == header or not any(cells.values()):
+            continue
+        line = ImportLine(row_number, cells)
+        past_the_header = row[len(header) :]
+        if is_text_file and any(text.strip() for text in past_the_header):
+            line.faults.append(_TOO_MANY_CELLS)
+        lines.append(line)
+    return lines
+
+
+_SAME_COLUMN = Text("表头 {names} 指的是同一列。", "The headings {names} name the same column.")
+
+
+def _require_each_column_once(header: list[str], columns: list[str | None]) -> None:
+    repeats = []
+    for heading, name in zip(header, columns, strict=True):
+        if name and columns.count(name) > 1:
+            repeats.append(quoted(heading))
+    if repeats:
+        raise Refusal(_SAME_COLUMN.format(names=join(repeats)))
+
+
+def _ignored_headings(header: list[str], columns: list[str | None]) -> list[str]:
+    unknown = [heading.strip() for heading, name in zip(header, columns, strict=True) if name is None]
+    return [heading for heading in unknown if heading]
+
+
+_WRONG_ROW_COUNT = Text("表头之下应有 1 至 {n} 行数据。", "There must be from 1 to {n} rows under the header.")
+_NO_HEADER = Text("没有找到表头：至少需要 {names} 这几列。", "No header row was found: it needs at least {names}.")
 
 
 def read_table(kind: ImportKind, content: bytes) -> Report:
     """The header is the first row, of any sheet, that names the columns a row cannot do without."""
+    most_rows = MAX_ROWS + _SPARE_ROWS
     for sheet in tabular.sheets(content, formatted=True):
-        rows = list(islice(sheet.rows, MAX_ROWS + 100))
-        for start, row in enumerate(rows[:50]):
-            names = [kind.column_named(heading) for heading in row]
-            if not set(kind.required) <= set(names):
+        rows = list(islice(sheet.rows, most_rows))
+        may_have_more_rows = len(rows) == most_rows
+        for row_number, row in enumerate(rows[:_MAX_ROWS_TO_HEADER], 1):
+            columns = [kind.column_named(heading) for heading in row]
+            is_header = all(name in columns for name in kind.required)
+            if not is_header:
                 continue
-            if twice := [heading for heading, name in zip(row, names, strict=True) if name and names.count(name) > 1]:
-                raise refuse(
-                    "表头 {names} 指的是同一列。",
-                    "The headings {names} name the same column.",
-                    names=join(map(quoted, twice)),
-                )
-            lines = list(_lines(rows, start, names, bool(sheet.separator)))
-            if not lines or len(lines) > MAX_ROWS or len(rows) == MAX_ROWS + 100:
-                raise refuse(
-                    "表头之下应有 1 至 {n} 行数据。", "There must be from 1 to {n} rows under the header.", n=MAX_ROWS
-                )
-            return Report(
-                [name for name in names if name],
-                [h.strip() for h, name in zip(row, names, strict=True) if h.strip() and not name],
-                lines,
-            )
-    raise refuse(
-        "没有找到表头：至少需要 {names} 这几列。",
-        "No header row was found: it needs at least {names}.",
-        names=join(kind.labels[name] for name in kind.required),
-    )
+            _require_each_column_once(row, columns)
+            lines = _lines_under(row_number, rows, columns, is_text_file=bool(sheet.separator))
+            if not lines or len(lines) > MAX_ROWS or may_have_more_rows:
+                raise Refusal(_WRONG_ROW_COUNT.format(n=MAX_ROWS))
+            known_columns = [name for name in columns if name]
+            return Report(columns=known_columns, ignored=_ignored_headings(row, columns), lines=lines)
+    required_labels = join(kind.labels[name] for name in kind.required)
+    raise Refusal(_NO_HEADER.format(names=required_labels))
 
 
 def _audit_position() -> int | None:
     return AuditHead.objects.values_list("number", flat=True).first()
 
 
-def _apply(actor: User, kind: ImportKind, line: ImportLine, earlier: dict[Labelled, int]) -> None:
+_CONTRADICTS_EARLIER_ROW = Text(
+    "与第 {n} 行是同一项，但内容不同。",
+    "It is the same entry as row {n}, with other values.",
+)
+
+
+def _save_line(actor: User, kind: ImportKind, line: ImportLine, first_row_of: dict[Labelled, int]) -> None:
     """The audit trail moves exactly when something was stored, so it tells an update from a repeat."""
-    before = _audit_position()
+    position_before = _audit_position()
     with transaction.atomic():
         for name, text in line.cells.items():
             with located(name):
                 check_text(text)
-        thing, is_new = kind.save(actor, line.cells)
-        changed = _audit_position() != before
-        if changed and thing in earlier:
-            raise refuse(
-                "与第 {n} 行是同一项，但内容不同。",
-                "It is the same entry as row {n}, with other values.",
-                n=earlier[thing],
-            )
-    earlier.setdefault(thing, line.number)
-    line.understood = ranges.said_back(thing) if isinstance(thing, StandardRange) else None
-    line.outcome = "new" if is_new else "updated" if changed else "unchanged"
+        entry, is_new = kind.save(actor, line.cells)
+        has_changed = _audit_position() != position_before
+        if has_changed and entry in first_row_of:
+            raise Refusal(_CONTRADICTS_EARLIER_ROW.format(n=first_row_of[entry]))
+    first_row_of.setdefault(entry, line.number)
+    if isinstance(entry, StandardRange):
+        line.understood = ranges.said_back(entry)
+    if is_new:
+        line.outcome = "new"
+    elif has_changed:
+        line.outcome = "updated"
+    else:
+        line.outcome = "unchanged"
+
+
+def _note_faults(kind: ImportKind, line: ImportLine, refusal: Refusal) -> None:
+    for fault in refusal.each():
+        if isinstance(fault, Ambiguous) and fault.place == ("accuracy",):
+            line.choices = fault.choices
+        column = ".".join(str(step) for step in fault.place)
+        if column in kind.labels:
+            line.faults.append(kind.labels[column] + Text("：", ": ") + fault.message)
+        else:
+            line.faults.append(fault.message)
 
 
 @writing()
@@ -316,19 +417,17 @@ def run(
     `chosen` holds, by row, the reading that was chosen for an ambiguous accuracy statement.
     """
     require(actor, *STAFF)
-    report, earlier = read_table(kind, content), dict[Labelled, int]()
+    report = read_table(kind, content)
+    first_row_of: dict[Labelled, int] = {}
     for line in report.lines:
         if chosen and line.number in chosen and "accuracy" in line.cells:
             line.cells["accuracy"] = chosen[line.number]
         try:
-            _apply(actor, kind, line, earlier)
+            _save_line(actor, kind, line, first_row_of)
         except Refusal as refusal:
-            for one in refusal.each():
-                if isinstance(one, Ambiguous) and one.place == ("accuracy",):
-                    line.choices = one.choices
-                label = kind.labels.get(".".join(map(str, one.place)))
-                line.faults.append(label + Text("：", ": ") + one.message if label else one.message)
-        line.outcome = "bad" if line.faults else line.outcome
+            _note_faults(kind, line, refusal)
+        if line.faults:
+            line.outcome = "bad"
     if not keep or report.counts["bad"]:
         transaction.set_rollback(True)
     return report

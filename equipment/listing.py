@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from datetime import date, timedelta
-from typing import Any
 
 from django.urls import reverse
 from django.utils import timezone
@@ -31,69 +29,101 @@ def due_state(day: date | None) -> Badge | None:
     today = timezone.localdate()
     if day is None or day > today + DUE_SOON:
         return None
-    return Badge(Text("已过期", "Overdue"), "bad") if day < today else Badge(Text("即将到期", "Due soon"), "warn")
+    if day < today:
+        return Badge(Text("已过期", "Overdue"), "bad")
+    return Badge(Text("即将到期", "Due soon"), "warn")
 
 
 def _instrument_state(instrument: Instrument) -> Badge | None:
-    return Badge(Instrument.LABELS["retired"]) if instrument.retired else due_state(instrument.due_on)
+    if instrument.retired:
+        return Badge(Instrument.LABELS["retired"])
+    return due_state(instrument.due_on)
+
+
+def _functions(standard: Standard) -> Text:
+    functions = [part.function for part in standard.ranges.all()]
+    without_repeats = dict.fromkeys(functions)
+    return join(without_repeats)
+
+
+def _status_today(standard: Standard) -> Badge:
+    return STATUSES[standard.status_on(timezone.localdate())]
 
 
 def _validity(standard: Standard) -> Badge | None:
-    return due_state(standard.valid_until) if standard.valid_until else Badge(Text("无证书", "No certificate"), "bad")
+    if standard.valid_until is None:
+        return Badge(Text("无证书", "No certificate"), "bad")
+    return due_state(standard.valid_until)
 
 
 STATE = Text("状态", "Status")
 INSTRUMENT_STATE = ListColumn(STATE, _instrument_state)
+_IDENTITY = columns_of(Instrument, "name", "model", "serial_number", "management_number")
+_OWNER = ListColumn(
+    Instrument.LABELS["customer"],
+    value=lambda instrument: instrument.customer,
+    link=lambda instrument: address(instrument.customer),
+)
+_DUE_DATE = ListColumn(Instrument.LABELS["due_on"], lambda instrument: instrument.due_on)
+
 CUSTOMERS = columns_of(Customer, "name", "address", "contact", "phone", "email")
-OWN_INSTRUMENTS = [
-    *columns_of(Instrument, "name", "model", "serial_number", "management_number", "due_on"),
-    INSTRUMENT_STATE,
-]
-INSTRUMENTS = [
-    *OWN_INSTRUMENTS[:4],
-    ListColumn(Instrument.LABELS["customer"], lambda one: one.customer, lambda one: address(one.customer)),
-    *OWN_INSTRUMENTS[4:],
-]
+OWN_INSTRUMENTS = [*_IDENTITY, _DUE_DATE, INSTRUMENT_STATE]
+INSTRUMENTS = [*_IDENTITY, _OWNER, _DUE_DATE, INSTRUMENT_STATE]
 STANDARDS = [
     *columns_of(Standard, "name", "model", "number"),
-    ListColumn(Text("功能", "Functions"), lambda one: join(dict.fromkeys(part.function for part in one.ranges.all()))),
-    ListColumn(STATE, lambda one: STATUSES[one.status_on(timezone.localdate())]),
-    ListColumn(StandardCertificate.LABELS["valid_until"], lambda one: one.valid_until),
+    ListColumn(Text("功能", "Functions"), _functions),
+    ListColumn(STATE, _status_today),
+    ListColumn(StandardCertificate.LABELS["valid_until"], lambda standard: standard.valid_until),
     ListColumn(Text("到期", "Due"), _validity),
 ]
 
 
-def _part_page(name: str) -> Callable[[Any], str]:
-    return lambda part: reverse(name, args=[part.standard_id, part.pk])
+def _certificate_link(certificate: StandardCertificate) -> str:
+    return reverse("standard-certificate", args=[certificate.standard_id, certificate.pk])
 
 
-def _understood(part: StandardRange) -> Text | Badge:
-    said = ranges.said_back(part)
-    if said.fault:
-        return Badge(Text("有歧义", "Ambiguous") if said.choices else Text("无法读取", "Unreadable"), "bad")
-    return said.in_full
+def _scan_words(certificate: StandardCertificate) -> Text | str:
+    return Text("下载", "Download") if certificate.scan else ""
+
+
+def _scan_link(certificate: StandardCertificate) -> str:
+    if not certificate.scan:
+        return ""
+    return reverse("standard-scan", args=[certificate.standard_id, certificate.pk])
+
+
+def _range_link(part: StandardRange) -> str:
+    return reverse("standard-range", args=[part.standard_id, part.pk])
+
+
+def _statement_in_words(part: StandardRange) -> Text | Badge:
+    understanding = ranges.said_back(part)
+    if not understanding.fault:
+        return understanding.in_full
+    if understanding.choices:
+        return Badge(Text("有歧义", "Ambiguous"), "bad")
+    return Badge(Text("无法读取", "Unreadable"), "bad")
+
+
+def _check_outcome(check: InterimCheck) -> Badge:
+    if check.passed:
+        return Badge(Text("通过", "Passed"), "good")
+    return Badge(Text("未通过", "Failed"), "bad")
 
 
 STANDARD_CERTIFICATES = [
-    ListColumn(StandardCertificate.LABELS["number"], str, _part_page("standard-certificate")),
+    ListColumn(StandardCertificate.LABELS["number"], lambda certificate: certificate.number, _certificate_link),
     *columns_of(StandardCertificate, "issuer", "valid_from", "valid_until", "revoked"),
-    ListColumn(
-        StandardCertificate.LABELS["scan"],
-        lambda one: one.scan and Text("下载", "Download"),
-        lambda one: one.scan and _part_page("standard-scan")(one),
-    ),
+    ListColumn(StandardCertificate.LABELS["scan"], _scan_words, _scan_link),
 ]
 RANGES = [
-    ListColumn(StandardRange.LABELS["function"], lambda part: part.function, _part_page("standard-range")),
+    ListColumn(StandardRange.LABELS["function"], lambda part: part.function, _range_link),
     *columns_of(StandardRange, "range", "accuracy", "resolution", "class_of", "certificate"),
-    ListColumn(Text("理解为", "Understood as"), _understood),
+    ListColumn(Text("理解为", "Understood as"), _statement_in_words),
 ]
 INTERIM_CHECKS = [
     *columns_of(InterimCheck, "checked_on", "findings", "by"),
-    ListColumn(
-        Text("结论", "Outcome"),
-        lambda one: Badge(Text("通过", "Passed"), "good") if one.passed else Badge(Text("未通过", "Failed"), "bad"),
-    ),
+    ListColumn(Text("结论", "Outcome"), _check_outcome),
 ]
 STATUS_CHANGES = [
     *columns_of(StatusChange, "since", "status"),

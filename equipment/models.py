@@ -1,3 +1,5 @@
+"""The register: customers, their instruments, and reference standards with their certificates and history."""
+
 from __future__ import annotations
 
 from datetime import date
@@ -97,6 +99,7 @@ OWN_REASONS = (FAILED_CHECK, RECALL_OPENED, NEVER_PASSED)
 
 
 def stored(reason: Text) -> str:
+    """A reason is kept as one string, so the product's own carry both languages."""
     return f"{reason.zh} / {reason.en}"
 
 
@@ -122,14 +125,24 @@ class Standard(Labelled):
     # These read whole relations, so that one prefetch serves a list.
 
     def status_on(self, day: date) -> str:
-        earlier = [change for change in self.status_changes.all() if change.since <= day]
-        latest = max(earlier, key=lambda change: (change.since, change.pk)).status if earlier else IN_SERVICE
-        return QUARANTINED if latest == IN_SERVICE and self.quarantines_on(day) else latest
+        changes = [change for change in self.status_changes.all() if change.since <= day]
+        if not changes:
+            return IN_SERVICE
+        latest = max(changes, key=lambda change: (change.since, change.pk))
+        if latest.status == IN_SERVICE and self.quarantines_on(day):
+            return QUARANTINED
+        return latest.status
 
     def quarantines_on(self, day: date) -> list[StatusChange]:
         """Those that had begun and were not yet lifted. Sending the standard away for repair lifts none."""
-        begun = [change for change in self.quarantines if change.since <= day]
-        return [one for one in begun if not any(back.since <= day for back in self.returns_after(one))]
+        in_force = []
+        for quarantine in self.quarantines:
+            if quarantine.since > day:
+                continue
+            is_lifted = any(change.since <= day for change in self.returns_after(quarantine))
+            if not is_lifted:
+                in_force.append(quarantine)
+        return in_force
 
     @property
     def quarantines(self) -> list[StatusChange]:
@@ -141,12 +154,16 @@ class Standard(Labelled):
         return [change for change in later if change.status == IN_SERVICE and change.since >= quarantine.since]
 
     def certificate_on(self, day: date) -> StandardCertificate | None:
-        valid = [one for one in self.certificates.all() if one.valid_from <= day <= one.valid_until and not one.revoked]
-        return max(valid, key=lambda one: (one.valid_from, one.pk), default=None)
+        valid = []
+        for certificate in self.certificates.all():
+            if certificate.valid_from <= day <= certificate.valid_until and not certificate.revoked:
+                valid.append(certificate)
+        return max(valid, key=lambda certificate: (certificate.valid_from, certificate.pk), default=None)
 
     @property
     def valid_until(self) -> date | None:
-        return max((one.valid_until for one in self.certificates.all() if not one.revoked), default=None)
+        last_days = [certificate.valid_until for certificate in self.certificates.all() if not certificate.revoked]
+        return max(last_days, default=None)
 
 
 class StandardCertificate(Labelled):
@@ -234,7 +251,10 @@ class StatusChange(Labelled):
     @property
     def why(self) -> Text | str:
         """The reason, in the reader's language where the product wrote it."""
-        return next((words for words in OWN_REASONS if stored(words) == self.reason), self.reason)
+        for own_reason in OWN_REASONS:
+            if stored(own_reason) == self.reason:
+                return own_reason
+        return self.reason
 
 
 class InterimCheck(Labelled):

@@ -9,7 +9,7 @@ from accounts.access import require
 from accounts.models import STAFF, User
 from common.db.transactions import writing
 from common.db.validation import validate
-from common.errors import Refusal, located, refuse, require_known
+from common.errors import Refusal, located, require_known
 from common.text import Text, in_chinese, quoted, say
 from equipment.models import StandardRange
 from procedures.metrology.conversion import onto
@@ -23,12 +23,26 @@ from procedures.metrology.units import Dimension, Quantity
 
 _BASES: dict[str, Base] = {"reading": "reading", "range": "range"}
 
+_BAD_RESOLUTION = Text(
+    "分辨力应大于零并带单位，如 0.1 mV。", "A resolution is above zero and has a unit, as in 0.1 mV."
+)
+_NEEDS_RESOLUTION = Text("指标中含有“字”，请填写分辨力。", "The statement counts digits, so give the resolution.")
+_NEEDS_CLASS_BASE = Text("请说明等级是按读数还是按量程。", "Say whether the class is of reading or of range.")
+_NEEDS_CERTIFICATE = Text(
+    "U 属于某一份证书：请先登记并选择该证书。",
+    "A U belongs to a certificate: register it first, and choose it here.",
+)
+_ALREADY_STATED = Text("此功能和范围已有指标 {other}。", "This function and range already has {other}.")
 
-def _digit(resolution: str) -> Quantity | None:
-    step = quantity(resolution) if resolution else None
-    if step and (step.value <= 0 or not split(resolution)[1]):
-        raise refuse("分辨力应大于零并带单位，如 0.1 mV。", "A resolution is above zero and has a unit, as in 0.1 mV.")
-    return step
+
+def _read_resolution(typed: str) -> Quantity | None:
+    if not typed:
+        return None
+    resolution = quantity(typed)
+    _, unit = split(typed)
+    if resolution.value <= 0 or not unit:
+        raise Refusal(_BAD_RESOLUTION)
+    return resolution
 
 
 def readable_span(typed: str) -> Span | None:
@@ -40,13 +54,15 @@ def readable_span(typed: str) -> Span | None:
 
 
 def is_same_range(typed: str, other: str) -> bool:
-    one = readable_span(typed)
-    two = readable_span(other)
-    if one is None or two is None:
+    first = readable_span(typed)
+    second = readable_span(other)
+    if first is None or second is None:
         return typed == other
-    return one.dimension == two.dimension and all(
-        onto(one.quantity(end), two.unit) == same for end, same in ((one.low, two.low), (one.high, two.high))
-    )
+    if first.dimension != second.dimension:
+        return False
+    if onto(first.quantity(first.low), second.unit) != second.low:
+        return False
+    return onto(first.quantity(first.high), second.unit) == second.high
 
 
 def range_dimension(typed: str) -> Dimension | None:
@@ -55,50 +71,69 @@ def range_dimension(typed: str) -> Dimension | None:
 
 
 @lru_cache(maxsize=4096)
-def _said_back(accuracy: str, typed_range: str, resolution: str, class_of: Base | None, chinese: bool) -> Understanding:
+def _understand(
+    accuracy: str, typed_range: str, resolution: str, class_of: Base | None, chinese: bool
+) -> Understanding:
     """Choices are written in the reader's language, so that is part of what is remembered."""
     try:
-        ends = ends_of(span(typed_range), _digit(resolution), class_of)
-    except Refusal as fault:
+        ends = ends_of(span(typed_range), _read_resolution(resolution), class_of)
+    except Refusal as range_fault:
+        # A fault in the statement itself is told first.
         try:
             statement(accuracy)
-        except Refusal as why:
-            return not_understood(why)
-        return Understanding(fault=fault.message)
+        except Refusal as statement_fault:
+            return not_understood(statement_fault)
+        return Understanding(fault=range_fault.message)
     return understand_on(accuracy, ends)
 
 
 def said_back(part: StandardRange) -> Understanding:
     """How its statement is understood, with its size at both ends of the range."""
     class_of = _BASES.get(part.class_of)
-    return _said_back(part.accuracy, part.range, part.resolution, class_of, in_chinese())
+    return _understand(part.accuracy, part.range, part.resolution, class_of, in_chinese())
+
+
+def _require_understood(part: StandardRange) -> None:
+    understanding = said_back(part)
+    if understanding.choices:
+        with located("accuracy"):
+            raise Ambiguous(part.accuracy, understanding.choices, understanding.why)
+    if understanding.fault:
+        raise Refusal(understanding.fault, ("accuracy",))
 
 
 def _check_statement(part: StandardRange) -> None:
+    """It also takes the certificate off a limit of error, which belongs to none."""
     with located("accuracy"):
-        stated = statement(part.accuracy)
+        accuracy = statement(part.accuracy)
     with located("resolution"):
-        _digit(part.resolution)
-        if stated.needs("digit") and not part.resolution:
-            raise refuse("指标中含有“字”，请填写分辨力。", "The statement counts digits, so give the resolution.")
+        _read_resolution(part.resolution)
+        if accuracy.needs("digit") and not part.resolution:
+            raise Refusal(_NEEDS_RESOLUTION)
     with located("class_of"):
         require_known(part.class_of, StandardRange.WORDINGS["class_of"])
-        if stated.needs("class") and not part.class_of:
-            raise refuse("请说明等级是按读数还是按量程。", "Say whether the class is of reading or of range.")
-    understood = said_back(part)
-    if understood.choices:
-        with located("accuracy"):
-            raise Ambiguous(part.accuracy, understood.choices, understood.why)
-    if understood.fault:
-        raise Refusal(understood.fault, ("accuracy",))
-    with located("certificate"):
-        if stated.k is None:
-            part.certificate = None
-        elif part.certificate is None or part.certificate.standard_id != part.standard_id:
-            raise refuse(
-                "U 属于某一份证书：请先登记并选择该证书。",
-                "A U belongs to a certificate: register it first, and choose it here.",
-            )
+        if accuracy.needs("class") and not part.class_of:
+            raise Refusal(_NEEDS_CLASS_BASE)
+    _require_understood(part)
+    is_limit_of_error = accuracy.k is None
+    if is_limit_of_error:
+        part.certificate = None
+    elif part.certificate is None or part.certificate.standard_id != part.standard_id:
+        raise Refusal(_NEEDS_CERTIFICATE, ("certificate",))
+
+
+def _can_apply_together(part: StandardRange, other: StandardRange) -> bool:
+    """A limit of error always applies; a U only with its own certificate."""
+    if part.certificate_id is None or other.certificate_id is None:
+        return True
+    return part.certificate_id == other.certificate_id
+
+
+def _require_only_statement(part: StandardRange) -> None:
+    same_function = StandardRange.objects.filter(standard=part.standard, function=part.function)
+    for other in same_function.exclude(pk=part.pk):
+        if _can_apply_together(part, other) and is_same_range(other.range, part.range):
+            raise Refusal(_ALREADY_STATED.format(other=quoted(other.accuracy)), ("range",))
 
 
 @writing()
@@ -108,18 +143,9 @@ def save_range(actor: User, part: StandardRange) -> StandardRange:
     with located("range"):
         span(part.range)
     _check_statement(part)
-    for other in StandardRange.objects.filter(standard=part.standard, function=part.function).exclude(pk=part.pk):
-        together = None in (other.certificate_id, part.certificate_id) or other.certificate_id == part.certificate_id
-        if together and is_same_range(other.range, part.range):
-            raise refuse(
-                "此功能和范围已有指标 {other}。",
-                "This function and range already has {other}.",
-                other=quoted(other.accuracy),
-                at=("range",),
-            )
-    return audit.save(
-        actor, part, say("量程 {f} {r}", "Range {f} {r}", f=part.function, r=part.range), under=part.standard
-    )
+    _require_only_statement(part)
+    action = say("量程 {function} {range}", "Range {function} {range}", function=part.function, range=part.range)
+    return audit.save(actor, part, action, under=part.standard)
 
 
 def remove_range(actor: User, part: StandardRange) -> None:

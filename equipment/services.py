@@ -12,25 +12,27 @@ from accounts.models import STAFF, User
 from accounts.services import save_person
 from common.db.transactions import writing
 from common.db.validation import check_unique, validate
-from common.errors import located, refuse
+from common.errors import Refusal, located
 from common.files import storage, uploads
-from common.text import say
-from equipment.models import (
-    Customer,
-    CustomerAccount,
-    Instrument,
-    Standard,
-    StandardCertificate,
-)
+from common.text import Text, say
+from equipment.models import Customer, CustomerAccount, Instrument, Standard, StandardCertificate
+
+_NEEDS_A_NUMBER = Text("出厂编号和管理编号至少填写一项。", "Give a serial number or a management number.")
+_ALREADY_REGISTERED = Text("该客户已登记此仪器：{twin}。", "This customer already has this instrument: {twin}.")
+_ENDS_BEFORE_START = Text("有效期的截止日期不能早于起始日期。", "Its validity cannot end before it starts.")
 
 
 def customers_for(user: User) -> QuerySet[Customer]:
-    return Customer.objects.all() if user.is_staff else Customer.objects.filter(accounts__user=user)
+    if user.is_staff:
+        return Customer.objects.all()
+    return Customer.objects.filter(accounts__user=user)
 
 
 def instruments_for(user: User) -> QuerySet[Instrument]:
     instruments = Instrument.objects.select_related("customer")
-    return instruments if user.is_staff else instruments.filter(customer__accounts__user=user)
+    if user.is_staff:
+        return instruments
+    return instruments.filter(customer__accounts__user=user)
 
 
 def standards_in_full() -> QuerySet[Standard]:
@@ -56,23 +58,22 @@ def add_account(actor: User, customer: Customer, person: User, password: str, *,
 
 def same_instrument(instrument: Instrument) -> QuerySet[Instrument]:
     """Makers reuse serial numbers, so the model is part of an instrument's identity."""
-    owned = Instrument.objects.filter(customer=instrument.customer).exclude(pk=instrument.pk)
+    others = Instrument.objects.filter(customer=instrument.customer).exclude(pk=instrument.pk)
     if instrument.serial_number:
-        return owned.filter(serial_number=instrument.serial_number, model=instrument.model)
-    return owned.filter(management_number=instrument.management_number)
+        return others.filter(serial_number=instrument.serial_number, model=instrument.model)
+    return others.filter(management_number=instrument.management_number)
 
 
 @writing()
 def save_instrument(actor: User, instrument: Instrument) -> Instrument:
     require(actor, *STAFF)
     validate(instrument)
-    field = "serial_number" if instrument.serial_number or not instrument.management_number else "management_number"
-    if not getattr(instrument, field):
-        raise refuse("出厂编号和管理编号至少填写一项。", "Give a serial number or a management number.", at=(field,))
-    if twin := same_instrument(instrument).first():
-        raise refuse(
-            "该客户已登记此仪器：{twin}。", "This customer already has this instrument: {twin}.", twin=twin, at=(field,)
-        )
+    if not instrument.serial_number and not instrument.management_number:
+        raise Refusal(_NEEDS_A_NUMBER, ("serial_number",))
+    twin = same_instrument(instrument).first()
+    if twin:
+        field = "serial_number" if instrument.serial_number else "management_number"
+        raise Refusal(_ALREADY_REGISTERED.format(twin=twin), (field,))
     if instrument.pk:  # A certificate may have been issued since this copy was read.
         instrument.refresh_from_db(fields=["due_on"])
     return audit.save(actor, instrument)
@@ -99,12 +100,10 @@ def save_certificate(actor: User, certificate: StandardCertificate, scan: bytes 
     validate(certificate)
     check_unique(certificate, "number", "standard")
     if certificate.valid_until < certificate.valid_from:
-        raise refuse(
-            "有效期的截止日期不能早于起始日期。", "Its validity cannot end before it starts.", at=("valid_until",)
-        )
+        raise Refusal(_ENDS_BEFORE_START, ("valid_until",))
     if scan is not None:
         with located("scan"):
-            certificate.scan_type, certificate.scan = uploads.photo_or_pdf(scan), storage.keep(scan)
-    return audit.save(
-        actor, certificate, say("证书 {n}", "Certificate {n}", n=certificate.number), under=certificate.standard
-    )
+            certificate.scan_type = uploads.photo_or_pdf(scan)
+            certificate.scan = storage.keep(scan)
+    action = say("证书 {number}", "Certificate {number}", number=certificate.number)
+    return audit.save(actor, certificate, action, under=certificate.standard)

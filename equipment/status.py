@@ -10,7 +10,7 @@ from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, Lab, User
 from common.db.transactions import writing
-from common.errors import Forbidden, located, refuse, require_known
+from common.errors import Forbidden, Refusal, located, refuse, require_known
 from common.rules import rule
 from common.text import Text
 from equipment.models import (
@@ -39,52 +39,66 @@ LIFTED_TOO_EARLY = Text(
     "解除隔离的日期不能早于 {day}：没有记录表明隔离的原因在此之前已经消除。",
     "The quarantine cannot be lifted before {day}: nothing on file shows that its cause was cleared earlier.",
 )
+_ONLY_WITH_A_RETURN = Text(
+    "只有改为“在用”时才能作此确认。",
+    "This goes only with a return to service.",
+)
 
 
 def last_known_good(standard: Standard, before: date) -> date:
     """The last day before this one on which a check or a certificate found the standard in order."""
-    checked = [check.checked_on for check in standard.interim_checks.all() if check.passed]
-    certified = [certificate.valid_from for certificate in standard.certificates.all() if not certificate.revoked]
-    return max((day for day in checked + certified if day < before), default=date.min)
+    good_days = [check.checked_on for check in standard.interim_checks.all() if check.passed]
+    good_days += [certificate.valid_from for certificate in standard.certificates.all() if not certificate.revoked]
+    earlier_days = [day for day in good_days if day < before]
+    return max(earlier_days, default=date.min)
 
 
 def casts_doubt(quarantine: StatusChange) -> bool:
     """Whether the work before it awaits a decision. A recall's own quarantine leaves that to the recall."""
-    is_cleared = any(back.clears_earlier_work for back in quarantine.standard.returns_after(quarantine))
-    return not (is_cleared or quarantine.for_recall)
+    returns = quarantine.standard.returns_after(quarantine)
+    is_cleared = any(change.clears_earlier_work for change in returns)
+    return not is_cleared and not quarantine.for_recall
 
 
-def _failed_check(quarantine: StatusChange) -> InterimCheck | None:
-    return quarantine.standard.interim_checks.filter(checked_on=quarantine.since, passed=False).first()
+def _failed_check_on(standard: Standard, day: date) -> InterimCheck | None:
+    return standard.interim_checks.filter(passed=False, checked_on=day).first()
 
 
-def _found_good_from(standard: Standard, day: date) -> date | None:
-    checks = standard.interim_checks.filter(passed=True, checked_on__gte=day)
-    failed = standard.interim_checks.filter(passed=False, checked_on=day).first()
-    if failed:
-        checks = checks.exclude(checked_on=day, pk__lt=failed.pk)
+def _first_known_good(standard: Standard, day: date) -> date | None:
+    """The first day, from this one on, on which a check or a certificate found the standard in order."""
+    passed_checks = standard.interim_checks.filter(passed=True, checked_on__gte=day)
+    failed_check = _failed_check_on(standard, day)
+    if failed_check:  # A pass on the same day counts only if it was recorded after the failure.
+        passed_checks = passed_checks.exclude(checked_on=day, pk__lt=failed_check.pk)
     certificates = standard.certificates.filter(revoked=False, valid_from__gte=day)
-    days = [check.checked_on for check in checks] + [certificate.valid_from for certificate in certificates]
-    return min(days, default=None)
+    good_days = [check.checked_on for check in passed_checks]
+    good_days += [certificate.valid_from for certificate in certificates]
+    return min(good_days, default=None)
 
 
 def standing_failure(standard: Standard) -> InterimCheck | None:
     """Its last failed check, if it has passed nothing since."""
-    failed = standard.interim_checks.filter(passed=False).first()
-    return failed if failed and _found_good_from(standard, failed.checked_on) is None else None
+    failed_check = standard.interim_checks.filter(passed=False).first()
+    if failed_check is None:
+        return None
+    has_passed_since = _first_known_good(standard, failed_check.checked_on) is not None
+    return None if has_passed_since else failed_check
 
 
 def doubt_begins(quarantine: StatusChange) -> date:
     """What is entered after the quarantine never shortens the doubt. A certificate revoked since lengthens it."""
     on_file_now = last_known_good(quarantine.standard, quarantine.since)
-    return min(on_file_now, quarantine.known_good_on or on_file_now)
+    if quarantine.known_good_on is None:
+        return on_file_now
+    return min(on_file_now, quarantine.known_good_on)
 
 
 def doubt_ends(quarantine: StatusChange) -> date:
     """The first day that is not in doubt. After a failed check, only a pass or a certificate brings that day."""
-    if _failed_check(quarantine) is None:
+    if _failed_check_on(quarantine.standard, quarantine.since) is None:
         return quarantine.since
-    return _found_good_from(quarantine.standard, quarantine.since) or date.max
+    cleared_on = _first_known_good(quarantine.standard, quarantine.since)
+    return date.max if cleared_on is None else cleared_on
 
 
 def may_lift(person: User) -> bool:
@@ -100,26 +114,29 @@ def _require_may_lift(actor: User) -> None:
 
 def _require_cause_cleared(actor: User, change: StatusChange, quarantine: StatusChange) -> None:
     _require_may_lift(actor)
-    failed = standing_failure(quarantine.standard)
-    if failed and failed.checked_on <= quarantine.since:
-        raise LIFTING_A_QUARANTINE.refusal(STILL_FAILING.format(day=failed.checked_on), at=("status",))
-    cleared_on = _found_good_from(quarantine.standard, quarantine.since)
-    earliest = cleared_on or max(Lab.get().today(), quarantine.since)
+    failed_check = standing_failure(quarantine.standard)
+    if failed_check and failed_check.checked_on <= quarantine.since:
+        raise LIFTING_A_QUARANTINE.refusal(STILL_FAILING.format(day=failed_check.checked_on), at=("status",))
+    earliest = _first_known_good(quarantine.standard, quarantine.since)
+    if earliest is None:  # Nothing on file dates the clearing, so the return cannot be backdated.
+        earliest = max(Lab.get().today(), quarantine.since)
     if change.since < earliest:
         raise LIFTING_A_QUARANTINE.refusal(LIFTED_TOO_EARLY.format(day=earliest), at=("since",))
 
 
-def _lifted_by(change: StatusChange) -> list[StatusChange]:
+def _quarantines_lifted_by(change: StatusChange) -> list[StatusChange]:
     """The quarantines that this change would end, or end sooner than is on file."""
     if change.status != IN_SERVICE:
         return []
-    return Standard.objects.get(pk=change.standard.pk).quarantines_on(change.since)
+    on_file = Standard.objects.get(pk=change.standard.pk)
+    return on_file.quarantines_on(change.since)
 
 
 def store_status(actor: User | None, change: StatusChange) -> None:
     change.recorded_at = timezone.now()
     if change.status == QUARANTINED:
-        change.known_good_on = last_known_good(Standard.objects.get(pk=change.standard.pk), change.since)
+        on_file = Standard.objects.get(pk=change.standard.pk)
+        change.known_good_on = last_known_good(on_file, change.since)
     audit.save(actor, change, Text("状态变更", "Status changed"), under=change.standard)
 
 
@@ -128,16 +145,12 @@ def change_status(actor: User, change: StatusChange) -> None:
     require(actor, *STAFF)
     with located("status"):
         require_known(change.status, STATUSES)
-    for quarantine in _lifted_by(change):
+    for quarantine in _quarantines_lifted_by(change):
         _require_cause_cleared(actor, change, quarantine)
     if change.clears_earlier_work:
         _require_may_lift(actor)
         if change.status != IN_SERVICE:
-            raise refuse(
-                "只有改为“在用”时才能作此确认。",
-                "This goes only with a return to service.",
-                at=("clears_earlier_work",),
-            )
+            raise Refusal(_ONLY_WITH_A_RETURN, ("clears_earlier_work",))
     store_status(actor, change)
 
 
@@ -151,6 +164,5 @@ def record_interim_check(actor: User, check: InterimCheck) -> None:
     audit.save(actor, check, Text("期间核查", "Interim check"), under=check.standard)
     if not check.passed:
         reason = stored(FAILED_CHECK)
-        store_status(
-            actor, StatusChange(standard=check.standard, status=QUARANTINED, since=check.checked_on, reason=reason)
-        )
+        quarantine = StatusChange(standard=check.standard, status=QUARANTINED, since=check.checked_on, reason=reason)
+        store_status(actor, quarantine)

@@ -21,6 +21,7 @@ from equipment import forms, listing, search, services
 from equipment.models import Customer, Instrument
 
 IMPORT = Text("从表格导入", "Import")
+_HISTORY_SHOWN = 20
 
 
 @allow(*STAFF)
@@ -41,44 +42,42 @@ def customers(request: Request) -> HttpResponse:
 
 @allow(*STAFF)
 def customer(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Customer, pk=pk)
+    owner = get_object_or_404(Customer, pk=pk)
     return list_page(
         request,
-        found.instruments.order_by("-pk"),
+        owner.instruments.order_by("-pk"),
         listing.OWN_INSTRUMENTS,
-        title=as_text(found.name),
+        title=as_text(owner.name),
         search=search.instruments,
         template="equipment/customer.html",
-        customer=found,
-        accounts=found.accounts.select_related("user"),
-        history=audit.history(found)[:20],
+        customer=owner,
+        accounts=owner.accounts.select_related("user"),
+        history=audit.history(owner)[:_HISTORY_SHOWN],
     )
 
 
 @allow(*STAFF)
 def customer_edit(request: Request, pk: int | None = None) -> HttpResponse:
-    found = get_object_or_404(Customer, pk=pk) if pk else None
-    form = bind(request, forms.CustomerForm, instance=found)
-    title = Text("修改客户", "Edit customer") if found else Text("登记客户", "New customer")
-    return form_page(
-        request,
-        form,
-        lambda _: services.save_customer(request.user, form.instance),
-        title=title,
-        back=found or "customers",
-    )
+    on_file = get_object_or_404(Customer, pk=pk) if pk else None
+    form = bind(request, forms.CustomerForm, instance=on_file)
+    title = Text("修改客户", "Edit customer") if on_file else Text("登记客户", "New customer")
+
+    def save(_: object) -> Customer:
+        return services.save_customer(request.user, form.instance)
+
+    return form_page(request, form, save, title=title, back=on_file or "customers")
 
 
 @allow(Role.MANAGER)
 def account_new(request: Request, pk: int) -> HttpResponse:
-    found, form = get_object_or_404(Customer, pk=pk), bind(request, NewAccountForm)
+    owner = get_object_or_404(Customer, pk=pk)
+    form = bind(request, NewAccountForm)
+    title = say("为 {name} 开通账户", "Open an account for {name}", name=owner.name)
 
     def add(data: dict[str, Any]) -> None:
-        services.add_account(request.user, found, form.instance, data["new_password"])
+        services.add_account(request.user, owner, form.instance, data["new_password"])
 
-    return form_page(
-        request, form, add, title=say("为 {name} 开通账户", "Open an account for {name}", name=found.name), back=found
-    )
+    return form_page(request, form, add, title=title, back=owner)
 
 
 @allow(*STAFF)
@@ -101,18 +100,12 @@ def instruments(request: Request) -> HttpResponse:
 
 @allow(*STAFF)
 def instrument_edit(request: Request, pk: int | None = None) -> HttpResponse:
-    found = get_object_or_404(Instrument, pk=pk) if pk else None
-    form = bind(
-        request,
-        forms.InstrumentForm,
-        instance=found,
-        initial={} if found else {"customer": request.GET.get("customer")},
-    )
-    title = Text("修改仪器", "Edit instrument") if found else Text("登记仪器", "New instrument")
-    return form_page(
-        request,
-        form,
-        lambda _: services.save_instrument(request.user, form.instance),
-        title=title,
-        back=found or "instruments",
-    )
+    on_file = get_object_or_404(Instrument, pk=pk) if pk else None
+    initial = {} if on_file else {"customer": request.GET.get("customer")}
+    form = bind(request, forms.InstrumentForm, instance=on_file, initial=initial)
+    title = Text("修改仪器", "Edit instrument") if on_file else Text("登记仪器", "New instrument")
+
+    def save(_: object) -> Instrument:
+        return services.save_instrument(request.user, form.instance)
+
+    return form_page(request, form, save, title=title, back=on_file or "instruments")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from django.http import Http404, HttpResponse
@@ -23,15 +24,15 @@ from procedures import statement_input
 
 @allow(*STAFF)
 def standards(request: Request) -> HttpResponse:
-    listed, title = services.standards_in_full().order_by("number"), Text("标准器", "Reference standards")
-    if "export" in request.GET:
-        found = listed.filter(search.standards(search_words(request)))
-        return spreadsheets.download(
-            str(title), list(importing.KINDS["standards"].labels.values()), importing.standard_rows(found)
-        )
+    title = Text("标准器", "Reference standards")
+    by_number = services.standards_in_full().order_by("number")
+    if "export" in request.GET:  # In the import's columns, which are not the list's.
+        matches = by_number.filter(search.standards(search_words(request)))
+        headings = list(importing.KINDS["standards"].labels.values())
+        return spreadsheets.download(str(title), headings, importing.standard_rows(matches))
     return list_page(
         request,
-        listed,
+        by_number,
         listing.STANDARDS,
         title=title,
         search=search.standards,
@@ -45,24 +46,27 @@ def standards(request: Request) -> HttpResponse:
 
 @allow(*STAFF)
 def standard_edit(request: Request, pk: int | None = None) -> HttpResponse:
-    found = get_object_or_404(Standard, pk=pk) if pk else None
-    form = bind(request, forms.StandardForm, instance=found)
-    title = Text("修改标准器", "Edit standard") if found else Text("登记标准器", "New standard")
-    return form_page(
-        request,
-        form,
-        lambda _: services.save_standard(request.user, form.instance),
-        title=title,
-        back=found or "standards",
-    )
+    on_file = get_object_or_404(Standard, pk=pk) if pk else None
+    form = bind(request, forms.StandardForm, instance=on_file)
+    title = Text("修改标准器", "Edit standard") if on_file else Text("登记标准器", "New standard")
+
+    def save(_: object) -> Standard:
+        return services.save_standard(request.user, form.instance)
+
+    return form_page(request, form, save, title=title, back=on_file or "standards")
 
 
-def _part(model: Any, pk: int, part: int | None) -> Any:
-    standard = get_object_or_404(Standard, pk=pk)
-    return get_object_or_404(model, pk=part, standard=standard) if part else model(standard=standard)
+def _part_of_standard(model: Any, standard_pk: int, part_pk: int | None = None) -> Any:
+    """One of a standard's certificates, ranges, checks or changes of status: a new one, unless its key is given."""
+    standard = get_object_or_404(Standard, pk=standard_pk)
+    if part_pk:
+        return get_object_or_404(model, pk=part_pk, standard=standard)
+    return model(standard=standard)
 
 
-def _part_page(request: Request, form: Any, save: Any, title: Text, template: str = "common/form.html") -> HttpResponse:
+def _part_page(
+    request: Request, form: Any, save: Callable[[User, Any], object], title: Text, template: str = "common/form.html"
+) -> HttpResponse:
     def act(_: object) -> None:
         save(request.user, form.instance)
 
@@ -72,30 +76,31 @@ def _part_page(request: Request, form: Any, save: Any, title: Text, template: st
 
 @allow(*STAFF)
 def certificate_edit(request: Request, pk: int, part: int | None = None) -> HttpResponse:
-    form = bind(request, forms.CertificateForm, instance=_part(StandardCertificate, pk, part))
+    form = bind(request, forms.CertificateForm, instance=_part_of_standard(StandardCertificate, pk, part))
 
     def save(actor: User, certificate: StandardCertificate) -> None:
-        scan = form.cleaned_data["scan"]
-        services.save_certificate(actor, certificate, uploads.content_of(scan) if scan else None)
+        upload = form.cleaned_data["scan"]
+        scan = uploads.content_of(upload) if upload else None
+        services.save_certificate(actor, certificate, scan)
 
     return _part_page(request, form, save, Text("溯源证书", "Certificate"))
 
 
 @allow(*STAFF)
 def certificate_scan(request: Request, pk: int, part: int) -> HttpResponse:
-    certificate = _part(StandardCertificate, pk, part)
+    certificate = _part_of_standard(StandardCertificate, pk, part)
     if not certificate.scan:
         raise Http404
-    name = f"{certificate.number}.{certificate.scan_type.split('/')[1]}"
+    _, extension = certificate.scan_type.split("/")
+    name = f"{certificate.number}.{extension}"
     return downloads.download(storage.fetch(certificate.scan), name, certificate.scan_type)
 
 
 @allow(*STAFF)
 def range_edit(request: Request, pk: int, part: int | None = None) -> HttpResponse:
-    form = bind(request, forms.RangeForm, instance=_part(StandardRange, pk, part))
-    return _part_page(
-        request, form, ranges.save_range, Text("功能和量程", "Function and range"), "equipment/range.html"
-    )
+    form = bind(request, forms.RangeForm, instance=_part_of_standard(StandardRange, pk, part))
+    title = Text("功能和量程", "Function and range")
+    return _part_page(request, form, ranges.save_range, title, "equipment/range.html")
 
 
 @allow(*STAFF)
@@ -106,25 +111,20 @@ def range_said_back(request: Request) -> HttpResponse:
 @allow(*STAFF)
 @require_POST
 def range_remove(request: Request, pk: int, part: int) -> HttpResponse:
-    found = _part(StandardRange, pk, part)
-    ranges.remove_range(request.user, found)
-    return redirect(found.standard)
+    standard_range = _part_of_standard(StandardRange, pk, part)
+    ranges.remove_range(request.user, standard_range)
+    return redirect(standard_range.standard)
 
 
 @allow(*STAFF)
 def status_change(request: Request, pk: int) -> HttpResponse:
-    form = bind(
-        request, forms.StatusForm, instance=_part(StatusChange, pk, None), initial={"since": request.lab.today()}
-    )
+    change = _part_of_standard(StatusChange, pk)
+    form = bind(request, forms.StatusForm, instance=change, initial={"since": request.lab.today()})
     return _part_page(request, form, status.change_status, Text("变更状态", "Change status"))
 
 
 @allow(*STAFF)
 def interim_check(request: Request, pk: int) -> HttpResponse:
-    form = bind(
-        request,
-        forms.InterimCheckForm,
-        instance=_part(InterimCheck, pk, None),
-        initial={"checked_on": request.lab.today()},
-    )
+    check = _part_of_standard(InterimCheck, pk)
+    form = bind(request, forms.InterimCheckForm, instance=check, initial={"checked_on": request.lab.today()})
     return _part_page(request, form, status.record_interim_check, Text("期间核查", "Interim check"))
