@@ -14,13 +14,47 @@ FIFTHS = range(1, 6)
 
 
 def _near(value: int, step: str, steps: int) -> str:
+    """A reading so many steps from the value, with as many decimals as the step."""
     return str(value + Decimal(step) * steps)
+
+
+def _voltage_channels(drift: int) -> Rows:
+    rows = []
+    for channel in (1, 2):
+        for point in FIFTHS:
+            volts = 2 * point
+            error_in_digits = 2 * point - 1 if channel == 1 else -point - drift * point
+            row = {
+                "range": "10",
+                "resolution": "0.001",
+                "channel": channel,
+                "standard": f"{volts}.000",
+                "indicated": _near(volts, "0.001", error_in_digits),
+            }
+            rows.append(row)
+    return rows
+
+
+def _temperature_channels(drift: int) -> Rows:
+    rows = []
+    for channel in (1, 2):
+        for point in FIFTHS:
+            degrees = 200 * point
+            error_in_digits = point if channel == 1 else 1 - point - drift
+            row = {
+                "sensor": "K",
+                "range": "1000",
+                "resolution": "0.1",
+                "channel": channel,
+                "standard": f"{degrees}.0",
+                "indicated": _near(degrees, "0.1", error_in_digits),
+            }
+            rows.append(row)
+    return rows
 
 
 def _short_circuit(drift: int) -> dict[str, Rows]:
     current = {"range": "2000", "resolution": "0.1", "shunt": "25"}
-    voltage = {"range": "10", "resolution": "0.001"}
-    temperature = {"sensor": "K", "range": "1000", "resolution": "0.1"}
     return {
         "current": [
             {**current, "voltage": "12.5482", "indicated": _near(503, "0.7", drift)},
@@ -32,38 +66,32 @@ def _short_circuit(drift: int) -> dict[str, Rows]:
             {"resolution": "0.1", "nominal": "20", "measured": "19.6"},
             {"resolution": "0.1", "nominal": "80", "measured": "77.3"},
         ],
-        "voltage": [
-            {**voltage, "channel": channel, "standard": f"{2 * n}.000", "indicated": _near(2 * n, "0.001", steps)}
-            for channel in (1, 2)
-            for n in FIFTHS
-            for steps in [2 * n - 1 if channel == 1 else -n - drift * n]
-        ],
-        "temperature": [
-            {**temperature, "channel": channel, "standard": f"{200 * n}.0", "indicated": _near(200 * n, "0.1", steps)}
-            for channel in (1, 2)
-            for n in FIFTHS
-            for steps in [n if channel == 1 else 1 - n - drift]
-        ],
+        "voltage": _voltage_channels(drift),
+        "temperature": _temperature_channels(drift),
     }
 
 
-def _crush() -> dict[str, Rows]:
-    def runs(force: int) -> list[str]:
-        return (
-            ["599.27", "599.43", "599.14"]
-            if force == 600
-            else [_near(force, "0.01", -force // 9 + run) for run in (0, 7, -6)]
-        )
+def _force_runs(force: int) -> list[str]:
+    if force == 600:
+        return ["599.27", "599.43", "599.14"]
+    error_in_digits = -force // 9
+    return [_near(force, "0.01", error_in_digits + scatter) for scatter in (0, 7, -6)]
 
-    forces = [
-        {"range": "600", "resolution": "0.01", "standard": 120 * n, "indicated": runs(120 * n), "zero": ["0.00"] * 3}
-        for n in FIFTHS
-    ]
-    travel = ["199.8", "399.7", "599.6", "799.7", "999.8"]
+
+def _crush() -> dict[str, Rows]:
+    force = {"range": "600", "resolution": "0.01"}
+    displacement = {"range": "1000", "resolution": "0.1"}
     return {
-        "force": forces,
+        "force": [
+            {**force, "standard": load, "indicated": _force_runs(load), "zero": ["0.00"] * 3}
+            for load in (120, 240, 360, 480, 600)
+        ],
         "displacement": [
-            {"range": "1000", "resolution": "0.1", "standard": 200 * n, "indicated": travel[n - 1]} for n in FIFTHS
+            {**displacement, "standard": 200, "indicated": "199.8"},
+            {**displacement, "standard": 400, "indicated": "399.7"},
+            {**displacement, "standard": 600, "indicated": "599.6"},
+            {**displacement, "standard": 800, "indicated": "799.7"},
+            {**displacement, "standard": 1000, "indicated": "999.8"},
         ],
         "radius": [{"nominal": "75", "measured": ["75.3", "75.2", "75.3"]}],
         "speed": [
@@ -77,12 +105,12 @@ def _crush() -> dict[str, Rows]:
 def _supply() -> dict[str, Rows]:
     return {
         "voltage": [
-            {"resolution": "0.01", "indicated": shown, "standard": true}
-            for shown, true in (("6.00", "6.001"), ("12.00", "12.004"))
+            {"resolution": "0.01", "indicated": "6.00", "standard": "6.001"},
+            {"resolution": "0.01", "indicated": "12.00", "standard": "12.004"},
         ],
         "current": [
-            {"resolution": "1", "indicated": shown, "standard": true}
-            for shown, true in (("1000", "997"), ("2000", "1994"))
+            {"resolution": "1", "indicated": "1000", "standard": "997"},
+            {"resolution": "1", "indicated": "2000", "standard": "1994"},
         ],
         "ripple": [{"rated": "12", "resolution": "1", "measured": "305"}],
         "load_regulation": [{"rated": "12", "resolution": "0.001", "loaded": "11.992", "unloaded": "12.004"}],
@@ -100,29 +128,40 @@ def _supply() -> dict[str, Rows]:
     }
 
 
-def _series(key: str, item: str) -> list[dict[str, Any]]:
+def _repeatability(key: str, item: str) -> list[dict[str, Any]]:
     if item == "resistance":
         return [{"readings": ["3.12", "3.15", "3.10", "3.13", "3.11", "3.14", "3.12", "3.09", "3.13", "3.12"]}]
-    printed = (example.items[item] for example in loader.built_in(key).examples if item in example.items)
-    return next((data["repeatability"] for data in printed), [])
+    for example in loader.built_in(key).examples:
+        if item in example.items:
+            return example.items[item]["repeatability"]
+    return []
+
+
+def _conductor() -> dict[str, Rows]:
+    example = loader.built_in("conductor-resistance").examples[0]
+    return {"r20": example.items["r20"]["rows"]}
 
 
 def items(key: str, drift: int = 0) -> Iterator[tuple[str, ItemData]]:
-    rows = {
+    """`drift` moves some of a short-circuit machine's readings, so that its calibrations differ."""
+    by_procedure = {
         "battery-short-circuit": _short_circuit(drift),
         "battery-crush": _crush(),
         "switching-power-supply": _supply(),
-        "conductor-resistance": {"r20": loader.built_in("conductor-resistance").examples[0].items["r20"]["rows"]},
-    }[key]
-    for item, lines in rows.items():
-        yield item, ItemData.model_validate({"rows": lines, "repeatability": _series(key, item)})
+        "conductor-resistance": _conductor(),
+    }
+    for item, rows in by_procedure[key].items():
+        yield item, ItemData.model_validate({"rows": rows, "repeatability": _repeatability(key, item)})
 
 
 def discharge_log() -> bytes:
     """A meter's log across the shunt, whose peak is the specification's 25.1351 V."""
-    shape = (
-        [0.0004] * 20 + [25.1351 * (n / 8) ** 0.5 for n in range(1, 9)] + [25.1351 * 0.985**n for n in range(1, 273)]
-    )
-    return (
-        "Model,DEMO-8500\n\nTime (s),Voltage (V)\n" + "".join(f"{n / 100:.2f},{v:.4f}\n" for n, v in enumerate(shape))
-    ).encode()
+    peak = 25.1351
+    rest = [0.0004] * 20
+    rise = [peak * (sample / 8) ** 0.5 for sample in range(1, 9)]
+    decay = [peak * 0.985**sample for sample in range(1, 273)]
+    log = "Model,DEMO-8500\n\nTime (s),Voltage (V)\n"
+    for sample, volts in enumerate(rest + rise + decay):
+        seconds = sample / 100
+        log += f"{seconds:.2f},{volts:.4f}\n"
+    return log.encode()

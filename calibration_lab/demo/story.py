@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import secrets
 from collections.abc import Collection
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from accounts import passwords
@@ -17,8 +17,9 @@ from certificates.models import Certificate, Document, DocumentKind, Numbering, 
 from certificates.rendering import pending
 from certificates.traceability import chains, recalls
 from common.db.transactions import writing
-from common.errors import Refusal, refuse
+from common.errors import Refusal
 from common.files import storage
+from common.text import Text
 from equipment import services as register
 from equipment.models import Customer, Instrument
 from procedures import publishing
@@ -32,12 +33,10 @@ from records.models import Record
 from records.report import build, fingerprint
 from records.review import workflow
 
-SHORT, CRUSH, SUPPLY, CONDUCTOR = (
-    "battery-short-circuit",
-    "battery-crush",
-    "switching-power-supply",
-    "conductor-resistance",
-)
+SHORT = "battery-short-circuit"
+CRUSH = "battery-crush"
+SUPPLY = "switching-power-supply"
+CONDUCTOR = "conductor-resistance"
 LAB_NAME = "示例计量校准实验室"
 CONDITIONS = {"temperature": "22.5", "humidity": "48", "pressure": "101.2", "appearance": "ok"}
 PROCESS = {
@@ -49,6 +48,15 @@ PROCESS = {
     "usual_to": "0.268",
     "allowed_u": "0.001",
 }
+_ON_SITE = "客户现场：安全试验室"
+_HAS_REAL_DATA = Text(
+    "此实验室已有真实数据，演示只能用于空的实验室。",
+    "This lab has real data; the demo fills only an empty one.",
+)
+
+
+def _new_password() -> str:
+    return secrets.token_hex(6) + "k"  # The letter keeps it from ever being all digits.
 
 
 class Demo:
@@ -57,38 +65,44 @@ class Demo:
         self.password: dict[User, str] = {}
 
     def login(self, person: User, password: str, customer: Customer | None = None) -> User:
-        self.password[person], token = password, passwords.create_token(person, "演示 Demo")
+        self.password[person] = password
+        token = passwords.create_token(person, "演示 Demo")
         self.logins.append(
             {
                 "username": person.username,
                 "password": password,
                 "token": token,
                 "role": person.roles[0].value,
-                "customer": customer and customer.name,
+                "customer": customer.name if customer else None,
             }
         )
         return person
 
     def staff(self, username: str, name: str, post: str, **roles: bool) -> User:
-        person, password = (
-            User(username=username, name=name, post=post, signature=pictures.signature(name), **roles),
-            secrets.token_hex(6) + "k",
-        )
-        return self.login(accounts.save_person(self.manager, person, password, temporary=False), password)
+        person = User(username=username, name=name, post=post, signature=pictures.signature(name), **roles)
+        password = _new_password()
+        person = accounts.save_person(self.manager, person, password, temporary=False)
+        return self.login(person, password)
 
     def customer(self, username: str, name: str, address: str, agrees: bool) -> Customer:
-        customer = register.save_customer(
-            self.manager,
-            Customer(name=name, address=address, contact="示例联系人", phone="000-0000000", agrees_to_due_date=agrees),
+        customer = Customer(
+            name=name, address=address, contact="示例联系人", phone="000-0000000", agrees_to_due_date=agrees
         )
-        person, password = User(username=username, name=f"{name[:4]}联系人"), secrets.token_hex(6) + "k"
-        self.login(register.add_account(self.manager, customer, person, password, temporary=False), password, customer)
+        register.save_customer(self.manager, customer)
+        person = User(username=username, name=f"{name[:4]}联系人")
+        password = _new_password()
+        register.add_account(self.manager, customer, person, password, temporary=False)
+        self.login(person, password, customer)
         return customer
 
+    def _days_ago(self, days: int) -> date:
+        return self.today - timedelta(days=days)
+
     def set_up(self) -> None:
-        password = secrets.token_hex(6) + "k"
-        first = User(username="manager", name="管示例", post="质量负责人")
-        self.manager = self.login(accounts.create_first_manager(accounts.setup_code() or "", first, password), password)
+        password = _new_password()
+        manager = User(username="manager", name="管示例", post="质量负责人")
+        manager = accounts.create_first_manager(accounts.setup_code() or "", manager, password)
+        self.manager = self.login(manager, password)
         lab = Lab(
             pk=1,
             name=LAB_NAME,
@@ -109,19 +123,19 @@ class Demo:
         self.technician = self.staff("technician", "张示例", "校准工程师", is_technician=True)
         self.signatory = self.staff("signatory", "王示例", "技术负责人", is_reviewer=True, is_signatory=True)
         self.reviewer = self.staff("reviewer", "李示例", "核验工程师", is_reviewer=True, is_signatory=True)
-        self.first = self.customer("customer-a", "虚构甲动力电池有限公司", "虚构省示例市电池大道 88 号", True)
-        self.second = self.customer("customer-b", "虚构乙电源与线缆有限公司", "虚构省样本市工业园区 6 号", False)
+        self.first = self.customer("customer-a", "虚构甲动力电池有限公司", "虚构省示例市电池大道 88 号", agrees=True)
+        self.second = self.customer("customer-b", "虚构乙电源与线缆有限公司", "虚构省样本市工业园区 6 号", agrees=False)
         self.choices = equipment.register_all(self.technician, self.today)
 
     def scope(self) -> None:
         """Only a published specification can be in it. Speed is left out, to show the marks of what is not."""
-        for item, extent, least in (
+        for item, extent, cmc in (
             ("force", "10～600 kN", "Urel=0.3% (k=2)"),
             ("displacement", "0～1000 mm", "U=0.3 mm (k=2)"),
             ("radius", "0～100 mm", "U=0.3 mm (k=2)"),
         ):
             capability = Capability(
-                key=CRUSH, item=item, range=extent, uncertainty=least, valid_from=Lab.get().accredited_from
+                key=CRUSH, item=item, range=extent, uncertainty=cmc, valid_from=Lab.get().accredited_from
             )
             publishing.save_capability(self.manager, capability)
 
@@ -147,180 +161,176 @@ class Demo:
         only: Collection[str] = (),
     ) -> Record:
         record = creation.open_record(self.technician, instrument, key)
-        cells = {"calibrated_on": str(self.today - timedelta(days=days_ago)), **CONDITIONS}
-        cells |= {f"use.{role}": self.choices[role] for role in record.procedure.definition.standards}
-        cells |= {"disturbance": "none", "place": "客户现场：安全试验室"} if key == SHORT else {}
-        items = {item: data for item, data in readings.items(key, drift) if item in only or not only}
-        creation.add_readings(self.technician, record, items, editing.heading_edits(cells | (heading or {})))
+        cells = {"calibrated_on": str(self._days_ago(days_ago)), **CONDITIONS}
+        for role in record.procedure.definition.standards:
+            cells[f"use.{role}"] = self.choices[role]
+        if key == SHORT:
+            cells["disturbance"] = "none"
+            cells["place"] = _ON_SITE
+        if heading:
+            cells.update(heading)
+        items = dict(readings.items(key, drift))
+        if only:
+            items = {item: data for item, data in items.items() if item in only}
+        creation.add_readings(self.technician, record, items, editing.heading_edits(cells))
         return record
 
     def submit(self, record: Record) -> Record:
         reason = "现有校准仪在高温段略低于规范要求；其影响已计入测量不确定度，并经客户同意。"
-        topics = {f"deviation.{found.problem.topic}": reason for found in Assessment(record).of_severity("deviation")}
-        editing.edit_cells(self.technician, record, editing.heading_edits(topics))
+        deviations = Assessment(record).of_severity("deviation")
+        reasons = {f"deviation.{finding.problem.topic}": reason for finding in deviations}
+        editing.edit_cells(self.technician, record, editing.heading_edits(reasons))
         workflow.submit(self.technician, record)
         return record
 
     @staticmethod
     def seen(record: Record) -> str:
+        """The fingerprint of what a signer would have on the screen."""
         assessment = Assessment(record)
         return fingerprint.fingerprint_of(assessment, build.sheet_of(assessment))
 
     def check(self, record: Record) -> Record:
-        workflow.check(self.reviewer, self.submit(record), self.seen(record), self.password[self.reviewer])
+        self.submit(record)
+        workflow.check(self.reviewer, record, self.seen(record), self.password[self.reviewer])
         return record
 
     def issue(self, record: Record) -> Certificate:
-        return issuing.approve(self.signatory, self.check(record), self.seen(record), self.password[self.signatory])
+        self.check(record)
+        return issuing.approve(self.signatory, record, self.seen(record), self.password[self.signatory])
 
     def short_circuit_machines(self) -> None:
+        """Two years of one machine, and a record in every state."""
         machine = self.instrument(self.first, "电池短路试验机", "DEMO-DL2000", "000731", "SB-014")
-        self.issue(self.enter(machine, SHORT, 370, drift=-1))
-        record = self.enter(machine, SHORT, 6, drift=1)
+        self.issue(self.enter(machine, SHORT, days_ago=370, drift=-1))
+        record = self.enter(machine, SHORT, days_ago=6, drift=1)
         attachments.attach(self.technician, record, "短路波形-1000A.csv", readings.discharge_log(), as_log=True)
         self.issue(record)
 
         other = self.instrument(self.first, "模块电池短路试验机", "DEMO-DL5000", "000732", "SB-015")
-        self.issue(self.enter(other, SHORT, 350, only=["voltage"]))
-        self.submit(self.enter(other, SHORT, 1, drift=2))
+        self.issue(self.enter(other, SHORT, days_ago=350, only=["voltage"]))
+        self.submit(self.enter(other, SHORT, days_ago=1, drift=2))
+
         spare = self.instrument(self.second, "电池短路试验机", "DEMO-DL2000", "000815", "Y-203")
-        self.check(self.enter(spare, SHORT, 2, only=["current", "resistance"]))
-        returned = self.submit(self.enter(spare, SHORT, 3, drift=9, only=["voltage"]))
+        self.check(self.enter(spare, SHORT, days_ago=2, only=["current", "resistance"]))
+        returned = self.submit(self.enter(spare, SHORT, days_ago=3, drift=9, only=["voltage"]))
         workflow.send_back(self.reviewer, returned, "通道 2 的误差明显偏大，请核对接线后重测。")
-        workflow.void(self.technician, self.enter(spare, SHORT, 4, only=["resistance"]), "选错了仪器。")
-        draft = self.enter(machine, SHORT, 0, only=["current"])
-        creation.lay_out_points(
-            self.technician, draft, "voltage", {"channel": "1-2", "range": "10", "resolution": "0.001"}
-        )
+        mistaken = self.enter(spare, SHORT, days_ago=4, only=["resistance"])
+        workflow.void(self.technician, mistaken, "选错了仪器。")
+
+        draft = self.enter(machine, SHORT, days_ago=0, only=["current"])
+        layout = {"channel": "1-2", "range": "10", "resolution": "0.001"}
+        creation.lay_out_points(self.technician, draft, "voltage", layout)
 
     def other_procedures(self) -> None:
-        press = self.instrument(self.first, "动力蓄电池挤压试验机", "DEMO-JY600", "002210", "SB-021")
-        self.issue(
-            self.enter(
-                press,
-                CRUSH,
-                9,
-                {"conformity": "guard_band", "place": "客户现场：安全试验室", "field.orientation": "horizontal"},
-            )
-        )
+        self._crush_machine()
+        self._replaced_certificate()
+        self._withdrawn_certificate()
+        self._conductor_system()
 
+    def _crush_machine(self) -> None:
+        press = self.instrument(self.first, "动力蓄电池挤压试验机", "DEMO-JY600", "002210", "SB-021")
+        heading = {"conformity": "guard_band", "place": _ON_SITE, "field.orientation": "horizontal"}
+        self.issue(self.enter(press, CRUSH, days_ago=9, heading=heading))
+
+    def _replaced_certificate(self) -> None:
         supply = self.instrument(self.second, "高频开关电源", "DEMO-12V2000A", "015112", "Y-117")
-        original = self.issue(self.enter(supply, SUPPLY, 15, {"received_on": str(self.today - timedelta(days=17))}))
+        heading = {"received_on": str(self._days_ago(17))}
+        original = self.issue(self.enter(supply, SUPPLY, days_ago=15, heading=heading))
         correction = issuing.start_replacement(self.technician, original, "1000 A 点的标准值抄录有误。")
         row = correction.rows.get(kind="point", item="current", number=1)
-        editing.edit_cells(
-            self.technician, correction, [editing.Edit(row.key, "standard", "998")], "对照原始打印条更正。"
-        )
+        edit = editing.Edit(row.key, "standard", "998")
+        editing.edit_cells(self.technician, correction, [edit], "对照原始打印条更正。")
         self.issue(correction)
-        mistaken = self.issue(
-            self.enter(
-                self.instrument(self.second, "高频开关电源", "DEMO-12V2000A", "015113", "Y-118"),
-                SUPPLY,
-                20,
-                only=["voltage"],
-            )
-        )
-        issuing.withdraw(self.signatory, mistaken, "客户送校的样机与委托单不符。", self.password[self.signatory])
 
-        line = self.instrument(self.second, "导体直流电阻测量系统", "DEMO-36C", "012084", "Y-031")
-        self.issue(
-            self.enter(
-                line, CONDUCTOR, 11, {"temperature": "23.5"} | {f"field.{name}": text for name, text in PROCESS.items()}
-            )
-        )
+    def _withdrawn_certificate(self) -> None:
+        supply = self.instrument(self.second, "高频开关电源", "DEMO-12V2000A", "015113", "Y-118")
+        certificate = self.issue(self.enter(supply, SUPPLY, days_ago=20, only=["voltage"]))
+        issuing.withdraw(self.signatory, certificate, "客户送校的样机与委托单不符。", self.password[self.signatory])
+
+    def _conductor_system(self) -> None:
+        system = self.instrument(self.second, "导体直流电阻测量系统", "DEMO-36C", "012084", "Y-031")
+        heading = {"temperature": "23.5"}
+        for name, text in PROCESS.items():
+            heading[f"field.{name}"] = text
+        self.issue(self.enter(system, CONDUCTOR, days_ago=11, heading=heading))
 
     def recall(self) -> None:
         """A working source is calibrated in house against a voltmeter that later proves out of tolerance."""
-        own = register.save_customer(
-            self.manager, Customer(name=f"{LAB_NAME}（内部）", address="虚构省示例市样本路 1 号")
-        )
-        about = ("直流标准电压表", "DEMO-7100", "直流电压", [("0～20 V", "±0.00048 V")])
-        voltmeter = equipment.register(self.technician, "BZ-091", about, self.today + timedelta(days=120))
-        source = self.instrument(own, "工作直流电压源", "DEMO-W20", "008801", "BZ-101")
-        chosen = {"use.voltmeter": choice_of(voltmeter, "直流电压")}
-        certificate = self.issue(self.enter(source, SUPPLY, 40, chosen, only=["voltage"]))
-        working = equipment.register(
-            self.technician, "BZ-101", ("工作直流电压源", "DEMO-W20", "直流电压", [("0～12 V", "±0.01 V")]), None
-        )
-        chains.link_in_house(self.technician, working, certificate.number)
-        cell = self.instrument(self.second, "单体电池短路试验机", "DEMO-DL1000", "000820", "Y-204")
-        self.issue(
-            self.enter(cell, SHORT, 25, {"use.voltage_source": choice_of(working, "直流电压")}, only=["voltage"])
-        )
+        the_lab = Customer(name=f"{LAB_NAME}（内部）", address="虚构省示例市样本路 1 号")
+        register.save_customer(self.manager, the_lab)
+        valid_until = self.today + timedelta(days=120)
+        voltmeter = equipment.register(self.technician, "BZ-091", equipment.STANDARDS["voltmeter"], valid_until)
+        source = self.instrument(the_lab, "工作直流电压源", "DEMO-W20", "008801", "BZ-101")
+        heading = {"use.voltmeter": choice_of(voltmeter, "直流电压")}
+        certificate = self.issue(self.enter(source, SUPPLY, days_ago=40, heading=heading, only=["voltage"]))
+
+        about = equipment.DemoStandard("工作直流电压源", "DEMO-W20", "直流电压", [("0～12 V", "±0.01 V")])
+        working_standard = equipment.register(self.technician, "BZ-101", about, until=None)
+        chains.link_in_house(self.technician, working_standard, certificate.number)
+        machine = self.instrument(self.second, "单体电池短路试验机", "DEMO-DL1000", "000820", "Y-204")
+        heading = {"use.voltage_source": choice_of(working_standard, "直流电压")}
+        self.issue(self.enter(machine, SHORT, days_ago=25, heading=heading, only=["voltage"]))
+
         finding = "送检发现 12 V 点误差为 +0.0007 V，超出 ±0.00048 V。"
-        recall = Recall(
-            standard=voltmeter,
-            since=self.today - timedelta(days=60),
-            until=self.today,
-            finding=finding,
-        )
+        recall = Recall(standard=voltmeter, since=self._days_ago(60), until=self.today, finding=finding)
+        recall = recalls.open_recall(self.manager, recall)
         note = "超差量不足所报告 U 的八分之一。"
-        recalls.decide(
-            self.manager, recalls.open_recall(self.manager, recall), [certificate.record_id], "unaffected", note
-        )
+        recalls.decide(self.manager, recall, [certificate.record_id], "unaffected", note)
 
     def worksheet(self) -> None:
         """EA-4/02, example S9."""
         inputs = [
-            {"name": name, "value": value, "averaged": "", "unit": "V"}
-            for name, value in (("V_x", "100.1"), ("V_s", "100.0"))
+            {"name": "V_x", "value": "100.1", "averaged": "", "unit": "V"},
+            {"name": "V_s", "value": "100.0", "averaged": "", "unit": "V"},
         ]
-        terms = [
-            ("V_x", "分辨力", "rectangular", "0.05", ""),
-            ("V_s", "校准证书", "expanded", "0.002", "2"),
-            ("V_s", "技术指标", "rectangular", "0.011", ""),
+        components = [
+            {"input": "V_x", "name": "分辨力", "kind": "rectangular", "size": "0.05", "k": "", "dof": ""},
+            {"input": "V_s", "name": "校准证书", "kind": "expanded", "size": "0.002", "k": "2", "dof": ""},
+            {"input": "V_s", "name": "技术指标", "kind": "rectangular", "size": "0.011", "k": "", "dof": ""},
         ]
-        components = [dict(zip(worksheets.TABLES["components"], (*term, ""), strict=True)) for term in terms]
         cells = worksheets.Cells(model="V_x - V_s", unit="V", k="1.65", inputs=inputs, components=components)
         worksheets.save(self.technician, Worksheet(), "手持式数字多用表 100 V 点的示值误差", cells)
 
 
-def _certificates() -> list[dict[str, Any]]:
-    found = []
-    for certificate in Certificate.objects.order_by("pk"):
-        pending.render_documents(certificate.pk)  # Here and now, also where there is a broker.
-        documents = {document.kind: document for document in Document.objects.filter(certificate=certificate)}
-        for failure in filter(None, (document.failure for document in documents.values())):
-            raise Refusal(failure)
-        paths = {
-            name: str(documents[kind].path)
-            for name, kind in (
-                ("pdf", DocumentKind.CERTIFICATE),
-                ("record_pdf", DocumentKind.RECORD),
-                ("dcc", DocumentKind.DCC),
-            )
-        }
-        found.append(
-            {
-                "id": certificate.pk,
-                "number": certificate.number,
-                "procedure": certificate.procedure,
-                "customer": certificate.customer.name,
-                **paths,
-            }
-        )
-    return found
+def _render_and_describe(certificate: Certificate) -> dict[str, Any]:
+    pending.render_documents(certificate.pk)  # Here and now, also where there is a broker.
+    paths = {}
+    for document in Document.objects.filter(certificate=certificate):
+        if document.failure:
+            raise Refusal(document.failure)
+        paths[document.kind] = str(document.path)
+    return {
+        "id": certificate.pk,
+        "number": certificate.number,
+        "procedure": certificate.procedure,
+        "customer": certificate.customer.name,
+        "pdf": paths[DocumentKind.CERTIFICATE],
+        "record_pdf": paths[DocumentKind.RECORD],
+        "dcc": paths[DocumentKind.DCC],
+    }
+
+
+def _fill_empty_lab() -> Demo:
+    if AuditEntry.objects.exists() or User.objects.exists():
+        raise Refusal(_HAS_REAL_DATA)
+    demo = Demo()
+    demo.set_up()
+    demo.scope()
+    demo.short_circuit_machines()
+    demo.other_procedures()
+    demo.recall()
+    demo.worksheet()
+    return demo
 
 
 def fill_or_recall() -> dict[str, Any]:
     """A lab that the demo filled before is only described again."""
-    logins = storage.folder("keys") / "demo-logins.json"
+    logins_file = storage.folder("keys") / "demo-logins.json"
     with writing():
-        if not (Lab.get().is_demo and logins.exists()):
-            if AuditEntry.objects.exists() or User.objects.exists():
-                raise refuse(
-                    "此实验室已有真实数据，演示只能用于空的实验室。",
-                    "This lab has real data; the demo fills only an empty one.",
-                )
-            demo = Demo()
-            for chapter in (
-                demo.set_up,
-                demo.scope,
-                demo.short_circuit_machines,
-                demo.other_procedures,
-                demo.recall,
-                demo.worksheet,
-            ):
-                chapter()
-            storage.write(logins, json.dumps(demo.logins).encode())
-    return {"users": json.loads(logins.read_bytes()), "certificates": _certificates()}
+        is_filled = Lab.get().is_demo and logins_file.exists()
+        if not is_filled:
+            demo = _fill_empty_lab()
+            storage.write(logins_file, json.dumps(demo.logins).encode())
+    logins = json.loads(logins_file.read_bytes())
+    certificates = [_render_and_describe(certificate) for certificate in Certificate.objects.order_by("pk")]
+    return {"users": logins, "certificates": certificates}
