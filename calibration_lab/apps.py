@@ -1,3 +1,5 @@
+"""What the site sets up as Django starts: Celery, and the step that follows migrations."""
+
 from importlib import import_module
 from typing import Any
 

@@ -23,6 +23,8 @@ from procedures.uncertainty.simulations import run_pending
 
 logger = logging.getLogger(__name__)
 DAY = timedelta(days=1)
+# A check that has not ended by then died with its process.
+_LONGEST_CHECK = timedelta(hours=2)
 
 
 def finish_pending() -> None:
@@ -31,17 +33,25 @@ def finish_pending() -> None:
     send_pending()
 
 
-def _tidy() -> None:
+def _clear_old_sessions_and_files() -> None:
     SessionStore.clear_expired()
+    a_day_ago = time.time() - DAY.total_seconds()
     for path in storage.folder("tmp").glob("*"):
-        if path.is_file() and path.stat().st_mtime < time.time() - DAY.total_seconds():
+        if path.is_file() and path.stat().st_mtime < a_day_ago:
             path.unlink(missing_ok=True)
 
 
 @shared_task
 def check_integrity(pk: int) -> None:
-    for found in integrity.verify(pk):
-        logger.error("%s", found.en)
+    for damage in integrity.verify(pk):
+        logger.error("%s", damage.en)
+
+
+def _is_check_due() -> bool:
+    recent_checks = Verification.objects.filter(at__gt=timezone.now() - DAY)
+    finished = recent_checks.filter(damage__isnull=False)
+    maybe_running = recent_checks.filter(at__gt=timezone.now() - _LONGEST_CHECK)
+    return not finished.exists() and not maybe_running.exists()
 
 
 @shared_task
@@ -49,14 +59,12 @@ def sweep() -> None:
     """The daily jobs go by the date of the last check, so a server that is off at night still runs them."""
     finish_pending()
     with writing():
-        recent = Verification.objects.filter(at__gt=timezone.now() - DAY)
-        # A check that has not ended within two hours died with its process.
-        if recent.filter(damage__isnull=False).exists() or recent.filter(at__gt=timezone.now() - DAY / 12).exists():
+        if not _is_check_due():
             return
-        started = Verification.objects.create()
+        verification = Verification.objects.create()
     remind_of_due_dates()
-    _tidy()
-    check_integrity(started.pk)
+    _clear_old_sessions_and_files()
+    check_integrity(verification.pk)
 
 
 def sweep_for_ever() -> None:

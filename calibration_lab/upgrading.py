@@ -12,10 +12,7 @@ from accounts.models import AuditEntry, Lab, User
 from certificates.traceability.upgrading import adopt_earlier_doubts
 from common.db.transactions import writing
 from common.text import Text, join
-from equipment.models import (
-    Customer,
-    Instrument,
-)
+from equipment.models import Customer, Instrument
 from procedures import publishing
 from procedures.engine.calculation.frozen import calculate
 from procedures.models import Capability
@@ -28,49 +25,70 @@ from records.review import amendments
 _PRINTED_OF_CUSTOMER = [Customer.LABELS[name] for name in ("name", "address", "agrees_to_due_date")]
 _PRINTED_OF_INSTRUMENT = [Instrument.LABELS[name] for name in ("customer", *sheet.PrintedInstrument.model_fields)]
 
+# The audit trail's actions, by their Chinese wording.
+_SUBMITTED = "提交"
+_CHECKED = "核验"
+_EDITED = "修改"
+_RANGE_REMOVED = "删除量程"
 
-def _touches(entry: AuditEntry, labels: list[Text]) -> bool:
-    return any(change["what"] in labels for change in entry.facts["changes"])
 
-
-def _changes_to_standards(assessment: Assessment, later: list[AuditEntry]) -> Iterator[AuditEntry]:
-    for chosen in assessment.chosen.values():
-        certificate = f"证书 {chosen.certificate}"
-        for entry in later:
-            action = entry.facts["action"].zh
-            is_printed = action in ("修改", "删除量程", certificate) or action.startswith(f"量程 {chosen.function} ")
-            if entry.subject == audit.subject_of(chosen.standard) and is_printed:
-                yield entry
+def _changed_labels(entry: AuditEntry) -> list[Text]:
+    return [change["what"] for change in entry.facts["changes"]]
 
 
 def _number_of_last(record: Record, action: str) -> int:
-    return next(entry.number for entry in audit.history(record) if entry.facts["action"].zh == action)
+    for entry in audit.history(record):  # newest first
+        if entry.facts["action"].zh == action:
+            return entry.number
+    raise LookupError(f"The audit trail of record {record.pk} has no {action}")
 
 
-def _changes_since_submission(assessment: Assessment) -> list[AuditEntry]:
-    """The first release kept no digest of a record's facts, so the audit trail has to say."""
+def _changes_to_standards(assessment: Assessment, entries: list[AuditEntry]) -> Iterator[AuditEntry]:
+    """Those to a standard itself, or to the certificate or the function that the record uses."""
+    for choice in assessment.chosen.values():
+        subject = audit.subject_of(choice.standard)
+        for entry in entries:
+            if entry.subject != subject:
+                continue
+            action = entry.facts["action"].zh
+            is_its_certificate = action == f"证书 {choice.certificate}"
+            is_its_function = action.startswith(f"量程 {choice.function} ")
+            if action in (_EDITED, _RANGE_REMOVED) or is_its_certificate or is_its_function:
+                yield entry
+
+
+def _changes_to_registers(assessment: Assessment, entries: list[AuditEntry]) -> Iterator[AuditEntry]:
+    """Those to what the record prints of its customer, instrument, procedure and lab, or to its items' CMCs."""
     record = assessment.record
-    submitted = _number_of_last(record, "提交")
-    later = list(AuditEntry.objects.filter(number__gt=submitted).exclude(subject__startswith="record:"))
     setting = publishing.setting_of(record.procedure.key)
-    printed = {
+    printed_of_subject = {
         audit.subject_of(record.customer): _PRINTED_OF_CUSTOMER,
         audit.subject_of(record.instrument): _PRINTED_OF_INSTRUMENT,
         audit.subject_of(setting): [setting.LABELS["designation"]],
         audit.subject_of(assessment.lab): [Lab.LABELS["rounding"]],
     }
-    cmcs = {str(Capability(key=record.procedure.key, item=item)) for item in assessment.calculation.items}
-    found = [
-        entry for entry in later if _touches(entry, printed.get(entry.subject, [])) or entry.facts["label"] in cmcs
-    ]
-    return [*found, *_changes_to_standards(assessment, later)]
+    cmc_names = {str(Capability(key=record.procedure.key, item=item)) for item in assessment.calculation.items}
+    for entry in entries:
+        printed_labels = printed_of_subject.get(entry.subject, [])
+        is_printed = any(label in printed_labels for label in _changed_labels(entry))
+        if is_printed or entry.facts["label"] in cmc_names:
+            yield entry
+
+
+def _changes_since_submission(assessment: Assessment) -> list[AuditEntry]:
+    """The first release kept no digest of a record's facts, so the audit trail has to say."""
+    submission_number = _number_of_last(assessment.record, _SUBMITTED)
+    later_entries = AuditEntry.objects.filter(number__gt=submission_number)
+    entries = list(later_entries.exclude(subject__startswith="record:"))
+    return [*_changes_to_registers(assessment, entries), *_changes_to_standards(assessment, entries)]
 
 
 def _as_first_released(record: Record) -> Assessment:
     """With the figures that its signers saw. If today's notation gives others, it is no longer as submitted."""
-    earlier = Assessment(record)
-    earlier.calculation = calculate(earlier.procedure, earlier.document.model_copy(update={"notation": 1}))
-    return earlier
+    assessment = Assessment(record)
+    in_first_notation = assessment.document.model_copy(update={"notation": 1})
+    assessment.calculation = calculate(assessment.procedure, in_first_notation)
+    return assessment
 
 
 def _adopt_records_in_review() -> None:
@@ -83,11 +101,11 @@ def _adopt_records_in_review() -> None:
         record.submitted_facts = fingerprint.facts_digest(_as_first_released(record))
         record.save(update_fields=["submitted_facts"])
         checker = record.checker
-        checked = _number_of_last(record, "核验") if checker else 0
+        check_number = _number_of_last(record, _CHECKED) if checker else 0
         for entry in _changes_since_submission(assessment):
             actor = User.objects.get(pk=entry.facts["who"]["id"])
-            if checker and (entry.number > checked or actor == checker):
-                amendments.amend(actor, record, join(change["what"] for change in entry.facts["changes"]))
+            if checker and (entry.number > check_number or actor == checker):
+                amendments.amend(actor, record, join(_changed_labels(entry)))
             else:
                 record.amenders.add(actor)
 
@@ -95,9 +113,10 @@ def _adopt_records_in_review() -> None:
 def _tie_written_reasons() -> None:
     for record in Record.objects.filter(state__in=(*EDITABLE, *IN_REVIEW), reason_causes={}, submitted_facts=""):
         heading = record.rows.filter(kind="heading").first()
-        written = [name for name in heading.cells if name.startswith(reasons.CELL)] if heading else []
-        if written:
-            topics = [name.removeprefix(reasons.CELL) for name in written]
+        if heading is None:
+            continue
+        topics = [name.removeprefix(reasons.CELL) for name in heading.cells if name.startswith(reasons.CELL)]
+        if topics:
             reasons.tie(record, topics, Assessment(record).deviations)
 
 

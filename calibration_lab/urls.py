@@ -1,3 +1,5 @@
+"""The site's own addresses, and those of each app."""
+
 from django.urls import include, path, register_converter
 from django.urls.converters import IntConverter
 
@@ -21,6 +23,13 @@ urlpatterns = [
     path("statements/<id:pk>/settle/", statements.settle, name="statement-settle"),
     path("healthz", status.health, name="health"),
     path("api/v1/", include("calibration_lab.api.urls")),
-    *(path("", include(f"{app}.urls")) for app in ("accounts", "procedures", "equipment", "records", "certificates")),
+    path("", include("accounts.urls")),
+    path("", include("procedures.urls")),
+    path("", include("equipment.urls")),
+    path("", include("records.urls")),
+    path("", include("certificates.urls")),
 ]
-handler400, handler404, handler500 = errors.bad_request, errors.not_found, errors.server_error
+
+handler400 = errors.bad_request
+handler404 = errors.not_found
+handler500 = errors.server_error

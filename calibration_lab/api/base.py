@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import django_filters
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions, mixins, pagination, parsers, permissions, renderers, viewsets
@@ -23,10 +24,16 @@ from common.text import Text
 from common.web.listing import PAGE_SIZE
 from procedures.metrology.questions import Ambiguous
 
+# An id goes to the database only if it has no more digits than a database can compare.
+_MAX_ID_DIGITS = 9
+MAX_ID = 10**_MAX_ID_DIGITS
+_ID_PATTERN = f"[0-9]{{1,{_MAX_ID_DIGITS}}}"
+
 
 class TokenAuthentication(authentication.TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[User, None]:
-        if (user := token_holder(key)) is None:
+        user = token_holder(key)
+        if user is None:
             raise exceptions.AuthenticationFailed(str(Text("令牌无效或已吊销。", "The token is unknown or revoked.")))
         return user, None
 
@@ -51,15 +58,14 @@ class ByRole(permissions.BasePermission):
 
 
 class Pages(pagination.CursorPagination):
-    ordering, page_size, page_size_query_param, max_page_size = "-id", PAGE_SIZE, "page_size", 500
+    ordering = "-id"
+    page_size = PAGE_SIZE
+    page_size_query_param = "page_size"
+    max_page_size = 500
 
     def decode_cursor(self, request: Any) -> Any:
         cursor = super().decode_cursor(request)
-        if (
-            cursor
-            and cursor.position
-            and not (cursor.position.isascii() and cursor.position.isdigit() and len(cursor.position) < 10)
-        ):
+        if cursor and cursor.position and not re.fullmatch(_ID_PATTERN, cursor.position):
             raise exceptions.NotFound(self.invalid_cursor_message)
         return cursor
 
@@ -68,43 +74,48 @@ class ExactJson(parsers.JSONParser):
     """A reading sent as the number 10.000 keeps its zeros."""
 
     def parse(self, stream: Any, media_type: str | None = None, parser_context: Any = None) -> Any:
-        most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        if len(content := stream.read(most + 1)) > most:
-            raise refuse("请求超过 {n} MB。", "The request is over {n} MB.", n=most // 2**20)
+        limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        content = stream.read(limit + 1)
+        if len(content) > limit:
+            raise refuse("请求超过 {n} MB。", "The request is over {n} MB.", n=limit // 2**20)
         return read_json(content)
 
 
 def search_filter(matching: Callable[[str], Q]) -> django_filters.CharFilter:
-    return django_filters.CharFilter(
-        method=lambda things, _, words: things.filter(matching(words)), max_length=100, label="Search"
-    )
+    def search(queryset: QuerySet[Any], name: str, words: str) -> QuerySet[Any]:
+        return queryset.filter(matching(words))
+
+    return django_filters.CharFilter(method=search, max_length=100, label="Search")
 
 
 def id_filter(field: str) -> django_filters.NumberFilter:
-    return django_filters.NumberFilter(field, min_value=0, max_value=10**9)
+    return django_filters.NumberFilter(field, min_value=0, max_value=MAX_ID)
 
 
 def _error_json(refusal: Refusal) -> dict[str, Any]:
-    found: dict[str, Any] = {"place": path(refusal.place), "message": str(refusal.message)}
+    error: dict[str, Any] = {"place": path(refusal.place), "message": str(refusal.message)}
     if refusal.rule:
-        found["rule"] = refusal.rule
+        error["rule"] = refusal.rule
     if isinstance(refusal, Ambiguous):
-        found["choices"] = refusal.choices
-    return found
+        error["choices"] = refusal.choices
+    return error
 
 
 class Readable(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
     roles: Mapping[str, tuple[Role, ...]] = {}
-    lookup_value_regex = "[0-9]{1,9}"
+    lookup_value_regex = _ID_PATTERN
     metadata_class = None
-    authentication_classes, permission_classes = [TokenAuthentication], [ByRole]
-    parser_classes, renderer_classes = [ExactJson], [renderers.JSONRenderer]
-    pagination_class, filter_backends = Pages, [DjangoFilterBackend]
+    authentication_classes = [TokenAuthentication]
+    permission_classes = [ByRole]
+    parser_classes = [ExactJson]
+    renderer_classes = [renderers.JSONRenderer]
+    pagination_class = Pages
+    filter_backends = [DjangoFilterBackend]
 
     def handle_exception(self, error: Exception) -> Response:
         if not isinstance(error, Refusal):
             return super().handle_exception(error)
-        errors = [_error_json(one) for one in error.each()]
+        errors = [_error_json(refusal) for refusal in error.each()]
         return Response({"detail": str(error), "errors": errors}, status_of(error))
 
     @property

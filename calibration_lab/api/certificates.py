@@ -1,3 +1,5 @@
+"""Issued certificates and their files."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -47,42 +49,59 @@ class CertificateSerializer(serializers.ModelSerializer):
         return copies.is_needed(certificate)
 
 
+def _with_status(certificates: QuerySet[Certificate], name: str, status: str) -> QuerySet[Certificate]:
+    _, condition = listing.FILTERS[status]
+    return certificates.filter(condition)
+
+
 class CertificateFilter(django_filters.FilterSet):
     q = search_filter(listing.matching)
     customer = id_filter("customer")
     instrument = id_filter("instrument")
     number = django_filters.CharFilter()
     procedure = django_filters.CharFilter()
-    issued_from = django_filters.DateFilter("issued_on", "gte")
-    issued_until = django_filters.DateFilter("issued_on", "lte")
-    status = django_filters.ChoiceFilter(
-        choices=[(status, status) for status in STATUSES],
-        method=lambda things, _, status: things.filter(listing.FILTERS[status][1]),
-    )
+    issued_from = django_filters.DateFilter("issued_on", lookup_expr="gte")
+    issued_until = django_filters.DateFilter("issued_on", lookup_expr="lte")
+    status = django_filters.ChoiceFilter(choices=[(status, status) for status in STATUSES], method=_with_status)
 
 
 class AnyAccept(negotiation.DefaultContentNegotiation):
     """A client may ask for application/pdf; a refusal is still JSON."""
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
-        return renderers[0], renderers[0].media_type
+        json_renderer = renderers[0]
+        return json_renderer, json_renderer.media_type
 
 
 class Certificates(Readable):
     """Issued certificates, replaced and withdrawn ones included. A customer's token sees their own alone."""
 
     roles = {
-        **dict.fromkeys(("list", "retrieve", "pdf", "dcc", "copy"), tuple(Role)),
-        **dict.fromkeys(("record", "record_copy"), STAFF),
+        "list": tuple(Role),
+        "retrieve": tuple(Role),
+        "pdf": tuple(Role),
+        "dcc": tuple(Role),
+        "copy": tuple(Role),
+        "record": STAFF,
+        "record_copy": STAFF,
     }
-    queryset, serializer_class, filterset_class = Certificate.objects.none(), CertificateSerializer, CertificateFilter
+    queryset = Certificate.objects.none()
+    serializer_class = CertificateSerializer
+    filterset_class = CertificateFilter
     content_negotiation_class = AnyAccept
 
     def get_queryset(self) -> QuerySet[Certificate]:
-        return self.queryset if self.actor.is_anonymous else listing.certificates(self.actor)
+        if self.actor.is_anonymous:  # The schema is being drawn up.
+            return self.queryset
+        return listing.certificates(self.actor)
 
     def _file(self, kind: DocumentKind) -> HttpResponse:
-        return downloads.download(*documents.stored(self.get_object(), kind))
+        content, name, media_type = documents.stored(self.get_object(), kind)
+        return downloads.download(content, name, media_type)
+
+    def _copy(self, kind: DocumentKind) -> HttpResponse:
+        content, name, media_type = copies.fetch(self.get_object(), kind)
+        return downloads.download(content, name, media_type)
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
@@ -106,10 +125,10 @@ class Certificates(Readable):
     @action(["get"], detail=True, url_path="pdf/copy")
     def copy(self, request: Any, pk: str) -> HttpResponse:
         """A readable copy of a certificate whose `needs_copy` is true, marked as a copy. Any other is refused."""
-        return downloads.download(*copies.fetch(self.get_object(), DocumentKind.CERTIFICATE))
+        return self._copy(DocumentKind.CERTIFICATE)
 
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     @action(["get"], detail=True, url_path="record/copy")
     def record_copy(self, request: Any, pk: str) -> HttpResponse:
         """A readable copy of a raw record that some readers cannot show, for staff. Any other is refused."""
-        return downloads.download(*copies.fetch(self.get_object(), DocumentKind.RECORD))
+        return self._copy(DocumentKind.RECORD)

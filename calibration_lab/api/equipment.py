@@ -1,3 +1,5 @@
+"""Customers, their instruments, and reference standards."""
+
 from __future__ import annotations
 
 from collections.abc import Callable
@@ -10,19 +12,19 @@ from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
+from rest_framework.status import HTTP_201_CREATED
 
 from accounts.models import STAFF, Role
-from calibration_lab.api.base import Readable, id_filter, search_filter
+from calibration_lab.api.base import MAX_ID, Readable, id_filter, search_filter
 from common.db.search import containing
 from equipment import ranges, search, services
 from equipment.models import Customer, Instrument, Standard, StandardCertificate, StandardRange
-from equipment.ranges import said_back
 from records.checking.standards import choice_of
 
 
 class Reference(serializers.PrimaryKeyRelatedField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=10**9), **options)
+        super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=MAX_ID), **options)
 
 
 class Fields(serializers.ModelSerializer):
@@ -64,12 +66,13 @@ class RangeSerializer(Fields):
 
     @extend_schema_field(UnderstoodSerializer)
     def get_understood(self, part: StandardRange) -> dict[str, Any]:
-        said = said_back(part)
+        understanding = ranges.said_back(part)
+        problem = understanding.fault or understanding.caveat
         return {
-            "words": said.words and str(said.words),
-            "sizes": [{"at": at, "size": size} for at, size in said.sizes],
-            "problem": str(said.fault or said.caveat or "") or None,
-            "choices": list(said.choices),
+            "words": str(understanding.words) if understanding.words else None,
+            "sizes": [{"at": at, "size": size} for at, size in understanding.sizes],
+            "problem": str(problem) if problem else None,
+            "choices": list(understanding.choices),
         }
 
     def get_use(self, part: StandardRange) -> str:
@@ -99,15 +102,19 @@ class Register(mixins.CreateModelMixin, mixins.UpdateModelMixin, Readable):
     roles = {
         "list": tuple(Role),
         "retrieve": tuple(Role),
-        **dict.fromkeys(("create", "update", "partial_update"), STAFF),
+        "create": STAFF,
+        "update": STAFF,
+        "partial_update": STAFF,
     }
+    # The service that saves an entry.
     save: Callable[..., Any]
 
     def perform_create(self, serializer: Any) -> None:
-        thing = serializer.instance or serializer.Meta.model()
+        entry = serializer.instance or serializer.Meta.model()
         for name, value in serializer.validated_data.items():
-            setattr(thing, name, value)
-        serializer.instance = type(self).save(self.actor, thing)
+            setattr(entry, name, value)
+        save = type(self).save  # Taken from the class, or Python would pass it this view as the actor.
+        serializer.instance = save(self.actor, entry)
 
     perform_update = perform_create
 
@@ -119,28 +126,36 @@ class CustomerFilter(django_filters.FilterSet):
 class Customers(Register):
     """A customer's token sees that customer alone."""
 
-    queryset, serializer_class, filterset_class = Customer.objects.none(), CustomerSerializer, CustomerFilter
+    queryset = Customer.objects.none()
+    serializer_class = CustomerSerializer
+    filterset_class = CustomerFilter
     save = services.save_customer
 
     def get_queryset(self) -> QuerySet[Customer]:
-        return self.queryset if self.actor.is_anonymous else services.customers_for(self.actor)
+        if self.actor.is_anonymous:  # The schema is being drawn up.
+            return self.queryset
+        return services.customers_for(self.actor)
 
 
 class InstrumentFilter(django_filters.FilterSet):
     q = search_filter(search.instruments)
     customer = id_filter("customer")
     serial_number = django_filters.CharFilter()
-    due_by = django_filters.DateFilter("due_on", "lte")
+    due_by = django_filters.DateFilter("due_on", lookup_expr="lte")
 
 
 class Instruments(Register):
     """A customer's token sees their own alone."""
 
-    queryset, serializer_class, filterset_class = Instrument.objects.none(), InstrumentSerializer, InstrumentFilter
+    queryset = Instrument.objects.none()
+    serializer_class = InstrumentSerializer
+    filterset_class = InstrumentFilter
     save = services.save_instrument
 
     def get_queryset(self) -> QuerySet[Instrument]:
-        return self.queryset if self.actor.is_anonymous else services.instruments_for(self.actor)
+        if self.actor.is_anonymous:  # The schema is being drawn up.
+            return self.queryset
+        return services.instruments_for(self.actor)
 
 
 class StandardFilter(django_filters.FilterSet):
@@ -152,17 +167,21 @@ class Standards(Register):
     """The lab's reference standards, with their ranges and certificates."""
 
     roles = dict.fromkeys([*Register.roles, "ranges", "certificates"], STAFF)
-    queryset, serializer_class, filterset_class = services.standards_in_full(), StandardSerializer, StandardFilter
+    queryset = services.standards_in_full()
+    serializer_class = StandardSerializer
+    filterset_class = StandardFilter
     save = services.save_standard
 
     @extend_schema(request=RangeSerializer, responses={201: RangeSerializer})
     @action(["post"], detail=True)
     def ranges(self, request: Any, pk: str) -> Response:
         part = StandardRange(standard=self.get_object(), **self.valid(RangeSerializer))
-        return Response(RangeSerializer(ranges.save_range(self.actor, part)).data, 201)
+        part = ranges.save_range(self.actor, part)
+        return Response(RangeSerializer(part).data, HTTP_201_CREATED)
 
     @extend_schema(request=StandardCertificateSerializer, responses={201: StandardCertificateSerializer})
     @action(["post"], detail=True)
     def certificates(self, request: Any, pk: str) -> Response:
         certificate = StandardCertificate(standard=self.get_object(), **self.valid(StandardCertificateSerializer))
-        return Response(StandardCertificateSerializer(services.save_certificate(self.actor, certificate)).data, 201)
+        certificate = services.save_certificate(self.actor, certificate)
+        return Response(StandardCertificateSerializer(certificate).data, HTTP_201_CREATED)

@@ -1,3 +1,5 @@
+"""The procedures in use, described so that a program can fill in a record."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -10,21 +12,46 @@ from accounts.models import STAFF
 from calibration_lab.api.base import Readable, search_filter
 from common.db.search import containing
 from procedures import publishing
-from procedures.engine.schema import Column
+from procedures.engine.schema import Column, Item
 from procedures.models import ProcedureVersion
 from records.cells import cells_of
 from records.models import RowKind
 
 
 def _column_schema(column: Column) -> dict[str, Any]:
-    one: dict[str, Any] = {"type": "string", **({"enum": list(column.choices)} if column.choices else {})}
-    many = {
-        "type": "array",
-        "items": one,
-        "minItems": column.runs,
-        **({} if column.open_ended else {"maxItems": column.runs}),
+    schema: dict[str, Any] = {"type": "string"}
+    if column.choices:
+        schema["enum"] = list(column.choices)
+    if column.is_list:
+        schema = {"type": "array", "items": schema, "minItems": column.runs}
+        if not column.open_ended:
+            schema["maxItems"] = column.runs
+    schema["title"] = str(column.title)
+    schema["x-unit"] = column.unit
+    return schema
+
+
+def _row_schema(item: Item) -> dict[str, Any]:
+    properties = {}
+    required = []
+    for name, column in item.cells.items():
+        properties[name] = _column_schema(column)
+        if not column.optional and not column.default:
+            required.append(name)
+    return {"type": "object", "properties": properties, "required": required}
+
+
+def _item_json(item: Item) -> dict[str, Any]:
+    results = {}
+    for name, result in item.results.items():
+        results[name] = {"title": str(result.title), "unit": result.unit, "formula": result.formula}
+    return {
+        "title": str(item.title),
+        "standards": item.roles,
+        "series_of": list(item.series_terms),
+        "results": results,
+        "row": _row_schema(item),
     }
-    return {**(many if column.is_list else one), "title": str(column.title), "x-unit": column.unit}
 
 
 class ProcedureSerializer(serializers.ModelSerializer):
@@ -41,31 +68,13 @@ class ProcedureSerializer(serializers.ModelSerializer):
         return publishing.designation(version.definition)
 
     def get_heading(self, version: ProcedureVersion) -> dict[str, Any]:
-        cells = cells_of(version.definition, RowKind.HEADING, "")
-        return {
-            cell.name: {"title": str(cell.title), "unit": cell.unit, "choices": list(cell.options)} for cell in cells
-        }
+        heading = {}
+        for cell in cells_of(version.definition, RowKind.HEADING, ""):
+            heading[cell.name] = {"title": str(cell.title), "unit": cell.unit, "choices": list(cell.options)}
+        return heading
 
     def get_items(self, version: ProcedureVersion) -> dict[str, Any]:
-        return {
-            key: {
-                "title": str(item.title),
-                "standards": item.roles,
-                "series_of": list(item.series_terms),
-                "results": {
-                    name: {"title": str(r.title), "unit": r.unit, "formula": r.formula}
-                    for name, r in item.results.items()
-                },
-                "row": {
-                    "type": "object",
-                    "properties": {name: _column_schema(column) for name, column in item.cells.items()},
-                    "required": [
-                        name for name, column in item.cells.items() if not (column.optional or column.default)
-                    ],
-                },
-            }
-            for key, item in version.definition.items.items()
-        }
+        return {key: _item_json(item) for key, item in version.definition.items.items()}
 
 
 class ProcedureFilter(django_filters.FilterSet):
@@ -76,10 +85,14 @@ class Procedures(Readable):
     """The current version of each procedure in use."""
 
     roles = {"list": STAFF, "retrieve": STAFF}
-    queryset, serializer_class, filterset_class = ProcedureVersion.objects.none(), ProcedureSerializer, ProcedureFilter
-    lookup_field, lookup_value_regex = "key", "[a-z][a-z0-9-]*"
+    queryset = ProcedureVersion.objects.none()
+    serializer_class = ProcedureSerializer
+    filterset_class = ProcedureFilter
+    lookup_field = "key"
+    lookup_value_regex = "[a-z][a-z0-9-]*"
 
     def get_queryset(self) -> QuerySet[ProcedureVersion]:
-        if self.actor.is_anonymous:
+        if self.actor.is_anonymous:  # The schema is being drawn up.
             return self.queryset
-        return ProcedureVersion.objects.filter(pk__in=[version.pk for version in publishing.in_use().values()])
+        ids_in_use = [version.pk for version in publishing.in_use().values()]
+        return ProcedureVersion.objects.filter(pk__in=ids_in_use)

@@ -1,3 +1,5 @@
+"""The addresses under /api/v1/."""
+
 from django.urls import path
 from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularJSONAPIView

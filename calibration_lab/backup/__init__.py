@@ -7,6 +7,7 @@ from typing import Any, Literal
 from common.files.json_toml import Section
 
 MANIFEST = "manifest.json"
+TABLES_FOLDER = "tables"
 FOLDERS = ("documents", "files", "keys", "fonts")
 APPS = ("common", "accounts", "procedures", "equipment", "records", "certificates")
 
@@ -23,5 +24,12 @@ class Manifest(Section):
 
 def tables(registry: Any) -> dict[str, Any]:
     """The lab's models by table name, link tables included. Sessions are not kept."""
-    every = (model for app in APPS for model in registry.get_app_config(app).get_models(include_auto_created=True))
-    return {model._meta.db_table: model for model in every}
+    models = {}
+    for app in APPS:
+        for model in registry.get_app_config(app).get_models(include_auto_created=True):
+            models[model._meta.db_table] = model
+    return models
+
+
+def table_file(table: str) -> str:
+    return f"{TABLES_FOLDER}/{table}.jsonl"

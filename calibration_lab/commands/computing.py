@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from calibration_lab.cli import Output
@@ -24,63 +25,78 @@ from procedures.metrology.rounding import brief
 from procedures.uncertainty import budgets
 
 WARNING = Text("注意：", "Warning: ")
+_MONTE_CARLO = Text(
+    "蒙特卡洛法（{n} 次）：平均值 {mean:.10g}，u = {u:.4g}",
+    "Monte Carlo ({n} trials): mean {mean:.10g}, u = {u:.4g}",
+)
+_COMPARISON = Text(
+    "    {mark} {name}：算得 {value}，U = {U}；原文 U = {printed}",
+    "    {mark} {name}: computed {value}, U = {U}; printed U = {printed}",
+)
 
 
-def _results(calculation: Calculation) -> Iterator[object]:
+def _read_procedure(file: Path) -> Procedure:
+    return loader.parse(decode(file.read_bytes()))
+
+
+def _result_lines(calculation: Calculation) -> Iterator[object]:
     for key, figures in calculation.items.items():
         yield f"{figures.item.title} ({key})"
         for number, row in enumerate(figures.rows, 1):
             for name, figure in row.results.items():
                 result = figures.item.results[name]
-                spread = f", U = {figure.reported.U} {result.unit} (k = {figure.k:.3g})" if figure.k else ""
-                outcome = f"  {OUTCOMES[figure.outcome]}" if figure.outcome else ""
-                yield f"  {number:>3}  {result.title}: {figure.reported.value} {result.unit}{spread}{outcome}"
+                line = f"  {number:>3}  {result.title}: {figure.reported.value} {result.unit}"
+                if figure.k:
+                    line += f", U = {figure.reported.U} {result.unit} (k = {figure.k:.3g})"
+                if figure.outcome:
+                    line += f"  {OUTCOMES[figure.outcome]}"
+                yield line
     if calculation.verdict:
         yield Text("判定：", "Verdict: ") + OUTCOMES[calculation.verdict]
-    yield from (WARNING + f"{path(problem.place)}: " + problem.message for problem in calculation.problems)
+    for problem in calculation.problems:
+        yield WARNING + f"{path(problem.place)}: " + problem.message
 
 
 def calculate(arguments: Namespace) -> Output:
     document = read_model(RecordDocument, read_json(arguments.file.read_bytes()))
     with located("procedure"):
-        procedure = (
-            loader.parse(decode(arguments.procedure.read_bytes()))
-            if arguments.procedure
-            else loader.built_in(document.procedure)
-        )
+        procedure = _read_procedure(arguments.procedure) if arguments.procedure else loader.built_in(document.procedure)
         require_known(document.procedure, [procedure.key])
     calculation = record.calculate(procedure, document)
     if calculation.errors:
         raise Refusals([Refusal(problem.message, problem.place) for problem in calculation.errors])
-    return Output(
-        {"procedure": procedure.key, "version": procedure.version, **output.as_json(calculation)},
-        list(_results(calculation)),
-    )
+    data = {"procedure": procedure.key, "version": procedure.version, **output.as_json(calculation)}
+    return Output(data, list(_result_lines(calculation)))
+
+
+def _interval_line(name: Text, p: float, interval: tuple[float, float]) -> str:
+    low, high = interval
+    return f"  {name} (p = {p}): [{low:.10g}, {high:.10g}]"
 
 
 def _budget_lines(evaluation: budgets.EvaluatedBudget, unit: str) -> Iterator[object]:
     for line in evaluation.budget.lines:
         figures = f"u = {line.component.u:<11.4g} c = {line.sensitivity:<11.4g} |c|u = {line.contribution:<11.4g}"
         yield f"{line.input.names[0]:<8} {figures} {line.component.title}"
+
+    combined = f"uc = {brief(evaluation.budget.uc, 4)}"
     dof = output.finite(evaluation.budget.dof)
-    yield f"uc = {brief(evaluation.budget.uc, 4)}" + (f", ν_eff = {dof:.1f}" if dof else "")
-    yield f"y = {evaluation.reported.value}, U = {evaluation.reported.U} {unit}".rstrip() + f" (k = {evaluation.k:.3g})"
-    if run := evaluation.simulation:
-        yield say(
-            "蒙特卡洛法（{n} 次）：平均值 {mean:.10g}，u = {u:.4g}",
-            "Monte Carlo ({n} trials): mean {mean:.10g}, u = {u:.4g}",
-            n=run.trials,
-            mean=run.mean,
-            u=run.u,
-        )
-        for name, (low, high) in (
-            (Text("对称区间", "symmetric"), run.symmetric),
-            (Text("最短区间", "shortest"), run.shortest),
-        ):
-            yield f"  {name} (p = {run.p}): [{low:.10g}, {high:.10g}]"
-        if run.agrees:
+    if dof:
+        combined += f", ν_eff = {dof:.1f}"
+    yield combined
+
+    result = f"y = {evaluation.reported.value}, U = {evaluation.reported.U} {unit}".rstrip()
+    yield f"{result} (k = {evaluation.k:.3g})"
+
+    simulation = evaluation.simulation
+    if simulation:
+        yield _MONTE_CARLO.format(n=simulation.trials, mean=simulation.mean, u=simulation.u)
+        yield _interval_line(Text("对称区间", "symmetric"), simulation.p, simulation.symmetric)
+        yield _interval_line(Text("最短区间", "shortest"), simulation.p, simulation.shortest)
+        if simulation.agrees:
             yield Text("  与线性结果一致。", "  It agrees with the linear result.")
-    yield from (WARNING + warning for warning in evaluation.warnings)
+    for warning in evaluation.warnings:
+        yield WARNING + warning
 
 
 def budget(arguments: Namespace) -> Output:
@@ -91,47 +107,64 @@ def budget(arguments: Namespace) -> Output:
 
 def _trial_lines(trial: Trial) -> Iterator[object]:
     yield f"  {trial.example.source}"
-    for one in trial.comparisons:
-        yield say(
-            "    {mark} {name}：算得 {value}，U = {U}；原文 U = {printed}", "    {mark} {name}: computed {value}, U = {U}; printed U = {printed}",
-            mark="✓" if one.passed else "✗", name=f"{one.expected.item}.{one.expected.result}",
-            value=one.computed.value, U=one.computed.U or "—", printed=one.expected.printed or "—",
-        )  # fmt: skip
-    yield from (f"    {note}" for note in [trial.example.difference, *trial.faults] if note)
+    for comparison in trial.comparisons:
+        yield _COMPARISON.format(
+            mark="✓" if comparison.passed else "✗",
+            name=f"{comparison.expected.item}.{comparison.expected.result}",
+            value=comparison.computed.value,
+            U=comparison.computed.U or "—",
+            printed=comparison.expected.printed or "—",
+        )
+    if trial.example.difference:
+        yield f"    {trial.example.difference}"
+    for fault in trial.faults:
+        yield f"    {fault}"
 
 
 def _trial_json(trial: Trial) -> dict[str, Any]:
+    figures = []
+    for comparison in trial.comparisons:
+        figure = comparison.expected.model_dump()
+        figure["computed"] = asdict(comparison.computed)
+        figure["passed"] = comparison.passed
+        figures.append(figure)
+    difference = str(trial.example.difference) if trial.example.difference else ""
     return {
         "source": str(trial.example.source),
         "passed": not trial.faults,
-        "figures": [
-            {**one.expected.model_dump(), "computed": asdict(one.computed), "passed": one.passed}
-            for one in trial.comparisons
-        ],
-        "difference": str(trial.example.difference or "") or None,
+        "figures": figures,
+        "difference": difference or None,
         "faults": [str(fault) for fault in trial.faults],
     }
 
 
-def validate(arguments: Namespace) -> Output:
-    procedures: list[Procedure] = [] if arguments.files else [loader.built_in(key) for key in loader.built_in_sources()]
-    for file in arguments.files:
+def _procedures_to_validate(files: list[Path]) -> list[Procedure]:
+    if not files:
+        return [loader.built_in(key) for key in loader.built_in_sources()]
+    procedures = []
+    for file in files:
         with located(str(file)):
-            procedures.append(loader.parse(decode(file.read_bytes())))
-    runs = [(procedure, run_examples(procedure)) for procedure in procedures]
-    passed = not any(trial.faults for _, trials in runs for trial in trials)
-    lines = [
-        line
-        for one, trials in runs
-        for line in [f"{one.key} v{one.version}", *(line for t in trials for line in _trial_lines(t))]
-    ]
-    count = sum(len(trials) for _, trials in runs)
-    lines.append(
-        say("{n} 个示例全部复现。", "All {n} examples reproduce.", n=count)
-        if passed
-        else Text("有示例未能复现。", "Some examples do not reproduce.")
-    )
-    each = [
-        {"key": one.key, "version": one.version, "examples": [_trial_json(t) for t in trials]} for one, trials in runs
-    ]
-    return Output({"version": version("calibration-lab"), "passed": passed, "procedures": each}, lines, not passed)
+            procedures.append(_read_procedure(file))
+    return procedures
+
+
+def validate(arguments: Namespace) -> Output:
+    all_trials: list[Trial] = []
+    lines: list[object] = []
+    procedures_json = []
+    for procedure in _procedures_to_validate(arguments.files):
+        trials = run_examples(procedure)
+        all_trials += trials
+        lines.append(f"{procedure.key} v{procedure.version}")
+        for trial in trials:
+            lines += _trial_lines(trial)
+        examples = [_trial_json(trial) for trial in trials]
+        procedures_json.append({"key": procedure.key, "version": procedure.version, "examples": examples})
+
+    has_failed = any(trial.faults for trial in all_trials)
+    if has_failed:
+        lines.append(Text("有示例未能复现。", "Some examples do not reproduce."))
+    else:
+        lines.append(say("{n} 个示例全部复现。", "All {n} examples reproduce.", n=len(all_trials)))
+    data = {"version": version("calibration-lab"), "passed": not has_failed, "procedures": procedures_json}
+    return Output(data, lines, failed=has_failed)

@@ -1,3 +1,5 @@
+"""The command that sums up each numeric column of an instrument's log."""
+
 from __future__ import annotations
 
 import sys
@@ -17,14 +19,21 @@ def _show_progress(share: float) -> None:
     print(f"{share:4.0%}", end="\r", file=sys.stderr, flush=True)
 
 
+def _for_print(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if value is None or value == "":
+        return "—"
+    return value
+
+
 def readings(arguments: Namespace) -> Output:
-    log = read_log(arguments.file.read_bytes(), _show_progress if sys.stderr.isatty() else None)
-    columns = [column.summary() for column in log.columns]
-    shown = [
-        {key: f"{v:.10g}" if isinstance(v, float) else "—" if v in (None, "") else v for key, v in one.items()}
-        for one in columns
-    ]
-    return Output(
-        {"columns": columns, "warnings": [str(text) for text in log.warnings]},
-        [*(_LINE.format(**one) for one in shown), *log.warnings],
-    )
+    progress = _show_progress if sys.stderr.isatty() else None
+    log = read_log(arguments.file.read_bytes(), progress)
+    summaries = [column.summary() for column in log.columns]
+    lines = []
+    for summary in summaries:
+        values = {name: _for_print(value) for name, value in summary.items()}
+        lines.append(_LINE.format(**values))
+    lines += log.warnings
+    return Output({"columns": summaries, "warnings": [str(warning) for warning in log.warnings]}, lines)

@@ -1,9 +1,10 @@
-"""Pages that draw on every app: home, search and status."""
+"""The home page: what waits for this person, and what is falling due."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 
 from django.db.models import Exists, OuterRef
 from django.http import HttpResponse
@@ -11,7 +12,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from accounts.access import Request, allow
-from accounts.models import Role, User
+from accounts.models import Lab, Role, User
 from calibration_lab.pages.panels import Panel, panel_of
 from certificates import integrity
 from certificates import listing as certificates
@@ -28,132 +29,145 @@ from records import listing as records
 from records.checking import scope
 from records.models import EDITABLE, IN_REVIEW, Record, State
 
+_RECALLS_STILL_OPEN = Text(
+    "有 {n} 项调查尚未结束。请对涉及的每份记录作出决定并执行。",
+    "Recalls still open: {n}. Decide on each record that they reach, and carry the decision out.",
+)
+_STATEMENTS_TO_REVIEW = Text(
+    "升级后有 {n} 个准确度指标有歧义或读法不同，需要复核。",
+    "Since the upgrade, {n} accuracy statements are ambiguous or read differently, and need review.",
+)
+
 
 def _open_recalls() -> Iterator[Panel]:
     still_open = list(recalls.open_ones())
     if still_open:
         panel = panel_of(Text("进行中的追溯调查", "Open recalls"), still_open, OPEN_RECALLS, reverse("recalls"))
-        warning = say(
-            "有 {n} 项调查尚未结束。请对涉及的每份记录作出决定并执行。",
-            "Recalls still open: {n}. Decide on each record that they reach, and carry the decision out.",
-            n=len(still_open),
-        )
-        yield replace(panel, warning=warning)
+        yield replace(panel, warning=_RECALLS_STILL_OPEN.format(n=len(still_open)))
 
 
-def _work(request: Request) -> Iterator[Panel]:
-    user, soon, every = request.user, request.lab.today() + listing.DUE_SOON, reverse("records")
-    mine = Exists(Record.contributors.through.objects.filter(record=OuterRef("pk"), user=user))
+def _worked_on_by(user: User) -> Exists:
+    return Exists(Record.contributors.through.objects.filter(record=OuterRef("pk"), user=user))
+
+
+def _records_to_sign(user: User, lab: Lab) -> Panel:
+    states = IN_REVIEW if user.is_signatory else [State.SUBMITTED]
+    waiting = records.records().filter(~_worked_on_by(user), state__in=states).exclude(amenders=user).order_by("pk")
+    if lab.three_people:
+        waiting = waiting.exclude(checker=user)
+    title = Text("等我处理", "Waiting for me")
+    return panel_of(title, waiting, records.COLUMNS, reverse("records") + "?show=submitted")
+
+
+def _own_drafts(user: User) -> Panel:
+    drafts = records.records().filter(_worked_on_by(user), state__in=EDITABLE).order_by("-state", "-pk")
+    title = Text("我的草稿和被退回的记录", "My drafts and returned records")
+    return panel_of(title, drafts, records.COLUMNS, reverse("records") + "?show=draft")
+
+
+def _records_in_review(user: User) -> Panel:
+    in_review = records.records().filter(state__in=IN_REVIEW)
+    if not user.is_manager:
+        in_review = in_review.filter(_worked_on_by(user))
+    return panel_of(Text("审核中的记录", "Records in review"), in_review, records.COLUMNS, reverse("records"))
+
+
+def _is_falling_due(standard: Standard, today: date) -> bool:
+    if standard.status_on(today) == "retired":
+        return False
+    valid_until = standard.valid_until
+    return valid_until is None or valid_until <= today + listing.DUE_SOON
+
+
+def _standards_falling_due(today: date) -> Panel:
+    standards = [standard for standard in standards_in_full() if _is_falling_due(standard, today)]
+    title = Text("即将到期的标准器", "Standards falling due")
+    return panel_of(title, standards, listing.STANDARDS, reverse("standards"))
+
+
+def _latest_certificates(user: User) -> Panel:
+    title = Text("最近的证书", "Latest certificates")
+    columns = [*certificates.OWN, certificates.DOWNLOAD]
+    return panel_of(title, certificates.certificates(user), columns, reverse("certificates"))
+
+
+def _instruments_falling_due(user: User, today: date) -> Panel:
+    soon = today + listing.DUE_SOON
+    instruments = instruments_for(user).filter(due_on__lte=soon, retired=False).order_by("-due_on")
+    title = Text("即将到期的仪器", "Instruments falling due")
+    if user.is_staff:
+        return panel_of(title, instruments, listing.INSTRUMENTS, reverse("instruments") + "?show=due")
+    return panel_of(title, instruments, listing.OWN_INSTRUMENTS, reverse("own-instruments"))
+
+
+def _panels(user: User, lab: Lab) -> Iterator[Panel]:
+    today = lab.today()
     if user.is_manager or user.is_reviewer:
         yield from _open_recalls()
     if user.is_reviewer:
-        waiting = (
-            records.records()
-            .filter(~mine, state__in=IN_REVIEW if user.is_signatory else [State.SUBMITTED])
-            .exclude(amenders=user)
-            .order_by("pk")
-        )
-        if request.lab.three_people:
-            waiting = waiting.exclude(checker=user)
-        yield panel_of(Text("等我处理", "Waiting for me"), waiting, records.COLUMNS, f"{every}?show=submitted")
+        yield _records_to_sign(user, lab)
     if user.is_technician:
-        drafts = records.records().filter(mine, state__in=EDITABLE).order_by("-state", "-pk")
-        yield panel_of(
-            Text("我的草稿和被退回的记录", "My drafts and returned records"),
-            drafts,
-            records.COLUMNS,
-            f"{every}?show=draft",
-        )
+        yield _own_drafts(user)
     if user.is_staff and not user.is_reviewer:
-        sent = records.records().filter(state__in=IN_REVIEW)
-        yield panel_of(
-            Text("审核中的记录", "Records in review"),
-            sent if user.is_manager else sent.filter(mine),
-            records.COLUMNS,
-            every,
-        )
+        yield _records_in_review(user)
     if user.is_staff:
-        today = request.lab.today()
-        falling = [
-            one
-            for one in standards_in_full()
-            if one.status_on(today) != "retired" and (one.valid_until or today) <= soon
-        ]
-        yield panel_of(
-            Text("即将到期的标准器", "Standards falling due"), falling, listing.STANDARDS, reverse("standards")
-        )
+        yield _standards_falling_due(today)
     else:
-        shown = [*certificates.OWN, certificates.DOWNLOAD]
-        yield panel_of(
-            Text("最近的证书", "Latest certificates"), certificates.certificates(user), shown, reverse("certificates")
-        )
-    due = instruments_for(user).filter(due_on__lte=soon, retired=False).order_by("-due_on")
-    shown, more = (
-        (listing.INSTRUMENTS, f"{reverse('instruments')}?show=due")
-        if user.is_staff
-        else (listing.OWN_INSTRUMENTS, reverse("own-instruments"))
-    )
-    yield panel_of(Text("即将到期的仪器", "Instruments falling due"), due, shown, more)
+        yield _latest_certificates(user)
+    yield _instruments_falling_due(user, today)
 
 
 def _alerts() -> Iterator[Text]:
-    if fault := signing.key_fault():
-        yield fault
-    if failed := Document.objects.filter(digest="", error__isnull=False).count():
-        yield say("有 {n} 个文件未能生成。", "{n} documents could not be made.", n=failed)
-    if damage := integrity.last_damage()[1]:
+    key_fault = signing.key_fault()
+    if key_fault:
+        yield key_fault
+    failed_count = Document.objects.filter(digest="", error__isnull=False).count()
+    if failed_count:
+        yield say("有 {n} 个文件未能生成。", "{n} documents could not be made.", n=failed_count)
+    _, damage = integrity.last_damage()
+    if damage:
         yield say("完整性检查发现 {n} 处问题。", "The integrity check found {n} problems.", n=len(damage))
 
 
-def _manager_notices(request: Request) -> Iterator[tuple[Text, str]]:
-    for standard, why in doubts.unexamined_quarantines(request.lab.today()):
+def _manager_notices(lab: Lab) -> Iterator[tuple[Text, str]]:
+    """Each with the address of the page where it is put right."""
+    for standard, why in doubts.unexamined_quarantines(lab.today()):
         yield why, standard.get_absolute_url()
-    waiting = statements.waiting_count()
-    if waiting:
-        message = say(
-            "升级后有 {n} 个准确度指标有歧义或读法不同，需要复核。",
-            "Since the upgrade, {n} accuracy statements are ambiguous or read differently, and need review.",
-            n=waiting,
-        )
-        yield message, reverse("statements")
-    for version, why in scope.marks_left_off(request.lab):
-        yield version.definition.subject + Text("：", ": ") + why, reverse("procedure", args=[version.key])
+    waiting_count = statements.waiting_count()
+    if waiting_count:
+        yield _STATEMENTS_TO_REVIEW.format(n=waiting_count), reverse("statements")
+    for version, why in scope.marks_left_off(lab):
+        notice = version.definition.subject + Text("：", ": ") + why
+        yield notice, reverse("procedure", args=[version.key])
 
 
-def _first_steps(request: Request) -> list[tuple[Text, str]]:
-    steps = [
-        (
-            request.lab.name,
-            Text("填写实验室名称、地址，上传标志和印章", "Give the lab's name and address, logo and seal"),
-            "lab",
-        ),
-        (
-            Numbering.objects.exists(),
-            Text("确认证书编号的格式和起始号", "Confirm the certificate number pattern"),
-            "numbers",
-        ),
-        (
-            User.objects.filter(is_signatory=True).exists(),
-            Text("添加校准员、核验员和授权签字人", "Add technicians, reviewers and a signatory"),
-            "people",
-        ),
-        (Standard.objects.exists(), Text("登记或导入标准器", "Register or import reference standards"), "standards"),
-        (
-            Customer.objects.exists(),
-            Text("登记或导入客户和仪器", "Register or import customers and instruments"),
-            "customers",
-        ),
-    ]
-    return [(words, reverse(page)) for done, words, page in steps if not done]
+def _first_steps(lab: Lab) -> Iterator[tuple[Text, str]]:
+    """What a new lab has still to do, each with the address of its page."""
+    if not lab.name:
+        step = Text("填写实验室名称、地址，上传标志和印章", "Give the lab's name and address, logo and seal")
+        yield step, reverse("lab")
+    if not Numbering.objects.exists():
+        step = Text("确认证书编号的格式和起始号", "Confirm the certificate number pattern")
+        yield step, reverse("numbers")
+    if not User.objects.filter(is_signatory=True).exists():
+        step = Text("添加校准员、核验员和授权签字人", "Add technicians, reviewers and a signatory")
+        yield step, reverse("people")
+    if not Standard.objects.exists():
+        step = Text("登记或导入标准器", "Register or import reference standards")
+        yield step, reverse("standards")
+    if not Customer.objects.exists():
+        step = Text("登记或导入客户和仪器", "Register or import customers and instruments")
+        yield step, reverse("customers")
 
 
 @allow(*Role)
 def home(request: Request) -> HttpResponse:
+    user = request.user
     context = {
-        "title": Text("工作台", "Home") if request.user.is_staff else request.user.customer_account.customer,
-        "panels": list(_work(request)),
-        "alerts": list(_alerts()) if request.user.is_staff else [],
-        "notices": list(_manager_notices(request)) if request.user.is_manager else [],
-        "first_steps": _first_steps(request) if request.user.is_manager else [],
+        "title": Text("工作台", "Home") if user.is_staff else user.customer_account.customer,
+        "panels": list(_panels(user, request.lab)),
+        "alerts": list(_alerts()) if user.is_staff else [],
+        "notices": list(_manager_notices(request.lab)) if user.is_manager else [],
+        "first_steps": list(_first_steps(request.lab)) if user.is_manager else [],
     }
     return render(request, "home.html", context)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 from django.urls import reverse
@@ -26,33 +26,50 @@ TABS = {
         "status": Text("系统状态", "Status"),
     },
 }
-_CERTIFICATES = ("certificates", Text("证书", "Certificates"), ("/certificates/",))
+
+
+class _MenuEntry(NamedTuple):
+    url_name: str
+    title: Text
+    # It is marked as current on its own page, and on every path that starts with one of these.
+    path_prefixes: tuple[str, ...]
+
+
+_CERTIFICATES = _MenuEntry("certificates", Text("证书", "Certificates"), ("/certificates/",))
 _STAFF = [
-    ("home", Text("工作台", "Home"), ()),
-    ("records", Text("原始记录", "Records"), ("/records/",)),
+    _MenuEntry("home", Text("工作台", "Home"), ()),
+    _MenuEntry("records", Text("原始记录", "Records"), ("/records/",)),
     _CERTIFICATES,
-    ("instruments", Text("被校仪器", "Instruments"), ("/instruments/",)),
-    ("customers", Text("客户", "Customers"), ("/customers/",)),
-    ("standards", Text("标准器", "Standards"), ("/standards/", "/recalls/")),
-    ("procedures", Text("方法", "Methods"), ("/procedures/", "/drafts/", "/worksheets/", "/validation/")),
+    _MenuEntry("instruments", Text("被校仪器", "Instruments"), ("/instruments/",)),
+    _MenuEntry("customers", Text("客户", "Customers"), ("/customers/",)),
+    _MenuEntry("standards", Text("标准器", "Standards"), ("/standards/", "/recalls/")),
+    _MenuEntry("procedures", Text("方法", "Methods"), ("/procedures/", "/drafts/", "/worksheets/", "/validation/")),
 ]
-_MANAGER = [("lab", Text("设置", "Settings"), ("/settings/",))]
+_MANAGER = [_MenuEntry("lab", Text("设置", "Settings"), ("/settings/",))]
 _CUSTOMER = [
-    ("home", Text("首页", "Home"), ()),
+    _MenuEntry("home", Text("首页", "Home"), ()),
     _CERTIFICATES,
-    ("own-instruments", Text("我的仪器", "My instruments"), ("/portal/", "/instruments/")),
+    _MenuEntry("own-instruments", Text("我的仪器", "My instruments"), ("/portal/", "/instruments/")),
 ]
+
+
+def _entries_for(user: Any) -> list[_MenuEntry]:
+    if not user.is_authenticated:
+        return []
+    if not user.is_staff:
+        return _CUSTOMER
+    if user.is_manager:
+        return _STAFF + _MANAGER
+    return _STAFF
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
-    user: Any = request.user
-    entries: list[tuple[str, Text, tuple[str, ...]]] = []
-    if user.is_authenticated:
-        entries = [*_STAFF, *(_MANAGER if user.is_manager else ())] if user.is_staff else _CUSTOMER
-    menu = [
-        (reverse(name), title, request.path.startswith(under) or request.path == reverse(name))
-        for name, title, under in entries
-    ]
+    user = request.user
+    menu = []
+    for entry in _entries_for(user):
+        address = reverse(entry.url_name)
+        is_current = request.path == address or request.path.startswith(entry.path_prefixes)
+        menu.append((address, entry.title, is_current))
     # Two labs may be served at one address in turn, and a browser must not send one's unsent cells to the other.
     outbox = salted_hmac("outbox", str(user.pk)).hexdigest()[:12]
     return {"outbox": outbox, "menu": menu, "all_tabs": TABS, "in_chinese": in_chinese()}

@@ -22,6 +22,10 @@ class Panel:
     warning: Text | None = None
 
 
-def panel_of(title: Text, things: QuerySet[Any] | Sequence[Any], shown: Sequence[ListColumn], every: str) -> Panel:
-    found = list(things[: SHOWN + 1])
-    return Panel(title, table(found[:SHOWN], shown), every if found[SHOWN:] else "")
+def panel_of(
+    title: Text, things: QuerySet[Any] | Sequence[Any], columns: Sequence[ListColumn], whole_list_address: str
+) -> Panel:
+    """One row past those shown tells whether to link to the whole list, so that nothing is counted."""
+    rows = list(things[: SHOWN + 1])
+    has_more = len(rows) > SHOWN
+    return Panel(title, table(rows[:SHOWN], columns), more=whole_list_address if has_more else "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -21,50 +22,50 @@ from equipment.services import instruments_for, standards_in_full
 from records import listing as records
 
 
-def _found(request: Request, words: str) -> Iterator[Panel]:
-    user, query = request.user, f"?{request.GET.urlencode()}"
-    issued = certificates.certificates(user).filter(certificates.matching(words))
-    yield panel_of(
-        Text("证书", "Certificates"),
-        issued,
-        certificates.COLUMNS if user.is_staff else certificates.OWN,
-        reverse("certificates") + query,
-    )
-    shown, page = (
-        (listing.INSTRUMENTS, "instruments") if user.is_staff else (listing.OWN_INSTRUMENTS, "own-instruments")
-    )
-    yield panel_of(
-        Text("仪器", "Instruments"),
-        instruments_for(user).filter(search.instruments(words)).order_by("-pk"),
-        shown,
-        reverse(page) + query,
-    )
+def _customers_named(words: str) -> QuerySet[Customer]:
+    ids = rare_matches(Customer, words)
+    if ids is None:
+        return Customer.objects.filter(containing("name")(words))
+    return Customer.objects.filter(pk__in=ids)
+
+
+def _panels(request: Request, words: str) -> Iterator[Panel]:
+    """Each links to its own list, with the same search."""
+    user = request.user
+    query = f"?{request.GET.urlencode()}"
     if user.is_staff:
-        named = rare_matches(Customer, words)
-        customers = (
-            Customer.objects.filter(containing("name")(words))
-            if named is None
-            else Customer.objects.filter(pk__in=named)
-        )
-        yield panel_of(
-            Text("客户", "Customers"), customers.order_by("-pk"), listing.CUSTOMERS, reverse("customers") + query
-        )
-        yield panel_of(
-            Text("原始记录", "Records"),
-            records.records().filter(records.matching(words)),
-            records.COLUMNS,
-            reverse("records") + query,
-        )
-        standards = standards_in_full().filter(search.standards(words)).order_by("number")
-        yield panel_of(Text("标准器", "Standards"), standards, listing.STANDARDS, reverse("standards") + query)
+        certificate_columns = certificates.COLUMNS
+        instrument_columns = listing.INSTRUMENTS
+        instruments_address = reverse("instruments")
+    else:
+        certificate_columns = certificates.OWN
+        instrument_columns = listing.OWN_INSTRUMENTS
+        instruments_address = reverse("own-instruments")
+
+    issued = certificates.certificates(user).filter(certificates.matching(words))
+    yield panel_of(Text("证书", "Certificates"), issued, certificate_columns, reverse("certificates") + query)
+
+    instruments = instruments_for(user).filter(search.instruments(words)).order_by("-pk")
+    yield panel_of(Text("仪器", "Instruments"), instruments, instrument_columns, instruments_address + query)
+
+    if not user.is_staff:
+        return
+
+    customers = _customers_named(words).order_by("-pk")
+    yield panel_of(Text("客户", "Customers"), customers, listing.CUSTOMERS, reverse("customers") + query)
+
+    raw_records = records.records().filter(records.matching(words))
+    yield panel_of(Text("原始记录", "Records"), raw_records, records.COLUMNS, reverse("records") + query)
+
+    standards = standards_in_full().filter(search.standards(words)).order_by("number")
+    yield panel_of(Text("标准器", "Standards"), standards, listing.STANDARDS, reverse("standards") + query)
 
 
 @allow(*Role)
 def search_page(request: Request) -> HttpResponse:
     words = search_words(request)
-    panels = [panel for panel in _found(request, words) if panel.table.rows] if words else []
-    return render(
-        request,
-        "home.html",
-        {"title": say("搜索“{words}”", 'Search for "{words}"', words=words), "panels": panels, "searched": words},
-    )
+    panels = []
+    if words:
+        panels = [panel for panel in _panels(request, words) if panel.table.rows]
+    title = say("搜索“{words}”", 'Search for "{words}"', words=words)
+    return render(request, "home.html", {"title": title, "panels": panels, "searched": words})

@@ -19,25 +19,37 @@ from common.text import Text
 from common.typography import fonts
 from procedures.models import SimulationRun
 
+_PENDING_SHOWN = 200
+
+
+def _start_integrity_check() -> None:
+    verification = Verification.objects.create()
+    after_commit(jobs.check_integrity, verification.pk)
+
+
+def _retry_pending_work() -> None:
+    failed_mail = Mail.objects.filter(sent_at=None).exclude(error="")
+    failed_mail.update(claimed_at=None)
+    jobs.finish_pending()
+
 
 @allow(*STAFF)
 def status(request: Request) -> HttpResponse:
     if request.method == "POST":
         if "verify" in request.POST:
-            after_commit(jobs.check_integrity, Verification.objects.create().pk)
+            _start_integrity_check()
         else:
-            Mail.objects.filter(sent_at=None).exclude(error="").update(claimed_at=None)
-            jobs.finish_pending()
+            _retry_pending_work()
         messages.success(request, str(Text("已开始执行。", "Started.")))
         return redirect("status")
-    checked, damage = integrity.last_damage()
+    last_check, damage = integrity.last_damage()
     context = {
         "title": Text("系统状态", "Status"),
         "tabs": "settings" if request.user.is_manager else "",
-        "documents": Document.objects.filter(digest="").select_related("certificate").order_by("pk")[:200],
-        "mails": Mail.objects.filter(sent_at=None).order_by("pk")[:200],
+        "documents": Document.objects.filter(digest="").select_related("certificate").order_by("pk")[:_PENDING_SHOWN],
+        "mails": Mail.objects.filter(sent_at=None).order_by("pk")[:_PENDING_SHOWN],
         "simulations": SimulationRun.objects.filter(finished=False).count(),
-        "checked": checked,
+        "checked": last_check,
         "damage": damage,
         "font_faults": fonts.faults(),
         "key_fault": signing.key_fault(),
