@@ -18,6 +18,9 @@ from procedures.metrology import editions
 from procedures.metrology.conformity import Outcome
 from procedures.metrology.units import unit
 
+# The indexes of the rows of each channel and stage.
+Groups = dict[tuple[str, str], list[int]]
+
 
 def calculate(procedure: Procedure, document: RecordDocument) -> Calculation:
     """Every figure that can be had, and a problem for each that cannot."""
@@ -83,7 +86,7 @@ def _all_series(item_series: list[Repeatability], rows: list[RowFigures]) -> lis
 
 def _worst_rows(item: Item, rows: list[RowFigures]) -> dict[tuple[str, str], int]:
     """The index of the worst row of each channel and stage."""
-    groups: dict[tuple[str, str], list[int]] = {}
+    groups: Groups = {}
     for index, row in enumerate(rows):
         groups.setdefault((row.group(item), row.stage), []).append(index)
     worst = {}
