@@ -1,3 +1,8 @@
-const domNode = document.getElementById("reference");
-// No validator: it is a service on the internet.
-SwaggerUIBundle({ domNode, url: domNode.dataset.schema, validatorUrl: null });
+// Draws the API's reference page from its OpenAPI schema.
+const reference = document.getElementById("reference");
+
+SwaggerUIBundle({
+  domNode: reference,
+  url: reference.dataset.schema,
+  validatorUrl: null, // The validator is a service on the internet.
+});

@@ -1,98 +1,28 @@
-// Moving, filling and pasting as in a spreadsheet.
-import { t } from "../dom.js";
+// Moving, selecting and filling as in a spreadsheet.
 import * as rows from "./rows.js";
 
+const MODIFIER_KEYS = ["Shift", "Control", "Meta", "Alt"];
+// A step through rows or cells: up or left, and down or right.
+const BACK = -1;
+const ONWARD = 1;
+
 let tabbedFrom = null; // Enter after a run of Tabs returns to the column where the run began.
-let selection = [];
+let selection = []; // cells of one column, in the order in which they were selected
 
-function go(input) {
-  input?.focus();
-  input?.select?.();
-}
-
-function vertical(input, step, cell = input.dataset.cell) {
-  const all = rows.liveRows(input.closest("table"));
-  const row = all[all.indexOf(rows.rowOf(input)) + step];
-  return row && rows.inputFor(row, cell);
-}
-
-function beside(input, step) {
-  const inputs = rows.visibleInputs(rows.rowOf(input));
-  return inputs[inputs.indexOf(input) + step];
+function goTo(input) {
+  if (!input) return;
+  input.focus();
+  input.select?.(); // A choice has no text to select.
 }
 
 function select(inputs) {
-  selection.forEach((input) => input.classList.remove("selected"));
+  for (const input of selection) {
+    input.classList.remove("selected");
+  }
   selection = inputs;
-  selection.forEach((input) => input.classList.add("selected"));
-}
-
-function extend(input, step) {
-  const next = vertical(selection.at(-1) ?? input, step);
-  if (!next || rows.rowOf(next).classList.contains("spare")) return;
-  select(next === selection.at(-2) ? selection.slice(0, -1) : [...(selection.length ? selection : [input]), next]);
-}
-
-// Over a selection, from its top. Otherwise, as in Excel, from the cell above.
-function fillDown(sheet, input) {
-  const inputs = selection.length > 1 ? [...selection] : [vertical(input, -1), input].filter(Boolean);
-  inputs.sort((a, b) => (a.compareDocumentPosition(b) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1));
-  for (const below of inputs.slice(1)) sheet.set(below, inputs[0].value);
-}
-
-// For a tablet, which has no Shift: into the blank cells under this one.
-export function fillBlanks(sheet, input) {
-  for (let below = vertical(input, 1); below && !below.value && !rows.rowOf(below).matches(".spare"); below = vertical(below, 1)) {
-    sheet.set(below, input.value);
+  for (const input of selection) {
+    input.classList.add("selected");
   }
-}
-
-function atEdge(input, step) {
-  if (input.options) return true;
-  const { selectionStart: start, selectionEnd: end, value } = input;
-  return end - start === value.length || (start === end && start === (step < 0 ? 0 : value.length));
-}
-
-function enter(input, step) {
-  if (input.closest(".runs") && step > 0 && input.value) return rows.nextRun(input);
-  return vertical(input, step, tabbedFrom ?? input.dataset.cell);
-}
-
-function inTable(sheet, event, input) {
-  const { key, shiftKey, altKey } = event;
-  const control = event.ctrlKey || event.metaKey;
-  const row = rows.rowOf(input);
-  const step = key === "ArrowUp" || key === "ArrowLeft" ? -1 : 1;
-  if (key === "Enter" && altKey) row.querySelector("[data-figure] button")?.click();
-  else if (key === "Enter") go(enter(input, shiftKey ? -1 : 1));
-  else if ((key === "ArrowUp" || key === "ArrowDown") && !altKey) shiftKey ? extend(input, step) : go(vertical(input, step));
-  else if ((key === "ArrowLeft" || key === "ArrowRight") && !shiftKey && !altKey && atEdge(input, step)) go(beside(input, step));
-  else if (key === "F2") input.setSelectionRange?.(input.value.length, input.value.length);
-  else if (control && key.toLowerCase() === "d") fillDown(sheet, input);
-  else if (altKey && key === "Delete") {
-    go(vertical(input, 1));
-    sheet.setDeleted(row, true);
-  } else if ((key === "Delete" || key === "Backspace") && selection.length > 1) {
-    for (const selected of selection) sheet.set(selected, "");
-  } else return false;
-  return true;
-}
-
-export function onKey(sheet, event) {
-  const input = event.target;
-  if (event.isComposing || ["Shift", "Control", "Meta", "Alt"].includes(event.key)) return;
-  if (event.key === "Escape") sheet.revert(input);
-  if (!input.closest("table")) {
-    if (event.key === "Enter" && input.tagName !== "TEXTAREA") {
-      event.preventDefault();
-      go(beside(input, event.shiftKey ? -1 : 1));
-    }
-    return;
-  }
-  if (event.key === "Tab" && !event.shiftKey) tabbedFrom ??= input.dataset.cell;
-  if (inTable(sheet, event, input)) event.preventDefault();
-  if (/^(Enter|Arrow)/.test(event.key) || (event.key === "Tab" && !beside(input, 1))) tabbedFrom = null;
-  if (!event.shiftKey) select([]);
 }
 
 export function forgetPlace() {
@@ -100,37 +30,136 @@ export function forgetPlace() {
   select([]);
 }
 
-// Excel and WPS quote a cell only if it holds a tab, a line break or a quotation mark.
-function parseBlock(text) {
-  const block = [[]];
-  const cells = /(?:"((?:[^"]|"")*)"(?=[\t\n]|$)|([^\t\n]*))(\t|\n|$)/g;
-  for (const [, quoted, bare, end] of text.replace(/\r\n?/g, "\n").replace(/\n+$/, "").matchAll(cells)) {
-    block.at(-1).push((quoted?.replaceAll('""', '"') ?? bare).trim());
-    if (end === "\n") block.push([]);
-    if (!end) break;
+function extendSelection(input, step) {
+  const selected = selection.length ? selection : [input];
+  const next = rows.inputBelow(selected.at(-1), step);
+  if (!next || rows.isSpare(rows.rowOf(next))) return;
+  const isTurningBack = next === selected.at(-2);
+  if (isTurningBack) {
+    select(selected.slice(0, -1));
+  } else {
+    select([...selected, next]);
   }
-  return block;
 }
 
-const chosen = (input, text) => [...(input.options ?? [])].find((option) => option.text.toLowerCase() === text.toLowerCase())?.value ?? text;
+function inPageOrder(first, second) {
+  const secondFollows = first.compareDocumentPosition(second) & Node.DOCUMENT_POSITION_FOLLOWING;
+  return secondFollows ? -1 : 1;
+}
 
-// Returns what to tell the user, if any cell had nowhere to go.
-export function onPaste(sheet, event, input) {
-  const text = event.clipboardData.getData("text/plain");
-  if (!input.closest("table") || (!/[\t\n\r]/.test(text) && !input.options)) return "";
-  event.preventDefault();
-  let block = parseBlock(text);
-  if (input.closest(".runs") && block.every((line) => line.length === 1)) block = [block.flat()]; // a column of repeats
-  const left = [];
-  for (const line of block) {
-    let target = input;
-    for (const [index, cell] of line.entries()) {
-      if (index && target) target = target.closest(".runs") ? rows.nextRun(target) : beside(target, 1);
-      if (target) sheet.set(target, chosen(target, cell));
-      else if (cell) left.push(cell);
-    }
-    input = vertical(input, 1) ?? input; // A blank line adds no row.
+// Over a selection, from its top. Otherwise, as in Excel, from the cell above.
+function fillDown(grid, input) {
+  let inputs = [...selection];
+  if (inputs.length <= 1) {
+    const above = rows.inputBelow(input, BACK);
+    if (!above) return;
+    inputs = [above, input];
   }
-  const some = left.slice(0, 5).join(", ");
-  return left.length ? t(`${left.length} 个单元格超出表格右侧，未粘贴：${some}`, `${left.length} cells fell past the last column and were not pasted: ${some}`) : "";
+  inputs.sort(inPageOrder);
+  const top = inputs[0];
+  for (const below of inputs.slice(1)) {
+    grid.setCell(below, top.value);
+  }
+}
+
+// For a tablet, which has no Shift: into the blank cells under this one.
+export function fillBlanks(grid, input) {
+  let below = rows.inputBelow(input);
+  while (below && !below.value && !rows.isSpare(rows.rowOf(below))) {
+    grid.setCell(below, input.value);
+    below = rows.inputBelow(below);
+  }
+}
+
+// Left and right move the caret through a cell's text, and leave the cell only from its end.
+function isAtEdge(input, step) {
+  if (rows.isChoice(input)) return true;
+  const { selectionStart, selectionEnd, value } = input;
+  const isAllSelected = selectionEnd - selectionStart === value.length;
+  const edge = step === BACK ? 0 : value.length;
+  const isCaretAtEdge = selectionStart === edge && selectionEnd === edge;
+  return isAllSelected || isCaretAtEdge;
+}
+
+function inputAfterEnter(input, step) {
+  if (rows.isRun(input) && step === ONWARD && input.value) {
+    return rows.nextRun(input);
+  }
+  return rows.inputBelow(input, step, tabbedFrom ?? input.dataset.cell);
+}
+
+// Returns whether the key was one of the grid's. Any other is left to the browser.
+function actOnKey(grid, event, input) {
+  const { key, shiftKey, altKey } = event;
+  const hasControl = event.ctrlKey || event.metaKey;
+  const isUpOrDown = key === "ArrowUp" || key === "ArrowDown";
+  const isLeftOrRight = key === "ArrowLeft" || key === "ArrowRight";
+  const step = key === "ArrowUp" || key === "ArrowLeft" ? BACK : ONWARD;
+  const row = rows.rowOf(input);
+
+  if (key === "Enter" && altKey) {
+    const budgetLink = row.querySelector("[data-figure] button");
+    budgetLink?.click();
+  } else if (key === "Enter") {
+    goTo(inputAfterEnter(input, shiftKey ? BACK : ONWARD));
+  } else if (isUpOrDown && !altKey && shiftKey) {
+    extendSelection(input, step);
+  } else if (isUpOrDown && !altKey) {
+    goTo(rows.inputBelow(input, step));
+  } else if (isLeftOrRight && !shiftKey && !altKey && isAtEdge(input, step)) {
+    goTo(rows.inputBeside(input, step));
+  } else if (key === "F2") {
+    const end = input.value.length;
+    input.setSelectionRange?.(end, end);
+  } else if (hasControl && key.toLowerCase() === "d") {
+    fillDown(grid, input);
+  } else if (key === "Delete" && altKey) {
+    goTo(rows.inputBelow(input));
+    grid.setDeleted(row, true);
+  } else if ((key === "Delete" || key === "Backspace") && selection.length > 1) {
+    for (const selected of selection) {
+      grid.setCell(selected, "");
+    }
+  } else {
+    return false;
+  }
+  return true;
+}
+
+function onKeyInTable(grid, event, input) {
+  const { key, shiftKey } = event;
+  if (key === "Tab" && !shiftKey && tabbedFrom === null) {
+    tabbedFrom = input.dataset.cell;
+  }
+  const wasGridKey = actOnKey(grid, event, input);
+  if (wasGridKey) {
+    event.preventDefault();
+  }
+  const tabsOutOfRow = key === "Tab" && !rows.inputBeside(input);
+  if (key === "Enter" || key.startsWith("Arrow") || tabsOutOfRow) {
+    tabbedFrom = null;
+  }
+  if (!shiftKey) {
+    select([]);
+  }
+}
+
+function onKeyInHeading(event, input) {
+  if (event.key === "Enter" && input.tagName !== "TEXTAREA") {
+    event.preventDefault();
+    goTo(rows.inputBeside(input, event.shiftKey ? BACK : ONWARD));
+  }
+}
+
+export function onKey(grid, event) {
+  if (event.isComposing || MODIFIER_KEYS.includes(event.key)) return;
+  const input = event.target;
+  if (event.key === "Escape") {
+    grid.cancelTyping(input);
+  }
+  if (input.closest("table")) {
+    onKeyInTable(grid, event, input);
+  } else {
+    onKeyInHeading(event, input);
+  }
 }

@@ -1,115 +1,214 @@
 // Puts the entry page together. The server does all the arithmetic; this only moves text.
 import { csrfToken, t } from "../dom.js";
-import { fillBlanks, forgetPlace, onKey, onPaste } from "./keys.js";
+import { Grid } from "./grid.js";
+import { fillBlanks, forgetPlace, onKey } from "./keys.js";
 import { Outbox } from "./outbox.js";
+import { pasteInto } from "./paste.js";
 import * as rows from "./rows.js";
-import { Sheet } from "./sheet.js";
 import { Sync } from "./sync.js";
-import { listenForUndo } from "./undo.js";
+import { listenForUndo } from "./undo_commands.js";
+
+const NO_CONNECTION = t("连不上服务器，请稍后再试。", "No connection; try again shortly.");
 
 const page = document.querySelector("[data-record]");
+const isPreview = !page.dataset.cells; // A procedure's preview has no server side.
 const outbox = new Outbox(page.dataset.record);
-const sync = page.dataset.cells ? new Sync(page, outbox) : null; // A procedure's preview has no server side.
-const sheet = new Sheet(outbox, { changed: () => sync?.soon(), openBudget: sync && openBudget });
-const OFFLINE = t("连不上服务器，请稍后再试。", "No connection; try again shortly.");
-let lastInput = null;
+const grid = new Grid(outbox, { onEdit: sendSoon, openBudget: isPreview ? null : openBudget });
+const sync = isPreview ? null : new Sync(page, grid);
+let lastFocusedInput = null;
+
+function sendSoon() {
+  sync?.schedule();
+}
 
 async function openBudget(row, result) {
   const dialog = document.getElementById("budget");
   const body = dialog.querySelector("[data-body]");
   try {
-    await sync.flushed();
-    const response = await fetch(`../rows/${row.dataset.row}/budget/?result=${result}&brief`, { headers: { Accept: "application/json" } });
-    if (response.ok) body.innerHTML = await response.text();
-    else body.textContent = (await response.json()).detail;
+    await sync.waitUntilSaved();
+    const address = `../rows/${rows.keyOf(row)}/budget/?result=${result}&brief`;
+    const response = await fetch(address, { headers: { Accept: "application/json" } });
+    if (response.ok) {
+      body.innerHTML = await response.text();
+    } else {
+      const refusal = await response.json();
+      body.textContent = refusal.detail;
+    }
   } catch {
-    body.textContent = OFFLINE;
+    body.textContent = NO_CONNECTION;
   }
   dialog.showModal();
 }
 
-async function refresh() {
-  const [status, answer] = await sync.request();
-  if (status === 200) sheet.accept(answer);
-}
-
-async function addRows(event) {
+// For the forms that lay out suggested points or cite a series.
+async function onAddRows(event) {
   event.preventDefault();
   const form = event.target;
-  const say = (words) => form.querySelector("[role=alert]").replaceChildren(words);
+  const message = form.querySelector("[role=alert]");
   try {
-    await sync.flushed();
-    await refresh(); // So that a colleague's new rows are not taken for these.
+    await sync.waitUntilSaved();
+    await sync.refresh(); // So that a colleague's new rows are not taken for these.
     const table = form.closest(".item").querySelector(`.grid[data-kind="${form.dataset.adds}"]`);
-    const before = new Set(table.tBodies);
+    const earlierRows = new Set(table.tBodies);
+
     const headers = { Accept: "application/json", "X-CSRFToken": csrfToken() };
     const response = await fetch(form.action, { method: "POST", body: new FormData(form), headers });
     const { detail = "", place = [] } = await response.json();
-    say(detail);
-    if (!response.ok) return form.elements[place[0]]?.focus();
-    await refresh();
-    const added = rows.liveRows(table).filter((row) => !before.has(row) && sheet.states.has(row.dataset.row));
-    sheet.adopt(added);
+    message.replaceChildren(detail);
+    if (!response.ok) {
+      const faultyField = form.elements[place[0]];
+      faultyField?.focus();
+      return;
+    }
+
+    await sync.refresh();
+    const addedRows = rows.liveRows(table).filter((row) => !earlierRows.has(row) && grid.isOnServer(row));
+    grid.recordAddedRows(addedRows);
     form.closest("details").open = false;
-    added.flatMap(rows.visibleInputs).find((input) => !input.value)?.focus();
+    const firstBlank = addedRows.flatMap(rows.visibleInputs).find((input) => !input.value);
+    firstBlank?.focus();
   } catch {
-    say(OFFLINE);
+    message.replaceChildren(NO_CONNECTION);
   }
 }
 
 // Leaving by a link waits for the outbox, so that the next page sees every cell.
-async function leave(event, link) {
-  if (!outbox.edits.size) return;
+async function leaveOnceSaved(event, link) {
+  if (outbox.isEmpty()) return;
   event.preventDefault();
-  if (await sync.flushed()) location.href = link.href;
-  else document.querySelector(".unsent")?.scrollIntoView({ block: "center" });
+  const isSaved = await sync.waitUntilSaved();
+  if (isSaved) {
+    location.href = link.href;
+  } else {
+    document.querySelector(".unsent")?.scrollIntoView({ block: "center" });
+  }
 }
 
-function showPlace() {
+function warnOfLosingCells(event) {
+  if (!outbox.isEmpty() && !outbox.isDurable) {
+    event.preventDefault();
+  }
+}
+
+// A finding links to #ROW:CELL. Where that is no one input, the row's last filled cell stands for it.
+function showLinkedCell() {
   const [key, cell] = decodeURIComponent(location.hash.slice(1)).split(":");
-  const row = cell !== undefined && rows.rowByKey(key);
-  if (!row) return;
-  const input = rows.inputFor(row, cell) ?? rows.visibleInputs(row).findLast((one) => one.value) ?? rows.visibleInputs(row)[0];
-  rows.reveal(input, "center");
+  const row = rows.rowByKey(key);
+  if (cell === undefined || !row) return;
+  const linkedInput = rows.inputFor(row, cell);
+  const inputs = rows.visibleInputs(row);
+  const lastFilled = inputs.findLast((input) => input.value);
+  rows.reveal(linkedInput ?? lastFilled ?? inputs[0], "center");
 }
 
-function listen() {
-  const onCell = (type, act) => page.addEventListener(type, (event) => event.target.matches("[data-cell]") && act(event.target, event));
-  const isTyping = (input) => outbox.get(rows.rowOf(input).dataset.row, input.dataset.cell)?.typing;
-  onCell("input", (input) => sheet.set(input, input.value, { typing: !input.options }));
-  onCell("focusin", (input) => (lastInput = input));
-  onCell("focusout", (input) => (isTyping(input) ? sheet.set(input, input.value) : sheet.draw(rows.rowOf(input))));
-  onCell("pointerdown", forgetPlace);
-  onCell("keydown", (input, event) => {
-    onKey(sheet, event);
-    if (event.key === "Enter" && !event.isComposing && input.tagName === "INPUT" && isTyping(input)) sheet.set(input, input.value);
-  });
-  document.addEventListener("paste", (event) => {
-    const input = document.activeElement; // A select is never the target of a paste.
-    const left = input.matches("[data-cell]") ? onPaste(sheet, event, input) : "";
-    input.closest(".item")?.querySelector(".paste-note").replaceChildren(left);
-  });
-  page.addEventListener("click", (event) => {
-    const { target } = event;
-    if (target.matches("[data-delete]")) sheet.setDeleted(rows.rowOf(target), true);
-    if (target.matches("[data-fill]") && lastInput?.closest("table") && target.closest(".item").contains(lastInput)) fillBlanks(sheet, lastInput);
-    if (target.matches("a[data-after-save]")) leave(event, target);
-  });
-  page.querySelectorAll("form[data-adds]").forEach((form) => form.addEventListener("submit", addRows));
-  addEventListener("beforeunload", (event) => outbox.edits.size && !outbox.durable && event.preventDefault());
-  addEventListener("hashchange", showPlace);
-  listenForUndo(sheet.history, forgetPlace);
+function isBeingTyped(input) {
+  return Boolean(grid.unsentEditIn(input)?.typing);
 }
 
-page.addEventListener("change", ({ target }) => target.matches("[data-show-rare]") && rows.showRare(target.closest(".item"), target.checked));
-sheet.accept(JSON.parse(document.getElementById("state").textContent));
-if (sync) {
-  sync.sheet = sheet;
-  for (const edit of outbox.all()) outbox.put({ ...edit, typing: false, refusal: undefined });
-  for (const [key, edit] of new Map(outbox.all().map((edit) => [edit.row, edit]))) sheet.draw(sheet.rowFor(key, edit));
-  listen();
-  showPlace();
-  sync.soon(outbox.edits.size ? 0 : 15_000);
+// A choice is whole as soon as it is made.
+function onCellInput({ target: input }) {
+  grid.setCell(input, input.value, { typing: !rows.isChoice(input) });
+}
+
+function onCellFocus({ target: input }) {
+  lastFocusedInput = input;
+}
+
+function onCellLeft({ target: input }) {
+  if (isBeingTyped(input)) {
+    grid.setCell(input, input.value);
+  } else {
+    grid.draw(rows.rowOf(input));
+  }
+}
+
+function onCellKey(event) {
+  const input = event.target;
+  onKey(grid, event);
+  // Enter finishes a cell even where there is no other to move to.
+  const isEnter = event.key === "Enter" && !event.isComposing;
+  if (isEnter && input.tagName === "INPUT" && isBeingTyped(input)) {
+    grid.setCell(input, input.value);
+  }
+}
+
+function onPaste(event) {
+  const input = document.activeElement; // A select is never the target of a paste.
+  const message = rows.isCell(input) ? pasteInto(grid, event, input) : "";
+  const item = input.closest(".item");
+  if (item) {
+    item.querySelector(".paste-note").replaceChildren(message);
+  }
+}
+
+// The click has taken the focus, so it fills from the cell that had it last.
+function onFillButton(fillButton) {
+  const isInTable = lastFocusedInput?.closest("table");
+  if (isInTable && fillButton.closest(".item").contains(lastFocusedInput)) {
+    fillBlanks(grid, lastFocusedInput);
+  }
+}
+
+function onClick(event) {
+  const { target } = event;
+  if (target.matches("[data-delete]")) {
+    grid.setDeleted(rows.rowOf(target), true);
+  } else if (target.matches("[data-fill]")) {
+    onFillButton(target);
+  } else if (target.matches("a[data-after-save]")) {
+    leaveOnceSaved(event, target);
+  }
+}
+
+function onShowRare({ target }) {
+  if (target.matches("[data-show-rare]")) {
+    rows.showRare(target.closest(".item"), target.checked);
+  }
+}
+
+function listenToCells(type, handler) {
+  page.addEventListener(type, (event) => {
+    if (rows.isCell(event.target)) handler(event);
+  });
+}
+
+function listenForEdits() {
+  listenToCells("input", onCellInput);
+  listenToCells("focusin", onCellFocus);
+  listenToCells("focusout", onCellLeft);
+  listenToCells("pointerdown", forgetPlace);
+  listenToCells("keydown", onCellKey);
+  document.addEventListener("paste", onPaste);
+  page.addEventListener("click", onClick);
+  for (const form of page.querySelectorAll("form[data-adds]")) {
+    form.addEventListener("submit", onAddRows);
+  }
+  addEventListener("beforeunload", warnOfLosingCells);
+  addEventListener("hashchange", showLinkedCell);
+  listenForUndo(grid);
+}
+
+// What an earlier visit left half typed or refused is offered to the server again.
+function resumeUnsentEdits() {
+  const editByRow = new Map();
+  for (const edit of outbox.all()) {
+    outbox.put({ ...edit, typing: false, refusal: undefined });
+    editByRow.set(edit.row, edit);
+  }
+  for (const [key, edit] of editByRow) {
+    grid.draw(grid.findOrAddRow(key, edit));
+  }
+}
+
+page.addEventListener("change", onShowRare);
+grid.accept(JSON.parse(document.getElementById("state").textContent));
+if (isPreview) {
+  for (const control of page.querySelectorAll("[data-cell], [data-delete]")) {
+    control.disabled = true;
+  }
 } else {
-  page.querySelectorAll("[data-cell], [data-delete]").forEach((input) => (input.disabled = true));
+  resumeUnsentEdits();
+  listenForEdits();
+  showLinkedCell();
+  sync.start();
 }

@@ -1,128 +1,267 @@
-// The tables' rows in the page: making them, finding their cells, and writing the server's answers into them.
+// The tables' rows in the page: making them, finding their cells, and writing text and figures into them.
+//
+// A row is a <tbody>, or the whole heading. Its classes, and those inside it, mean:
+//   spare    the empty row at the foot of a table
+//   vacant   a row with nothing in it, out of sight
+//   deleted  a row that shows only the note of its deletion
+//   rare     hidden until its item is "showing-rare"
+//   runs     the box of a repeated reading, whose cells are STEM.0, STEM.1 and so on
 import { button, element, t } from "../dom.js";
 
-const FIRST_RUNS = 10;
-const byKey = new Map([["heading", document.querySelector("[data-row=heading]")]]);
+export const HEADING = "heading"; // the heading's key, and its kind
+export const DELETED = "deleted"; // the cell, with no input, that marks a row as deleted
 
-export const rowByKey = (key) => byKey.get(key);
-export const rowOf = (input) => input.closest("tbody[data-row]") ?? byKey.get("heading");
-export const tableFor = (kind, item) => document.querySelector(`.grid[data-kind="${kind}"][data-item="${item}"]`);
-export const isLive = (row) => !row.matches(".deleted, .vacant");
-export const liveRows = (table) => [...table.tBodies].filter(isLive);
+const FIRST_RUNS = 10;
+const MOST_RUNS = 1000;
+const KEY_BYTES = 8;
+const RUN_CELL = /^(?<stem>\w+)\.(?<index>\d+)$/;
+const UNCERTAINTY_FIGURE = /^U\((?<result>\w+)\)$/;
+
+const rowsByKey = new Map();
+rowsByKey.set(HEADING, document.querySelector("[data-row=heading]"));
+
+// Finding rows and cells
+
+export function keyOf(row) {
+  return row.dataset.row;
+}
+
+export function rowByKey(key) {
+  return rowsByKey.get(key);
+}
+
+export function rowOf(input) {
+  return input.closest("tbody[data-row]") ?? rowByKey(HEADING);
+}
+
+export function tableFor(kind, item) {
+  return document.querySelector(`.grid[data-kind="${kind}"][data-item="${item}"]`);
+}
+
+export function isHeading(row) {
+  return keyOf(row) === HEADING;
+}
+
+export function isSpare(row) {
+  return row.classList.contains("spare");
+}
+
+export function isLive(row) {
+  return !row.matches(".deleted, .vacant");
+}
+
+export function isCell(node) {
+  return node.matches("[data-cell]");
+}
+
+export function isChoice(input) {
+  return input.tagName === "SELECT";
+}
+
+export function isRun(input) {
+  return input.closest(".runs") !== null;
+}
+
+export function liveRows(table) {
+  return [...table.tBodies].filter(isLive);
+}
 
 export function inputsOf(row) {
-  return [...(row.dataset.row === "heading" ? document.querySelectorAll(".field [data-cell]") : row.querySelectorAll("[data-cell]"))];
+  if (isHeading(row)) {
+    return [...document.querySelectorAll(".field [data-cell]")];
+  }
+  return [...row.querySelectorAll("[data-cell]")];
 }
 
 export function visibleInputs(row) {
-  const all = row.closest(".showing-rare");
-  return inputsOf(row).filter((input) => all || !input.closest(".rare"));
+  if (row.closest(".showing-rare")) {
+    return inputsOf(row);
+  }
+  return inputsOf(row).filter((input) => !input.closest(".rare"));
 }
 
-function growRuns(runs, length) {
-  while (runs.children.length < Math.min(length, 1000)) {
+export function hasText(row) {
+  return inputsOf(row).some((input) => input.value);
+}
+
+export function optionsOf(input) {
+  return isChoice(input) ? [...input.options] : [];
+}
+
+export function existingInput(row, cell) {
+  return inputsOf(row).find((input) => input.dataset.cell === cell);
+}
+
+// For a run past the last one shown, the input is made.
+export function inputFor(row, cell) {
+  makeRoomFor(row, cell);
+  return existingInput(row, cell);
+}
+
+// The same column, `step` live rows further down.
+export function inputBelow(input, step = 1, cell = input.dataset.cell) {
+  const tableRows = liveRows(input.closest("table"));
+  const row = tableRows[tableRows.indexOf(rowOf(input)) + step];
+  return row ? inputFor(row, cell) : undefined;
+}
+
+// The same row, `step` visible cells further right.
+export function inputBeside(input, step = 1) {
+  const inputs = visibleInputs(rowOf(input));
+  return inputs[inputs.indexOf(input) + step];
+}
+
+export function labelOf(input) {
+  const row = rowOf(input);
+  const itemTitle = row.closest(".item")?.dataset.title;
+  const rowNumber = row.querySelector(".index")?.textContent;
+  const cellTitle = input.getAttribute("aria-label") ?? input.labels[0].textContent;
+  return [itemTitle, rowNumber, cellTitle].filter(Boolean).join(" · ");
+}
+
+// Making runs and rows
+
+function growRuns(runs, count) {
+  while (runs.children.length < Math.min(count, MOST_RUNS)) {
+    const index = runs.children.length;
     const input = element("input", { autocomplete: "off" });
-    input.dataset.cell = `${runs.dataset.stem}.${runs.children.length}`;
-    input.setAttribute("aria-label", `${runs.dataset.title} ${runs.children.length + 1}`);
+    input.dataset.cell = `${runs.dataset.stem}.${index}`;
+    input.setAttribute("aria-label", `${runs.dataset.title} ${index + 1}`);
     runs.append(input);
   }
 }
 
-export function inputFor(row, cell) {
-  const [, stem, index] = cell.match(/^(\w+)\.(\d+)$/) ?? [];
-  const runs = stem && row.querySelector(`[data-stem="${stem}"]`);
-  if (runs) growRuns(runs, Number(index) + 1);
-  return inputsOf(row).find((input) => input.dataset.cell === cell);
+export function makeRoomFor(row, cell) {
+  const runCell = cell.match(RUN_CELL);
+  if (!runCell) return;
+  const { stem, index } = runCell.groups;
+  const runs = row.querySelector(`[data-stem="${stem}"]`);
+  if (runs) {
+    growRuns(runs, Number(index) + 1);
+  }
 }
 
+// After the last run, another is made.
 export function nextRun(input) {
-  const runs = input.closest(".runs");
-  if (runs && !input.nextElementSibling) growRuns(runs, runs.children.length + 1);
+  if (!input.nextElementSibling) {
+    const runs = input.closest(".runs");
+    growRuns(runs, runs.children.length + 1);
+  }
   return input.nextElementSibling;
 }
 
-export function write(input, text) {
-  // A choice that is not on offer, such as a pasted one, still shows as it is stored.
-  if (input.options && ![...input.options].some((option) => option.value === text)) input.append(new Option(text, text));
-  if (input.value !== text) input.value = text;
-  if (text && input.closest(".rare")) showRare(input.closest(".item"), true);
+function randomKey() {
+  const bytes = [...crypto.getRandomValues(new Uint8Array(KEY_BYTES))];
+  return bytes.map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
-export function showRare(item, shown) {
-  item.classList.toggle("showing-rare", shown);
-  item.querySelector("[data-show-rare]").checked = shown;
-}
-
-export function reveal(input, block = "nearest") {
-  if (input.closest(".rare")) showRare(input.closest(".item"), true);
-  input.closest("details")?.setAttribute("open", "");
-  input.scrollIntoView({ block });
-  input.focus();
+function newRow(table, key) {
+  const row = table.querySelector("template").content.firstElementChild.cloneNode(true);
+  row.dataset.row = key;
+  for (const runs of row.querySelectorAll(".runs")) {
+    growRuns(runs, FIRST_RUNS);
+  }
+  rowsByKey.set(key, row);
+  return row;
 }
 
 export function addRow(table, key) {
-  const row = table.querySelector("template").content.firstElementChild.cloneNode(true);
-  row.dataset.row = key ?? [...crypto.getRandomValues(new Uint8Array(8))].map((n) => n.toString(16).padStart(2, "0")).join("");
-  row.querySelectorAll(".runs").forEach((runs) => growRuns(runs, FIRST_RUNS));
-  row.classList.toggle("spare", !key);
-  table.insertBefore(row, key ? table.querySelector(".spare") : null);
-  byKey.set(row.dataset.row, row);
+  const row = newRow(table, key);
+  table.insertBefore(row, table.querySelector(".spare"));
   return row;
 }
 
 // As in a spreadsheet there is always an empty row at the foot. Its faint text is what it will inherit.
 export function keepSpare(table) {
-  const spare = table.querySelector(".spare") ?? addRow(table);
-  for (const [input, text] of inherited(spare)) input.placeholder = text;
+  let spare = table.querySelector(".spare");
+  if (!spare) {
+    spare = newRow(table, randomKey());
+    spare.classList.add("spare");
+    table.append(spare);
+  }
+  for (const { input, text } of inheritedSettings(spare)) {
+    input.placeholder = text;
+  }
 }
 
-export function inherited(row) {
-  const table = row.closest("table");
+export function keepEverySpare() {
+  for (const table of document.querySelectorAll(".grid")) {
+    keepSpare(table);
+  }
+}
+
+function liveRowAbove(row) {
   let above = row.previousElementSibling;
-  while (above && !isLive(above)) above = above.previousElementSibling;
-  const carries = table.dataset.kind === "point" && above?.dataset.row;
-  return [...row.querySelectorAll("[data-setting]")].map((input) => [
-    input,
-    carries ? inputFor(above, input.dataset.cell).value : input.dataset.setting,
-  ]);
+  while (above && !isLive(above)) {
+    above = above.previousElementSibling;
+  }
+  return above?.dataset.row ? above : null; // Above the first row is the table's own head.
 }
 
-export function labelOf(input) {
-  const row = rowOf(input);
-  const title = input.getAttribute("aria-label") ?? input.labels[0].textContent;
-  return [row.closest(".item")?.dataset.title, row.querySelector(".index")?.textContent, title].filter(Boolean).join(" · ");
+// A point takes its settings from the point above. Any other row takes the procedure's defaults.
+export function inheritedSettings(row) {
+  const isPoint = row.closest("table").dataset.kind === "point";
+  const pointAbove = isPoint ? liveRowAbove(row) : null;
+  const settings = [];
+  for (const input of row.querySelectorAll("[data-setting]")) {
+    const text = pointAbove ? inputFor(pointAbove, input.dataset.cell).value : input.dataset.setting;
+    settings.push({ input, text });
+  }
+  return settings;
 }
 
+// Showing cells and figures
+
+export function showRare(item, isShown) {
+  item.classList.toggle("showing-rare", isShown);
+  item.querySelector("[data-show-rare]").checked = isShown;
+}
+
+function showIfRare(input) {
+  if (input.closest(".rare")) {
+    showRare(input.closest(".item"), true);
+  }
+}
+
+export function write(input, text) {
+  // A choice that is not on offer, such as a pasted one, still shows as it is stored.
+  if (isChoice(input) && !optionsOf(input).some((option) => option.value === text)) {
+    input.append(new Option(text, text));
+  }
+  if (input.value !== text) {
+    input.value = text;
+  }
+  if (text) {
+    showIfRare(input);
+  }
+}
+
+export function reveal(input, block = "nearest") {
+  showIfRare(input);
+  input.closest("details")?.setAttribute("open", "");
+  input.scrollIntoView({ block });
+  input.focus();
+}
+
+function budgetLink(text, onclick) {
+  const link = button(text, onclick);
+  link.className = "link";
+  link.tabIndex = -1;
+  link.title = t("查看不确定度分量", "See the budget");
+  return link;
+}
+
+// A U that has a value opens its budget, where the page can open one.
 export function showFigures(row, figures, openBudget) {
-  for (const cell of row.querySelectorAll("[data-figure]")) {
-    const text = figures[cell.dataset.figure] ?? "";
-    const result = cell.dataset.figure.match(/^U\((\w+)\)$/)?.[1];
-    if (cell.textContent === text) continue;
-    if (!result || !/\d/.test(text) || !openBudget) cell.textContent = text;
-    else {
-      const open = button(text, () => openBudget(row, result));
-      cell.replaceChildren(Object.assign(open, { className: "link", tabIndex: -1, title: t("查看不确定度分量", "See the budget") }));
+  for (const place of row.querySelectorAll("[data-figure]")) {
+    const text = figures[place.dataset.figure] ?? "";
+    if (place.textContent === text) continue;
+    const uncertainty = place.dataset.figure.match(UNCERTAINTY_FIGURE);
+    const hasValue = /\d/.test(text);
+    if (uncertainty && hasValue && openBudget) {
+      place.replaceChildren(budgetLink(text, () => openBudget(row, uncertainty.groups.result)));
+    } else {
+      place.textContent = text;
     }
-  }
-}
-
-export const note = (kind, ...content) => element("p", { className: `note ${kind}` }, ...content);
-
-// Notes sit under their field in the heading, and under their row in a table.
-export function showNotes(row, notes) {
-  const inputs = inputsOf(row);
-  const places = row.dataset.row === "heading" ? inputs.map((input) => input.parentElement.querySelector(".notes")) : [row.querySelector(".notes td")];
-  for (const [index, place] of places.entries()) {
-    const own = notes.filter(({ input }) => places.length === 1 || input === inputs[index]).map(({ shown }) => shown);
-    // Left alone while it says the same, so that a button in it keeps its focus.
-    if (own.map((one) => one.textContent).join("") !== place.textContent) place.replaceChildren(...own);
-    place.closest(".notes").hidden = !own.length;
-  }
-  for (const input of inputs) {
-    const kinds = notes.filter((one) => one.input === input).map(({ shown }) => shown.classList[1]);
-    const wrong = kinds.includes("error") || kinds.includes("conflict");
-    if (wrong) input.setAttribute("aria-invalid", "true");
-    else input.removeAttribute("aria-invalid");
-    input.classList.toggle("doubtful", !wrong && (kinds.includes("notice-slip") || kinds.includes("deviation")));
   }
 }

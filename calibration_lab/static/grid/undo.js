@@ -4,84 +4,108 @@ import { t } from "../dom.js";
 import * as rows from "./rows.js";
 
 const MOST_STEPS = 200;
-const MOST_NAMED = 5;
+const MOST_CELLS_NAMED = 5;
 
-const same = (one, other) => one.trim() === other.trim();
+// A change holds a cell's text `before` and `after`. A direction says which is expected, and which replaces it.
+const BACKWARD = { from: "after", to: "before" };
+const FORWARD = { from: "before", to: "after" };
+
+function isSameText(one, other) {
+  return one.trim() === other.trim();
+}
 
 // What one action did: its changes, the rows that it added, and the cell if it is still being typed in.
-const newStep = () => ({ changes: new Map(), addedRows: new Set(), typingIn: null });
+function newStep(typingIn) {
+  return { changes: new Map(), addedRows: new Set(), typingIn };
+}
 
 export class UndoHistory {
-  constructor(sheet) {
-    this.sheet = sheet;
+  constructor(grid) {
+    this.grid = grid;
     this.done = [];
     this.undone = [];
-    this.current = null;
-    this.replaying = false;
+    this.openStep = null;
+    this.isReplaying = false;
     this.onChange = () => {};
   }
 
   // All that one event changes is one step, and so are the keystrokes in one cell until it is left.
   record(row, cell, before, after, { typing = false } = {}) {
-    if (this.replaying) return;
-    if (!typing && !this.current) this.endTyping();
+    if (this.isReplaying) return;
+    if (!typing && !this.openStep) {
+      this.endTyping();
+    }
     if (before === after) return;
-    const step = this.step(typing ? document.activeElement : null);
-    const key = `${row.dataset.row}:${cell}`;
-    step.changes.set(key, { row, cell, before: step.changes.get(key)?.before ?? before, after });
+    if (!this.openStep) {
+      this.beginStep(typing ? document.activeElement : null);
+    }
+    const key = `${rows.keyOf(row)}:${cell}`;
+    const earlier = this.openStep.changes.get(key);
+    this.openStep.changes.set(key, { row, cell, before: earlier ? earlier.before : before, after });
   }
 
   recordAddedRow(row) {
-    this.current?.addedRows.add(row);
+    this.openStep?.addedRows.add(row);
   }
 
-  step(typingIn) {
-    if (this.current) return this.current;
-    if (!typingIn || this.done.at(-1)?.typingIn !== typingIn) {
+  lastStep() {
+    return this.done.at(-1);
+  }
+
+  // The step stays open until the event's handler returns. Another key in the same cell opens it again.
+  beginStep(typingIn) {
+    const continuesTyping = typingIn && this.lastStep()?.typingIn === typingIn;
+    if (!continuesTyping) {
       this.endTyping();
-      this.done.push({ ...newStep(), typingIn });
+      this.done.push(newStep(typingIn));
     }
-    this.current = this.done.at(-1);
+    this.openStep = this.lastStep();
     queueMicrotask(() => this.endStep());
-    return this.current;
   }
 
   endStep() {
-    const changes = [...this.current.changes.values()];
-    if (changes.every(({ before, after }) => before === after)) this.done.pop();
-    this.current = null;
+    const changes = [...this.openStep.changes.values()];
+    const changedNothing = changes.every(({ before, after }) => before === after);
+    if (changedNothing) {
+      this.done.pop();
+    }
+    this.openStep = null;
     this.done = this.done.slice(-MOST_STEPS);
     this.undone = [];
     this.onChange();
   }
 
   endTyping() {
-    if (this.done.length) this.done.at(-1).typingIn = null;
+    if (this.done.length) {
+      this.lastStep().typingIn = null;
+    }
   }
 
   // For Escape, which leaves nothing to redo.
   cancelTyping(input) {
-    if (this.done.at(-1)?.typingIn !== input) return;
-    this.replay(this.done.pop(), "after", "before");
+    if (this.lastStep()?.typingIn !== input) return;
+    this.replay(this.done.pop(), BACKWARD);
     this.onChange();
   }
 
   undo() {
-    this.move(this.done, this.undone, "after", "before");
+    this.moveStep(this.done, this.undone, BACKWARD);
   }
 
   redo() {
-    this.move(this.undone, this.done, "before", "after");
+    this.moveStep(this.undone, this.done, FORWARD);
   }
 
-  move(source, destination, from, to) {
+  moveStep(source, destination, direction) {
     this.endTyping();
     const step = source.pop();
     if (!step) return;
     destination.push(step);
-    const leftAlone = this.replay(step, from, to);
-    step.addedRows.forEach((row) => this.sheet.hideIfBlank(row));
-    const input = placeOf(step);
+    const leftAlone = this.replay(step, direction);
+    for (const row of step.addedRows) {
+      this.grid.hideIfBlank(row);
+    }
+    const input = inputToShow(step);
     rows.reveal(input);
     input.select?.();
     this.onChange(leftAloneMessage(leftAlone));
@@ -89,94 +113,51 @@ export class UndoHistory {
 
   // Returns the changes whose cells someone else has since changed. If this page has not heard of that yet,
   // the server finds it, as for any edit, and both values are offered.
-  replay(step, from, to) {
+  replay(step, direction) {
     const leftAlone = [];
-    this.replaying = true;
+    const changedRows = new Set();
+    this.isReplaying = true;
     for (const change of step.changes.values()) {
       const { row, cell } = change;
-      this.sheet.dropConflict(row, cell);
-      const now = this.sheet.textOf(row, cell);
-      if (same(now, change[from])) this.sheet.restore(row, cell, change[to]);
-      else if (!same(now, change[to])) leftAlone.push(change);
+      const expectedText = change[direction.from];
+      const wantedText = change[direction.to];
+      this.grid.dropConflict(row, cell);
+      const text = this.grid.latestText(row, cell);
+      if (isSameText(text, expectedText)) {
+        this.grid.restoreCell(row, cell, wantedText);
+      } else if (!isSameText(text, wantedText)) {
+        leftAlone.push(change);
+      }
+      changedRows.add(row);
     }
-    for (const row of new Set([...step.changes.values()].map((change) => change.row))) this.sheet.draw(row);
-    document.querySelectorAll(".grid").forEach(rows.keepSpare);
-    this.replaying = false;
+    for (const row of changedRows) {
+      this.grid.draw(row);
+    }
+    rows.keepEverySpare();
+    this.isReplaying = false;
     return leftAlone;
   }
 }
 
 // The step's first cell or, where its row is gone, the cell that took its place.
-function placeOf(step) {
-  const [first] = step.changes.values();
-  let row = first.row;
-  while (!rows.isLive(row)) row = row.nextElementSibling;
-  const cell = first.cell === "deleted" ? document.activeElement.dataset.cell : first.cell;
-  return (cell && rows.inputFor(row, cell)) || rows.visibleInputs(row)[0];
+function inputToShow(step) {
+  const [firstChange] = step.changes.values();
+  let row = firstChange.row;
+  while (!rows.isLive(row)) {
+    row = row.nextElementSibling;
+  }
+  const cell = firstChange.cell === rows.DELETED ? document.activeElement.dataset.cell : firstChange.cell;
+  const input = cell ? rows.inputFor(row, cell) : undefined;
+  return input ?? rows.visibleInputs(row)[0];
 }
 
 function leftAloneMessage(changes) {
   if (!changes.length) return "";
-  const labels = changes.slice(0, MOST_NAMED).map(({ row, cell }) => rows.labelOf(rows.inputFor(row, cell)));
-  const more = changes.length > MOST_NAMED ? " …" : "";
+  const firstChanges = changes.slice(0, MOST_CELLS_NAMED);
+  const labels = firstChanges.map(({ row, cell }) => rows.labelOf(rows.inputFor(row, cell)));
+  const more = changes.length > MOST_CELLS_NAMED ? " …" : "";
   return t(
     `${changes.length} 格此后已被别人改过，保持不变：${labels.join("；")}${more}`,
     `Left as it is, since someone else has changed it (${changes.length}): ${labels.join("; ")}${more}`,
   );
-}
-
-function commandOf(event) {
-  if (!(event.ctrlKey || event.metaKey) || event.altKey || event.isComposing) return null;
-  const key = event.key.toLowerCase();
-  if (key === "z") return event.shiftKey ? "redo" : "undo";
-  return key === "y" ? "redo" : null;
-}
-
-// A box that is no cell, such as the reason for corrections, keeps the browser's undo for its own text.
-function isOurs() {
-  const elsewhere = "textarea:not([data-cell]), input:not([data-cell], [type=checkbox])";
-  return !document.activeElement.matches(elsewhere) && !document.querySelector("dialog[open]");
-}
-
-const BROWSERS_OWN = { historyUndo: "undo", historyRedo: "redo" };
-
-// `moved` hears that the focus has gone elsewhere.
-export function listenForUndo(history, moved) {
-  const buttons = { undo: document.getElementById("undo"), redo: document.getElementById("redo") };
-  const notice = document.getElementById("left-alone");
-  const run = (command) => {
-    history[command]();
-    moved();
-  };
-  history.onChange = (message = "") => {
-    buttons.undo.disabled = !history.done.length;
-    buttons.redo.disabled = !history.undone.length;
-    notice.textContent = message;
-    notice.hidden = !message;
-  };
-  for (const [command, button] of Object.entries(buttons)) button.addEventListener("click", () => run(command));
-
-  document.addEventListener("keydown", (event) => {
-    const command = commandOf(event);
-    if (!command || !isOurs()) return;
-    event.preventDefault();
-    run(command);
-  });
-
-  // From the browser's menu, or a gesture.
-  document.addEventListener("beforeinput", (event) => {
-    const command = BROWSERS_OWN[event.inputType];
-    if (!command) return;
-    if (isOurs() || event.target.matches("[data-cell]")) event.preventDefault();
-    if (isOurs()) run(command);
-  });
-
-  // Where the browser gave no such warning, the cell gets its text back before anything saves it.
-  const putBack = (event) => {
-    const input = event.target;
-    if (!BROWSERS_OWN[event.inputType] || !input.matches("[data-cell]")) return;
-    event.stopPropagation();
-    rows.write(input, history.sheet.shownIn(input));
-  };
-  document.addEventListener("input", putBack, { capture: true });
 }
