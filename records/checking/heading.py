@@ -10,7 +10,7 @@ from datetime import date
 from common.dates import read_date
 from common.errors import require_known
 from common.rules import rule
-from common.text import Text, quoted, say
+from common.text import Text, quoted
 from procedures.engine.calculation.cells import unfilled
 from procedures.engine.calculation.figures import Problems, breach
 from procedures.engine.schema import CONDITIONS, Procedure
@@ -18,7 +18,7 @@ from procedures.metrology.spellings import narrow
 from procedures.metrology.typed.readings import Reading, read
 from procedures.metrology.typed.spans import span
 from procedures.metrology.units import unit
-from records.cells import HEADING, cells_of
+from records.cells import HEADING, Cell, cells_of
 from records.models import RowKind
 
 _REQUIRED = ("calibrated_on", "temperature", "humidity", "disturbance", "appearance")
@@ -53,77 +53,102 @@ class Heading:
 
 def _ends(typed: str) -> list[str]:
     """Of 22, 22～24 or (22～24) ℃."""
-    bracketed = re.fullmatch(r"\((?P<ends>[^()]*)\)(?P<unit>.*)", narrow(typed))
+    text = narrow(typed)
+    bracketed = re.fullmatch(r"\((?P<ends>[^()]*)\)(?P<unit>.*)", text)
     if bracketed:
         return [end + bracketed["unit"] for end in bracketed["ends"].split("~", 1)]
-    return narrow(typed).split("~", 1)
+    return text.split("~", 1)
 
 
-def _condition(procedure: Procedure, name: str, heading: Heading, problems: Problems) -> None:
-    column, typed = CONDITIONS[name], heading[name]
+NOT_POSSIBLE = Text(
+    "{title} {typed} 不可能是校准时的条件：应在 {lowest} 到 {highest} {unit} 之间。请核对小数点和单位。",
+    "{title} of {typed} is not from {lowest} to {highest} {unit}, as it must be. Check its point and unit.",
+)
+
+
+def _read_condition(name: str, typed: str) -> list[Reading]:
+    column = CONDITIONS[name]
     readings = [read(end, column.unit or "") for end in _ends(typed)]
     lowest, highest = _POSSIBLE[name]
     if not all(lowest <= reading.value <= highest for reading in readings):
-        message = say(
-            "{title} {typed} 不可能是校准时的条件：应在 {lowest} 到 {highest} {unit} 之间。请核对小数点和单位。",
-            "{title} of {typed} is not from {lowest} to {highest} {unit}, as it must be. Check its point and unit.",
-            title=column.title,
-            typed=quoted(typed),
-            lowest=lowest,
-            highest=highest,
-            unit=column.unit,
+        message = NOT_POSSIBLE.format(
+            title=column.title, typed=quoted(typed), lowest=lowest, highest=highest, unit=column.unit
         )
         raise IMPOSSIBLE_CONDITION.refusal(message)
-    heading.conditions[name] = readings
-    limits, factor = getattr(procedure.conditions, name), unit(column.unit or "").factor
-    if limits and any(reading.value * factor not in span(limits, column.unit) for reading in readings):
-        message = say(
-            "{title} {value} {unit} 不在规范要求的 {limits} 之内。", "{title} of {value} {unit} is outside the specified {limits}.",
-            title=column.title, value=heading.condition(name), unit=column.unit, limits=limits,
-        )  # fmt: skip
+    return readings
+
+
+OUTSIDE_LIMITS = Text(
+    "{title} {value} {unit} 不在规范要求的 {limits} 之内。",
+    "{title} of {value} {unit} is outside the specified {limits}.",
+)
+
+
+def _check_limits(procedure: Procedure, name: str, heading: Heading, problems: Problems) -> None:
+    limits = getattr(procedure.conditions, name)
+    if not limits:
+        return
+    column = CONDITIONS[name]
+    factor = unit(column.unit or "").factor
+    allowed = span(limits, column.unit)
+    if any(reading.value * factor not in allowed for reading in heading.conditions[name]):
+        message = OUTSIDE_LIMITS.format(
+            title=column.title, value=heading.condition(name), unit=column.unit, limits=limits
+        )
         problems.append(breach(CONDITION_OUTSIDE_LIMITS, (HEADING, name), message, f"conditions.{name}"))
 
 
-def _check_answers(heading: Heading, today: date, problems: Problems) -> None:
-    calibrated, received = heading.dates.get("calibrated_on"), heading.dates.get("received_on")
-    if calibrated and calibrated > today:
-        message = Text("校准日期不能晚于今天。", "The calibration date is in the future.")
-        problems.append(breach(DATES_IN_ORDER, (HEADING, "calibrated_on"), message))
-    if calibrated and received and received > calibrated:
-        message = Text(
-            "接收日期不能晚于校准日期，请核对两个日期。", "Receipt cannot come after calibration. Check both dates."
-        )
-        problems.append(breach(DATES_IN_ORDER, (HEADING, "received_on"), message))
+IN_THE_FUTURE = Text("校准日期不能晚于今天。", "The calibration date is in the future.")
+RECEIVED_LATER = Text(
+    "接收日期不能晚于校准日期，请核对两个日期。", "Receipt cannot come after calibration. Check both dates."
+)
+
+
+def _check_dates(heading: Heading, today: date, problems: Problems) -> None:
+    calibrated_on = heading.dates.get("calibrated_on")
+    received_on = heading.dates.get("received_on")
+    if calibrated_on and calibrated_on > today:
+        problems.append(breach(DATES_IN_ORDER, (HEADING, "calibrated_on"), IN_THE_FUTURE))
+    if calibrated_on and received_on and received_on > calibrated_on:
+        problems.append(breach(DATES_IN_ORDER, (HEADING, "received_on"), RECEIVED_LATER))
+
+
+DISTURBED = Text("校准时存在机械振动或电磁干扰。", "There was vibration or interference during the calibration.")
+FAULT_FOUND = Text("外观及功能检查有异常。", "The appearance and function check found a fault.")
+FAULT_NOTED = Text("外观及功能检查有异常：{note}。", "The appearance and function check found a fault: {note}.")
+NEEDS_SUGGESTION = Text("判定为待改进时须写明建议。", "That verdict needs a suggestion.")
+
+
+def _check_answers(heading: Heading, problems: Problems) -> None:
     if heading["disturbance"] == "present":
-        message = Text("校准时存在机械振动或电磁干扰。", "There was vibration or interference during the calibration.")
-        problems.append(breach(CONDITION_OUTSIDE_LIMITS, (HEADING, "disturbance"), message, "conditions.disturbance"))
+        problems.append(breach(CONDITION_OUTSIDE_LIMITS, (HEADING, "disturbance"), DISTURBED, "conditions.disturbance"))
     if heading["appearance"] == "faulty":
-        message = Text("外观及功能检查有异常。", "The appearance and function check found a fault.")
-        if heading["appearance_note"]:
-            message = say(
-                "外观及功能检查有异常：{note}。",
-                "The appearance and function check found a fault: {note}.",
-                note=quoted(heading["appearance_note"]),
-            )
+        note = heading["appearance_note"]
+        message = FAULT_NOTED.format(note=quoted(note)) if note else FAULT_FOUND
         problems.append(breach(FAULTY_APPEARANCE, (HEADING, "appearance"), message, "appearance"))
     if heading["verdict"] == "improve" and not heading["suggestion"]:
-        problems.add(
-            "blank", (HEADING, "suggestion"), Text("判定为待改进时须写明建议。", "That verdict needs a suggestion.")
-        )
+        problems.add("blank", (HEADING, "suggestion"), NEEDS_SUGGESTION)
+
+
+def _read_cell(procedure: Procedure, cell: Cell, heading: Heading, problems: Problems) -> None:
+    typed = heading[cell.name]
+    if not typed:
+        if cell.name in _REQUIRED:
+            problems.add("blank", (HEADING, cell.name), unfilled(cell.title), unfilled=True)
+    elif cell.kind == "date":
+        heading.dates[cell.name] = read_date(typed)
+    elif cell.name in CONDITIONS:
+        heading.conditions[cell.name] = _read_condition(cell.name, typed)
+        _check_limits(procedure, cell.name, heading, problems)
+    elif cell.kind == "choice" and not cell.name.startswith("field."):  # The calculation reads a procedure's fields.
+        require_known(typed, cell.options)
 
 
 def read_heading(procedure: Procedure, cells: Mapping[str, str], today: date, problems: Problems) -> Heading:
     heading = Heading(cells)
     for cell in cells_of(procedure, RowKind.HEADING, ""):
-        typed = heading[cell.name]
         with problems.catching(HEADING, cell.name):
-            if not typed and cell.name in _REQUIRED:
-                problems.add("blank", (HEADING, cell.name), unfilled(cell.title), unfilled=True)
-            elif typed and cell.kind == "date":
-                heading.dates[cell.name] = read_date(typed)
-            elif typed and cell.name in CONDITIONS:
-                _condition(procedure, cell.name, heading, problems)
-            elif typed and cell.kind == "choice" and not cell.name.startswith("field."):
-                require_known(typed, cell.options)
-    _check_answers(heading, today, problems)
+            _read_cell(procedure, cell, heading, problems)
+    _check_dates(heading, today, problems)
+    _check_answers(heading, problems)
     return heading

@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef
 
 from accounts.models import Lab
 from common.rules import rule
-from common.text import Text, join, say
+from common.text import Text, join
 from procedures.engine.calculation.figures import Problem, breach
 from records import history
 from records.cells import HEADING
@@ -21,48 +21,51 @@ LIMIT_WITHOUT_RULE = rule("limit-without-a-decision-rule", "notice", __name__)
 
 # Longer than paper from a site visit waits to be typed, and far shorter than a mistaken year.
 LONG_AGO = timedelta(days=90)
+_MOST_RECORDS_NAMED = 5
+
+CHECK_THE_DATE = Text(
+    "校准日期 {day} 比新建记录早 {n} 天，请核对年份和月份。",
+    "The calibration date {day} is {n} days before the record was opened. Check its year and month.",
+)
+ALREADY_CALIBRATED = Text(
+    "该仪器在 {day} 已按同一程序校准过：{others}。",
+    "This instrument was already calibrated by this procedure on {day}: {others}.",
+)
+LIMIT_UNUSED = Text(
+    "填写了限值，但未选择符合性判定规则：证书不作判定，也不印出该限值。",
+    "A limit is typed, but no decision rule is chosen: the certificate will neither judge by it nor print it.",
+)
 
 
 def date_long_ago(record: Record, calibrated_on: date, lab: Lab) -> Iterator[Problem]:
     gap = lab.day_of(history.opened_at(record)) - calibrated_on
-    was_issued_so = record.replaces is not None and record.replaces.calibrated_on == calibrated_on
-    if gap > LONG_AGO and not was_issued_so:
-        message = say(
-            "校准日期 {day} 比新建记录早 {n} 天，请核对年份和月份。",
-            "The calibration date {day} is {n} days before the record was opened. Check its year and month.",
-            day=calibrated_on,
-            n=gap.days,
-        )
+    keeps_the_issued_date = record.replaces is not None and record.replaces.calibrated_on == calibrated_on
+    if gap > LONG_AGO and not keeps_the_issued_date:
+        message = CHECK_THE_DATE.format(day=calibrated_on, n=gap.days)
         yield breach(DATE_LONG_AGO, (HEADING, "calibrated_on"), message)
 
 
 def twice_in_a_day(record: Record, calibrated_on: date, items: Collection[str]) -> Iterator[Problem]:
     """`items` are those that it has readings of. Two records that share none are two parts of one job."""
     points = Row.objects.filter(record=OuterRef("pk"), kind=RowKind.POINT)
-    has_points = Exists(points.filter(item__in=list(items)) if items else points)
+    if items:
+        points = points.filter(item__in=list(items))
+    same_day = record.instrument.records.filter(
+        Exists(points), procedure__key=record.procedure.key, calibrated_on=calibrated_on
+    )
     others = (
-        record.instrument.records.filter(has_points, procedure__key=record.procedure.key, calibrated_on=calibrated_on)
-        .filter(certificate__withdrawal=None, certificate__replacement=None)
-        .exclude(pk__in=[one.pk for one in history.lineage(record)])
+        same_day.filter(certificate__withdrawal=None, certificate__replacement=None)
+        .exclude(pk__in=[version.pk for version in history.lineage(record)])
         .exclude(state=State.VOID)
         .only("pk", "instrument")
-        .order_by("pk")[:5]
+        .order_by("pk")[:_MOST_RECORDS_NAMED]
     )
     if others:
-        message = say(
-            "该仪器在 {day} 已按同一程序校准过：{others}。",
-            "This instrument was already calibrated by this procedure on {day}: {others}.",
-            day=calibrated_on,
-            others=join(map(str, others)),
-        )
+        message = ALREADY_CALIBRATED.format(day=calibrated_on, others=join(str(other) for other in others))
         yield breach(TWICE_IN_A_DAY, (HEADING, "calibrated_on"), message)
 
 
 def limit_without_rule(heading: Mapping[str, str]) -> Iterator[Problem]:
     has_limit = any(name.startswith("limit.") for name in heading)
     if has_limit and not heading.get("conformity"):
-        message = Text(
-            "填写了限值，但未选择符合性判定规则：证书不作判定，也不印出该限值。",
-            "A limit is typed, but no decision rule is chosen: the certificate will neither judge by it nor print it.",
-        )
-        yield breach(LIMIT_WITHOUT_RULE, (HEADING, "conformity"), message)
+        yield breach(LIMIT_WITHOUT_RULE, (HEADING, "conformity"), LIMIT_UNUSED)

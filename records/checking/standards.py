@@ -9,7 +9,7 @@ from datetime import date
 
 from common.errors import Place
 from common.rules import rule
-from common.text import Text, as_text, say
+from common.text import Text, as_text
 from equipment.models import IN_SERVICE, QUARANTINED, STATUSES, Standard, StandardCertificate, StandardRange
 from equipment.ranges import range_dimension
 from equipment.services import standards_in_full
@@ -22,10 +22,13 @@ from procedures.metrology.units import unit
 IN_SERVICE_THAT_DAY = rule("standard-in-service", "stop", __name__)
 CERTIFIED_THAT_DAY = rule("standard-certified", "stop", __name__)
 
+OUT_OF_SERVICE = Text("{name} 在 {day} 处于“{status}”状态。", 'On {day}, {name} was out of service: "{status}".')
 WAS_IN_SERVICE = Text(
     "若校准时它其实仍在用，请为它登记当天“在用”，再自次日起变更状态。",
     " If it was in fact still in use, record it as in service that day, and change its status from the next.",
 )
+NO_CERTIFICATE = Text("{name} 在 {day} 没有有效的溯源证书。", "{name} had no valid certificate on {day}.")
+EXPIRED = Text("（有效期至 {until}）", " It expired after {until}.")
 NO_STATEMENT = Text(
     "{name} 在 {day} 有效的证书未登记“{function}”的指标。每份证书的 U 各占一条量程：请为该证书添加一条，不要改写其他证书的。",
     'The certificate of {name} valid on {day} has no statement for "{function}". Each certificate\'s U is a range of '
@@ -39,22 +42,18 @@ def choice_of(standard: Standard, function: str) -> str:
 
 
 def standard_id(choice: str) -> int | None:
-    match = re.match(r"([0-9]{1,9}):", choice)
-    return int(match[1]) if match else None
+    match = re.match(r"(?P<id>[0-9]{1,9}):", choice)
+    return int(match["id"]) if match else None
 
 
 def out_of_service(name: Text | str, day: date, status: str) -> Text:
-    return say(
-        "{name} 在 {day} 处于“{status}”状态。",
-        'On {day}, {name} was out of service: "{status}".',
-        name=name,
-        day=day,
-        status=STATUSES[status].words,
-    )
+    return OUT_OF_SERVICE.format(name=name, day=day, status=STATUSES[status].words)
 
 
 @dataclass(frozen=True)
 class Chosen:
+    """One function of a standard, on one day."""
+
     standard: Standard
     function: str
     day: date
@@ -68,28 +67,35 @@ class Chosen:
 
     @property
     def ranges(self) -> list[StandardRange]:
-        current = (None, certificate.pk if (certificate := self.certificate) else None)
-        return [
-            part
-            for part in self.standard.ranges.all()
-            if part.function == self.function and part.certificate_id in current
-        ]
+        """The function's ranges that hold under any certificate, or under that day's."""
+        certificate = self.certificate
+        certificate_id = certificate.pk if certificate else None
+        ranges = []
+        for standard_range in self.standard.ranges.all():
+            holds_that_day = standard_range.certificate_id in (None, certificate_id)
+            if standard_range.function == self.function and holds_that_day:
+                ranges.append(standard_range)
+        return ranges
 
     def as_document(self) -> document.StandardData:
         ranges = [
             {
-                "accuracy": part.accuracy,
-                "range": part.range,
-                "resolution": part.resolution,
-                "class_of": part.class_of or None,
+                "accuracy": standard_range.accuracy,
+                "range": standard_range.range,
+                "resolution": standard_range.resolution,
+                "class_of": standard_range.class_of or None,
             }
-            for part in self.ranges
+            for standard_range in self.ranges
         ]
-        about = {"name": self.standard.number, "title": self.standard.name, "function": self.function}
-        return document.StandardData.model_validate({**about, "ranges": ranges})
+        return document.StandardData.model_validate(
+            {"name": self.standard.number, "title": self.standard.name, "function": self.function, "ranges": ranges}
+        )
 
     def fault(self) -> Text | None:
-        return self.status_fault() or self.certificate_fault()
+        status_fault = self.status_fault()
+        if status_fault:
+            return status_fault
+        return self.certificate_fault()
 
     def problem_at(self, place: Place) -> Problem | None:
         """A quarantine is left to the rules on doubt, since a recorded decision can clear it."""
@@ -97,35 +103,45 @@ class Chosen:
         if status_fault and self.standard.status_on(self.day) != QUARANTINED:
             return breach(IN_SERVICE_THAT_DAY, place, status_fault + WAS_IN_SERVICE)
         certificate_fault = self.certificate_fault()
-        return breach(CERTIFIED_THAT_DAY, place, certificate_fault) if certificate_fault else None
+        if certificate_fault:
+            return breach(CERTIFIED_THAT_DAY, place, certificate_fault)
+        return None
 
     def status_fault(self) -> Text | None:
         status = self.standard.status_on(self.day)
-        return None if status == IN_SERVICE else out_of_service(str(self.standard), self.day, status)
+        if status == IN_SERVICE:
+            return None
+        return out_of_service(str(self.standard), self.day, status)
 
     def certificate_fault(self) -> Text | None:
-        about = {"name": str(self.standard), "day": self.day}
+        name = str(self.standard)
         if self.certificate is None:
-            until = self.standard.valid_until
-            ended = (
-                say("（有效期至 {until}）", " It expired after {until}.", until=until)
-                if until and until < self.day
-                else ""
-            )
-            return (
-                say("{name} 在 {day} 没有有效的溯源证书。", "{name} had no valid certificate on {day}.", **about)
-                + ended
-            )
+            fault = NO_CERTIFICATE.format(name=name, day=self.day)
+            valid_until = self.standard.valid_until
+            if valid_until and valid_until < self.day:
+                fault += EXPIRED.format(until=valid_until)
+            return fault
         if not self.ranges:
-            return NO_STATEMENT.format(function=self.function, **about)
+            return NO_STATEMENT.format(name=name, day=self.day, function=self.function)
         return None
 
 
 def resolve(choices: Iterable[str], day: date) -> dict[str, Chosen]:
     """By choice; one that names no standard is left out."""
-    ids = {choice: pk for choice in set(choices) if (pk := standard_id(choice))}
-    found = standards_in_full().in_bulk(set(ids.values())) if ids else {}
-    return {choice: Chosen(found[pk], choice.partition(":")[2], day) for choice, pk in ids.items() if pk in found}
+    ids_by_choice = {}
+    for choice in set(choices):
+        pk = standard_id(choice)
+        if pk:
+            ids_by_choice[choice] = pk
+    if not ids_by_choice:
+        return {}
+    standards_by_id = standards_in_full().in_bulk(set(ids_by_choice.values()))
+    chosen = {}
+    for choice, pk in ids_by_choice.items():
+        if pk in standards_by_id:
+            _, function = choice.split(":", 1)
+            chosen[choice] = Chosen(standards_by_id[pk], function, day)
+    return chosen
 
 
 def _caution(chosen: Chosen, role: StandardRole) -> Text | str:
@@ -136,23 +152,31 @@ def _caution(chosen: Chosen, role: StandardRole) -> Text | str:
     return ""
 
 
-def offered(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]:
-    """For each role, the functions whose range is of the right quantity."""
-    wanted: dict[str, set[object]] = {role: set() for role in procedure.standards}
+def _dimensions_by_role(procedure: Procedure) -> dict[str, set[object]]:
+    """The quantities that the budgets ask of each role's standard."""
+    dimensions: dict[str, set[object]] = {role: set() for role in procedure.standards}
     for item in procedure.items.values():
         for term in item.budget:
-            if term.kind == "standard":
-                symbols = [
-                    item.unit_of(term.covers or term.relative_to or term.of[0]),
-                    *(["V"] if term.thermocouple else []),
-                ]
-                wanted[term.role] |= {unit(symbol).dimension for symbol in symbols}
-    options: dict[str, dict[str, Text | str]] = {role: {} for role in wanted}
+            if term.kind != "standard":
+                continue
+            quantity = term.covers or term.relative_to or term.of[0]
+            dimensions[term.role].add(unit(item.unit_of(quantity)).dimension)
+            if term.thermocouple:  # Its temperature may be sourced or read as an emf.
+                dimensions[term.role].add(unit("V").dimension)
+    return dimensions
+
+
+def offered(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]:
+    """For each role, the functions whose range is of the right quantity."""
+    dimensions_by_role = _dimensions_by_role(procedure)
+    options: dict[str, dict[str, Text | str]] = {role: {} for role in dimensions_by_role}
     for standard in standards_in_full().order_by("number"):
-        for part in standard.ranges.all() if standard.status_on(day) != "retired" else ():
-            chosen = Chosen(standard, part.function, day)
-            for role, dimensions in wanted.items():
-                if range_dimension(part.range) in dimensions:
+        if standard.status_on(day) == "retired":
+            continue
+        for standard_range in standard.ranges.all():
+            chosen = Chosen(standard, standard_range.function, day)
+            for role, dimensions in dimensions_by_role.items():
+                if range_dimension(standard_range.range) in dimensions:
                     title = as_text(str(chosen)) + _caution(chosen, procedure.standards[role])
-                    options[role][choice_of(standard, part.function)] = title
+                    options[role][choice_of(standard, chosen.function)] = title
     return options

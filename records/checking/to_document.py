@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from common.errors import Place, refuse
-from common.text import Text, quoted, say
+from common.errors import Place, Refusal, refuse
+from common.text import Text, quoted
 from procedures.engine.calculation.document import ItemData, RecordDocument, StandardData
 from procedures.engine.calculation.figures import Problems
 from procedures.engine.schema import Item, Procedure
@@ -16,127 +16,203 @@ from procedures.metrology.spellings import narrow
 from records.cells import HEADING, USE, list_in
 from records.models import Row, RowKind
 
+# A row's place in the document is ("items", KEY, TABLE, INDEX). A point's own series adds ("repeatability", INDEX).
+_ROW_DEPTH = 4
+_OWN_SERIES_DEPTH = 6
+# The parts of the document that are typed in cells named PREFIX.NAME.
+_CELL_PREFIXES = {"standards": USE, "fields": "field.", "conformity": "limit."}
+
+NO_SUCH_ROW = Text("没有第 {n} 行。", "There is no row {n}.")
+NEEDS_SOURCE_AND_REASON = Text("附加分量须写明来源和理由。", "An added component needs its source and a reason.")
+MUST_BE_TEXT = Text("{name} 应为文本，而不是 {value}。", "{name} must be text, not {value}.")
+
 
 def prefixed(cells: Mapping[str, str], prefix: str) -> dict[str, str]:
+    """The cells whose names start so, by the rest of their names."""
     return {name.removeprefix(prefix): text for name, text in cells.items() if name.startswith(prefix)}
 
 
+def _point_data(item: Item, row: Row) -> dict[str, Any]:
+    point: dict[str, Any] = {}
+    for name, column in item.cells.items():
+        point[name] = list_in(row.cells, name) if column.is_list else row.cells.get(name, "")
+    point["stage"] = row.cells.get("stage")
+    point["repeatability"] = []
+    return point
+
+
+def _series_data(item: Item, row: Row) -> dict[str, Any]:
+    series: dict[str, Any] = {name: row.cells.get(name, "") for name in ("of", "s", "n", "reference")}
+    varying_columns = {name for term in item.series_terms.values() for name in term.varies_with}
+    for name in ("readings", *varying_columns):
+        runs = list_in(row.cells, name)
+        if runs:
+            series[name] = runs
+    return series
+
+
+def _component_data(row: Row) -> dict[str, Any]:
+    component = {name: row.cells.get(name, "") for name in ("name", "of", "accuracy", "reason")}
+    distribution = row.cells.get("distribution") or "rectangular"
+    if distribution not in DIVISORS:
+        distribution = "normal"  # which the calculation refuses for ±a
+    component["distribution"] = distribution
+    return component
+
+
 class Assembly:
+    """A record's live rows, gathered into the items of a document. `row_at` says which row each part came from."""
+
     def __init__(self, procedure: Procedure, rows: Iterable[Row]) -> None:
-        self.procedure, self.problems = procedure, Problems()
+        self.procedure = procedure
+        self.problems = Problems()
         self.rows = sorted((row for row in rows if row.is_live), key=lambda row: row.number)
-        self.heading: dict[str, str] = next((row.cells for row in self.rows if row.kind == RowKind.HEADING), {})
+        self.heading = self._heading_cells()
         self.row_at: dict[Place, Row] = {}
-        self.items = {
-            key: self._item(key, item) for key, item in procedure.items.items() if self._rows(key, RowKind.POINT)
-        }
+        self.items: dict[str, dict[str, Any]] = {}
+        for key, item in procedure.items.items():
+            if self._rows(key, RowKind.POINT):
+                self.items[key] = {"rows": [], "repeatability": [], "components": []}
+                self._add_points(key, item)
+                self._add_series(key, item)
+                self._add_components(key)
+
+    def _heading_cells(self) -> dict[str, str]:
+        for row in self.rows:
+            if row.kind == RowKind.HEADING:
+                return row.cells
+        return {}
 
     def _rows(self, key: str, kind: RowKind) -> list[Row]:
         return [row for row in self.rows if row.item == key and row.kind == kind]
 
-    def _add(self, into: list[Any], place: Place, row: Row, data: dict[str, Any]) -> Place:
-        self.row_at[(*place, len(into))] = row
-        into.append(data)
-        return (*place, len(into) - 1)
+    def _add(self, table: list[Any], table_place: Place, row: Row, data: dict[str, Any]) -> Place:
+        place = (*table_place, len(table))
+        table.append(data)
+        self.row_at[place] = row
+        return place
 
-    def _item(self, key: str, item: Item) -> dict[str, Any]:
-        data: dict[str, list[Any]] = {"rows": [], "repeatability": [], "components": []}
-        by_number = {}
+    def _add_points(self, key: str, item: Item) -> None:
         for row in self._rows(key, RowKind.POINT):
-            cells = {
-                name: list_in(row.cells, name) if c.is_list else row.cells.get(name, "")
-                for name, c in item.cells.items()
-            }
-            point = {**cells, "stage": row.cells.get("stage"), "repeatability": []}
-            by_number[str(row.number)] = (point, self._add(data["rows"], ("items", key, "rows"), row, point))
+            self._add(self.items[key]["rows"], ("items", key, "rows"), row, _point_data(item, row))
+
+    def _add_series(self, key: str, item: Item) -> None:
+        """A series that names a row belongs to that point. Any other belongs to the whole item."""
+        index_by_number = {str(row.number): index for index, row in enumerate(self._rows(key, RowKind.POINT))}
         for row in self._rows(key, RowKind.SERIES):
-            varying = {name for term in item.series_terms.values() for name in term.varies_with}
-            series: dict[str, Any] = {name: row.cells.get(name, "") for name in ("of", "s", "n", "reference")}
-            series |= {name: typed for name in ("readings", *varying) if (typed := list_in(row.cells, name))}
+            series = _series_data(item, row)
             number = narrow(row.cells.get("row", ""))
-            owner, place = by_number.get(number, (data, ("items", key)))
-            place = self._add(owner["repeatability"], (*place, "repeatability"), row, series)
-            if number and number not in by_number:
-                self.problems.add(
-                    "blank", (*place, "row"), say("没有第 {n} 行。", "There is no row {n}.", n=quoted(number))
-                )
+            if number in index_by_number:
+                index = index_by_number[number]
+                point = self.items[key]["rows"][index]
+                self._add(point["repeatability"], ("items", key, "rows", index, "repeatability"), row, series)
+            else:
+                place = self._add(self.items[key]["repeatability"], ("items", key, "repeatability"), row, series)
+                if number:
+                    self.problems.add("blank", (*place, "row"), NO_SUCH_ROW.format(n=quoted(number)))
+
+    def _add_components(self, key: str) -> None:
         for row in self._rows(key, RowKind.COMPONENT):
-            component = {name: row.cells.get(name, "") for name in ("name", "of", "accuracy", "reason")}
-            shape = row.cells.get("distribution") or "rectangular"
-            component["distribution"] = shape if shape in DIVISORS else "normal"  # which the calculation refuses for ±a
-            place = self._add(data["components"], ("items", key, "components"), row, component)
+            component = _component_data(row)
+            place = self._add(self.items[key]["components"], ("items", key, "components"), row, component)
             for name in ("name", "reason"):
                 if not component[name]:
-                    message = Text("附加分量须写明来源和理由。", "An added component needs its source and a reason.")
-                    self.problems.add("blank", (*place, name), message, unfilled=True)
-        return data
+                    self.problems.add("blank", (*place, name), NEEDS_SOURCE_AND_REASON, unfilled=True)
 
     def choice(self, row: Row, role: str) -> str:
+        """The row's own standard, or else the heading's."""
         return row.cells.get(USE + role) or self.heading.get(USE + role, "")
 
     def choices(self) -> dict[Place, str]:
         """Every standard that some row relies on, by the place where it was chosen."""
-        found: dict[Place, str] = {}
+        choices: dict[Place, str] = {}
         for place, row in self.row_at.items():
-            for role in self.procedure.items[row.item].roles if row.kind == RowKind.POINT else ():
-                if choice := self.choice(row, role):
-                    found[(*(place if USE + role in row.cells else ()), "standards", role)] = choice
-        return found
+            if row.kind != RowKind.POINT:
+                continue
+            for role in self.procedure.items[row.item].roles:
+                choice = self.choice(row, role)
+                if not choice:
+                    continue
+                if USE + role in row.cells:
+                    choices[(*place, "standards", role)] = choice
+                else:
+                    choices[("standards", role)] = choice
+        return choices
 
     def document(self, standards: Mapping[str, StandardData], **lab_rules: Any) -> RecordDocument:
-        shared = {}
+        heading_standards = {}
         for place, choice in self.choices().items():
             standard = standards.get(choice, StandardData())
-            if len(place) == 2:
-                shared[place[1]] = standard
-            else:
-                self.items[str(place[1])]["rows"][place[3]].setdefault("standards", {})[place[-1]] = standard
-        rule = self.heading.get("conformity")
+            match place:
+                case ("standards", role):
+                    heading_standards[role] = standard
+                case ("items", str(key), "rows", index, "standards", role):
+                    point = self.items[key]["rows"][index]
+                    point.setdefault("standards", {})[role] = standard
+        conformity = None
+        decision_rule = self.heading.get("conformity")
+        if decision_rule in RULES:
+            conformity = {"rule": decision_rule, "limits": prefixed(self.heading, "limit.")}
         return RecordDocument.model_validate(
             {
                 "procedure": self.procedure.key,
-                "standards": shared,
+                "standards": heading_standards,
                 "items": self.items,
                 "fields": prefixed(self.heading, "field."),
-                "conformity": {"rule": rule, "limits": prefixed(self.heading, "limit.")} if rule in RULES else None,
+                "conformity": conformity,
                 **lab_rules,
             }
         )
 
     def locate(self, place: Place) -> tuple[Row | None, str]:
         """The row and cell. No row means the heading, or, with no cell either, a whole item."""
-        length = next((n for n in (6, 4) if place[:n] in self.row_at), 0)
-        row, rest = self.row_at.get(place[:length]), [str(step) for step in place[length:]]
-        if row is None and rest[:1] == ["items"]:
+        for depth in (_OWN_SERIES_DEPTH, _ROW_DEPTH):
+            if place[:depth] in self.row_at:
+                return self.row_at[place[:depth]], _cell_at(place[depth:])
+        if place[:1] == ("items",):
             return None, ""
-        prefixes = {"standards": "use", "fields": "field", "conformity": "limit"}
-        if rest[:1] == [HEADING] and row is None:
-            return None, ".".join(rest[1:])
-        if len(rest) > 1 and rest[0] in prefixes:
-            return row, f"{prefixes[rest[0]]}.{rest[-1]}"
-        return row, ".".join(rest)
+        if place[:1] == (HEADING,):
+            return None, ".".join(str(step) for step in place[1:])
+        return None, _cell_at(place)
 
 
-def _flat(values: Mapping[str, Any]) -> dict[str, str]:
-    cells: dict[str, Any] = {}
+def _cell_at(place: Place) -> str:
+    """The name of the cell at this place within a row, or within the document for the heading."""
+    steps = [str(step) for step in place]
+    if len(steps) > 1 and steps[0] in _CELL_PREFIXES:
+        return _CELL_PREFIXES[steps[0]] + steps[-1]
+    return ".".join(steps)
+
+
+def _as_cells(values: Mapping[str, Any]) -> dict[str, str]:
+    """A list becomes the cells NAME.0, NAME.1 and so on. Blanks are left out."""
+    single_values: dict[str, Any] = {}
     for name, value in values.items():
-        cells |= (
-            {f"{name}.{index}": one for index, one in enumerate(value)} if isinstance(value, list) else {name: value}
-        )
-    for name, value in cells.items():
+        if isinstance(value, list):
+            for index, run in enumerate(value):
+                single_values[f"{name}.{index}"] = run
+        else:
+            single_values[name] = value
+    cells = {}
+    for name, value in single_values.items():
         if isinstance(value, dict | list | bool | float):
-            raise refuse(
-                "{name} 应为文本，而不是 {value}。", "{name} must be text, not {value}.", name=name, value=quoted(value)
-            )
-    return {name: str(value) for name, value in cells.items() if value not in (None, "")}
+            raise Refusal(MUST_BE_TEXT.format(name=name, value=quoted(value)))
+        if value not in (None, ""):
+            cells[name] = str(value)
+    return cells
 
 
 def item_rows(data: ItemData, first_number: int = 1) -> Iterator[tuple[RowKind, dict[str, str]]]:
     """The other way: an item of a record document as rows of cells."""
-    for number, row in enumerate(data.rows, first_number):
-        if not (cells := _flat({**(row.model_extra or {}), "stage": row.stage})):
-            raise refuse("此行是空的。", "This row is empty.", at=("rows", number - first_number))
+    for index, row in enumerate(data.rows):
+        columns = row.model_extra or {}
+        cells = _as_cells({**columns, "stage": row.stage})
+        if not cells:
+            raise refuse("此行是空的。", "This row is empty.", at=("rows", index))
         yield RowKind.POINT, cells
-        yield from ((RowKind.SERIES, _flat(series.model_dump()) | {"row": str(number)}) for series in row.repeatability)
-    yield from ((RowKind.SERIES, _flat(series.model_dump())) for series in data.repeatability)
-    yield from ((RowKind.COMPONENT, _flat(added.model_dump())) for added in data.components)
+        for series in row.repeatability:
+            yield RowKind.SERIES, _as_cells(series.model_dump()) | {"row": str(first_number + index)}
+    for series in data.repeatability:
+        yield RowKind.SERIES, _as_cells(series.model_dump())
+    for component in data.components:
+        yield RowKind.COMPONENT, _as_cells(component.model_dump())

@@ -21,11 +21,14 @@ from records.report.tables import values
 from records.report.tables.items import series_summary, worst_points
 
 UNDERSTOOD = "understood"
+# For each role, the standards on offer: what a cell stores, and its words.
 Offered = Mapping[str, Mapping[str, Text | str]]
 
 
 @dataclass(frozen=True)
 class Grid:
+    """One table of the page. Its outputs are the calculated columns, each a name and a title."""
+
     kind: str
     item: str
     cells: list[Cell]
@@ -43,81 +46,87 @@ class ItemGrids:
 
 
 def _with_standards(cells: Sequence[Cell], offered: Offered) -> list[Cell]:
-    return [
-        replace(cell, options=offered.get(cell.name.removeprefix(USE), {})) if cell.kind == "standard" else cell
-        for cell in cells
-    ]
+    filled_cells = []
+    for cell in cells:
+        if cell.kind == "standard":
+            role = cell.name.removeprefix(USE)
+            cell = replace(cell, options=offered.get(role, {}))
+        filled_cells.append(cell)
+    return filled_cells
 
 
-def _outputs(item: Item) -> list[tuple[str, Text]]:
-    found = []
+def _point_outputs(item: Item) -> list[tuple[str, Text]]:
+    outputs = []
     for name, result in item.results.items():
-        found.append((name, result.title + (f" ({result.unit})" if result.unit else "")))
+        in_unit = f" ({result.unit})" if result.unit else ""
+        outputs.append((name, result.title + in_unit))
         if result.uncertainty:
-            found.append((f"U({name})", Text("U", "U") + (f" ({result.unit})" if result.unit else "")))
-    return found
+            outputs.append((f"U({name})", Text("U", "U") + in_unit))
+    return outputs
 
 
-def _item_grids(procedure: Procedure, offered: Offered) -> list[ItemGrids]:
-    found = []
-    for key, item in procedure.items.items():
-        cells, series = _with_standards(point_cells(procedure, item), offered), series_cells(item)
-        summary = [("mean", Text("平均值", "Mean")), ("s", Text("s", "s"))]
-        found.append(
-            ItemGrids(
-                key,
-                item,
-                Grid(RowKind.POINT, key, cells, _outputs(item)),
-                Grid(RowKind.SERIES, key, series, summary) if series else None,
-                Grid(RowKind.COMPONENT, key, component_cells(item), [(UNDERSTOOD, Text("理解为", "Understood as"))]),
-                [cell for cell in cells if cell.setting and cell.kind != "standard"],
-            )
-        )
-    return found
+def _item_grids(procedure: Procedure, key: str, offered: Offered) -> ItemGrids:
+    item = procedure.items[key]
+    cells_of_point = _with_standards(point_cells(procedure, item), offered)
+    cells_of_series = series_cells(item)
+    series_outputs = [("mean", Text("平均值", "Mean")), ("s", Text("s", "s"))]
+    component_outputs = [(UNDERSTOOD, Text("理解为", "Understood as"))]
+    return ItemGrids(
+        key=key,
+        item=item,
+        points=Grid(RowKind.POINT, key, cells_of_point, _point_outputs(item)),
+        series=Grid(RowKind.SERIES, key, cells_of_series, series_outputs) if cells_of_series else None,
+        components=Grid(RowKind.COMPONENT, key, component_cells(item), component_outputs),
+        settings=[cell for cell in cells_of_point if cell.setting and cell.kind != "standard"],
+    )
 
 
 def page(procedure: Procedure, day: date) -> dict[str, Any]:
     offered = standards.offered(procedure, day)
     sections = {name: _with_standards(cells, offered) for name, cells in heading_sections(procedure).items()}
-    return {"procedure": procedure, "sections": sections, "grids": _item_grids(procedure, offered)}
+    grids = [_item_grids(procedure, key, offered) for key in procedure.items]
+    return {"procedure": procedure, "sections": sections, "grids": grids}
 
 
 def rows_around(record: Record, saved: Collection[Row]) -> list[Row]:
     """The saved rows and what their figures lean on, and no other point."""
-    shared = Q(kind=RowKind.HEADING) | Q(
-        kind__in=(RowKind.SERIES, RowKind.COMPONENT), item__in={row.item for row in saved}
-    )
-    return [*record.rows.filter(shared), *(row for row in saved if row.kind == RowKind.POINT and row.pk)]
+    item_keys = {row.item for row in saved}
+    heading = Q(kind=RowKind.HEADING)
+    series_and_components = Q(kind__in=(RowKind.SERIES, RowKind.COMPONENT), item__in=item_keys)
+    shared_rows = list(record.rows.filter(heading | series_and_components))
+    saved_points = [row for row in saved if row.kind == RowKind.POINT and row.pk]
+    return shared_rows + saved_points
 
 
-def _figures(assessment: Assessment) -> dict[str, dict[str, str]]:
-    found: dict[str, dict[str, str]] = {}
-    for key, (_, figures) in assessment.points.items():
-        found[key] = {name: figure.reported.value for name, figure in figures.results.items()}
-        found[key] |= {f"U({name})": figure.reported.U or values.ABSENT for name, figure in figures.results.items()}
-    for series in (series for item in assessment.calculation.items.values() for series in item.series):
-        found[assessment.assembly.row_at[series.place].key] = dict(
-            zip(("mean", "s"), series_summary(series), strict=True)
-        )
-    return found
+def _figures_by_row(assessment: Assessment) -> dict[str, dict[str, str]]:
+    figures_by_row = {}
+    for key, (_, point) in assessment.points.items():
+        figures = {name: result.reported.value for name, result in point.results.items()}
+        for name, result in point.results.items():
+            figures[f"U({name})"] = result.reported.U or values.ABSENT
+        figures_by_row[key] = figures
+    for item in assessment.calculation.items.values():
+        for series in item.series:
+            row = assessment.assembly.row_at[series.place]
+            mean, s = series_summary(series)
+            figures_by_row[row.key] = {"mean": mean, "s": s}
+    return figures_by_row
 
 
-def _components(assessment: Assessment, rows: Collection[Row]) -> dict[str, Understanding]:
+def _component_understandings(assessment: Assessment, rows: Collection[Row]) -> dict[str, Understanding]:
     """How each added component's statement is understood, even before its item has a point."""
-    found = {}
+    understandings = {}
     for row in rows:
+        if row.kind != RowKind.COMPONENT or not row.is_live:
+            continue
         item = assessment.procedure.items.get(row.item)
-        name = row.cells.get("of", "")
-        if (
-            item
-            and row.kind == RowKind.COMPONENT
-            and row.is_live
-            and row.cells.get("accuracy")
-            and name in item.quantities
-        ):
-            figures = assessment.calculation.items.get(row.item)
-            found[row.key] = said_back.component(item, name, row.cells["accuracy"], figures.rows if figures else [])
-    return found
+        quantity = row.cells.get("of", "")
+        statement = row.cells.get("accuracy")
+        if item and statement and quantity in item.quantities:
+            item_figures = assessment.calculation.items.get(row.item)
+            points = item_figures.rows if item_figures else []
+            understandings[row.key] = said_back.component(item, quantity, statement, points)
+    return understandings
 
 
 def _statement_problem(fault: Text, choices: tuple[str, ...]) -> dict[str, Any]:
@@ -136,17 +145,32 @@ def _problem(finding: Finding) -> dict[str, Any]:
     }
 
 
-def row_states(assessment: Assessment, rows: Collection[Row], *, whole: bool) -> dict[str, Any]:
-    figures, problems = _figures(assessment), dict[str, list[Any]]()
-    for finding in assessment.findings if whole else assessment.cell_findings:
+def _problems_by_row(findings: Sequence[Finding]) -> dict[str, list[dict[str, Any]]]:
+    """A deviation in a table is left out: it shows under its item."""
+    problems: dict[str, list[dict[str, Any]]] = {}
+    for finding in findings:
         if finding.problem.severity != "deviation" or finding.row == HEADING:
             problems.setdefault(finding.row, []).append(_problem(finding))
-    for key, said in _components(assessment, rows).items():
-        figures[key] = {UNDERSTOOD: "" if said.fault else str(said.in_full)}
-        if said.fault and all(problem["cell"] != "accuracy" for problem in problems.get(key, [])):
-            problems.setdefault(key, []).append(_statement_problem(said.fault, said.choices))
-    return {
-        row.key: {
+    return problems
+
+
+def row_states(assessment: Assessment, rows: Collection[Row], *, whole: bool) -> dict[str, Any]:
+    """By row key. `whole` adds the findings that take the whole record to find."""
+    figures = _figures_by_row(assessment)
+    problems = _problems_by_row(assessment.findings if whole else assessment.cell_findings)
+    for key, understanding in _component_understandings(assessment, rows).items():
+        if not understanding.fault:
+            figures[key] = {UNDERSTOOD: str(understanding.in_full)}
+            continue
+        figures[key] = {UNDERSTOOD: ""}
+        row_problems = problems.setdefault(key, [])
+        is_already_told = any(problem["cell"] == "accuracy" for problem in row_problems)
+        if not is_already_told:
+            row_problems.append(_statement_problem(understanding.fault, understanding.choices))
+
+    states = {}
+    for row in sorted(rows, key=lambda row: row.number):
+        states[row.key] = {
             "kind": row.kind,
             "item": row.item,
             "number": row.number,
@@ -154,21 +178,28 @@ def row_states(assessment: Assessment, rows: Collection[Row], *, whole: bool) ->
             "figures": figures.get(row.key, {}),
             "problems": problems.get(row.key, []),
         }
-        for row in sorted(rows, key=lambda row: row.number)
-    }
+    return states
+
+
+def _item_states(assessment: Assessment) -> dict[str, Any]:
+    """What shows under each item's table: its worst points, its deviations, and its problems of no one row."""
+    states: dict[str, Any] = {key: {"worst": [], "problems": []} for key in assessment.procedure.items}
+    for key, figures in assessment.calculation.items.items():
+        states[key]["worst"] = [str(line) for line in worst_points(figures)]
+    for finding in assessment.findings:
+        if finding.row and finding.problem.severity != "deviation":
+            continue
+        match finding.problem.place:
+            case ("items", item_key, *_):
+                states[str(item_key)]["problems"].append(_problem(finding))
+    return states
 
 
 def whole_state(record: Record) -> dict[str, Any]:
     record.refresh_from_db(fields=["version"])  # Read first, so that the rows are never older than it.
     rows = list(record.rows.all())
     assessment = Assessment(record, rows)
-    items: dict[str, Any] = {key: {"worst": [], "problems": []} for key in assessment.procedure.items}
-    for key, figures in assessment.calculation.items.items():
-        items[key]["worst"] = [str(line) for line in worst_points(figures)]
-    for finding in assessment.findings:
-        place = finding.problem.place
-        if place[:1] == ("items",) and (not finding.row or finding.problem.severity == "deviation"):
-            items[str(place[1])]["problems"].append(_problem(finding))
+    items = _item_states(assessment)
     return {
         "version": record.version,
         "rows": row_states(assessment, rows, whole=True),
