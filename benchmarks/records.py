@@ -1,3 +1,5 @@
+"""Saving, calculating and rendering a record of 500 rows, against one of 50."""
+
 from __future__ import annotations
 
 import itertools
@@ -14,37 +16,47 @@ from records.checking.findings import Assessment
 from records.models import Record
 from tests.cast import SERIES, Cast, voltage_rows
 
+POINTS_PER_CHANNEL = 10
+
+
+def _draft_of(lab: Cast, row_count: int) -> Record:
+    rows = []
+    for channel in range(row_count // POINTS_PER_CHANNEL):
+        rows += voltage_rows(POINTS_PER_CHANNEL, str(channel))
+    return lab.draft({"voltage": {"rows": rows, "repeatability": SERIES}})
+
+
+def _render(record: Record) -> None:
+    documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind.CERTIFICATE)
+
+
+def _compare(
+    what: str, small_job: Callable[[], object], large_job: Callable[[], object], *, rounds: int, at_most: float
+) -> Figure:
+    small, large = medians(small_job, large_job, rounds=rounds)
+    detail = f"{large * 1000:.0f} ms / {small * 1000:.0f} ms"
+    return Figure(f"{what}, 500 rows / 50", large / small, detail, at_most=at_most)
+
 
 def run() -> Iterator[Figure]:
-    lab, client, counter = Cast(), Client(), itertools.count()
+    lab = Cast()
+    client = Client()
     client.force_login(lab.technician)
+    counter = itertools.count()
 
-    def record_of(count: int) -> Record:
-        rows = [row for channel in range(count // 10) for row in voltage_rows(10, str(channel))]
-        return lab.draft({"voltage": {"rows": rows, "repeatability": SERIES}})
-
-    def saving(record: Record) -> Callable[[], None]:
+    def cell_saver(record: Record) -> Callable[[], None]:
         key = record.rows.get(kind="point", number=25).key
 
-        def save() -> None:
-            body = {
-                "user": lab.technician.pk,
-                "edits": [{"row": key, "cell": "indicated", "text": f"5.{next(counter) % 997:03d}"}],
-            }
-            assert client.post(f"/records/{record.pk}/cells/", body, "application/json").json()["rows"][key]["figures"]
+        def save_cell() -> None:
+            reading = f"5.{next(counter) % 997:03d}"  # Never what the cell holds, which would save nothing.
+            body = {"user": lab.technician.pk, "edits": [{"row": key, "cell": "indicated", "text": reading}]}
+            answer = client.post(f"/records/{record.pk}/cells/", body, "application/json").json()
+            assert answer["rows"][key]["figures"]
 
-        return save
+        return save_cell
 
-    def render(record: Record) -> None:
-        documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind.CERTIFICATE)
-
-    records = [record_of(50), record_of(500)]
-    for what, jobs, rounds, most in (
-        ("saving a cell", map(saving, records), 100, 2),
-        ("calculating", (partial(Assessment, record) for record in records), 15, 12),
-        ("calculating and rendering", (partial(render, record) for record in records), 3, 12),
-    ):
-        small, large = medians(*jobs, rounds=rounds)
-        yield Figure(
-            f"{what}, 500 rows / 50", large / small, f"{large * 1000:.0f} ms / {small * 1000:.0f} ms", at_most=most
-        )
+    small = _draft_of(lab, 50)
+    large = _draft_of(lab, 500)
+    yield _compare("saving a cell", cell_saver(small), cell_saver(large), rounds=100, at_most=2)
+    yield _compare("calculating", partial(Assessment, small), partial(Assessment, large), rounds=15, at_most=12)
+    yield _compare("calculating and rendering", partial(_render, small), partial(_render, large), rounds=3, at_most=12)

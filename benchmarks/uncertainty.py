@@ -6,6 +6,7 @@ import itertools
 import math
 import statistics
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import suncal
@@ -16,59 +17,91 @@ from procedures.engine.calculation.record import calculate
 from procedures.engine.worked_examples import document_of
 from procedures.metrology.monte_carlo import simulate
 
-ROWS, TRIALS = 100, 1_000_000
+ROWS = 100
+TRIALS = 1_000_000
+TRIALS_COVERED = 950_000  # by a 95 % interval
+TRIALS_LEFT_OUT = TRIALS - TRIALS_COVERED
+
+# The procedure's first worked example: error = indicated - voltage / resistance. The limits are relative.
+INDICATED = 1006.2
+VOLTAGE = 25.1351
+VOLTAGE_LIMIT = 0.000034
+RESISTANCE = 0.025
+RESISTANCE_LIMIT = 0.0001
+ERROR = 0.796
+DEGREES_OF_FREEDOM = 9
+
+
+class NumpyOutputs(NamedTuple):
+    mean: float
+    u: float
+    symmetric_low: float
+    symmetric_high: float
+    shortest_low: float
+
+
+def _suncal_model(s: float) -> suncal.Model:
+    # suncal takes the standard deviation of a t distribution, not its scale.
+    t_deviation = s * math.sqrt(DEGREES_OF_FREEDOM / (DEGREES_OF_FREEDOM - 2))
+    model = suncal.Model("y = Ix - Vs / R")
+    model.var("Ix").measure(INDICATED).typeb(dist="t", std=t_deviation, df=DEGREES_OF_FREEDOM)
+    model.var("Vs").measure(VOLTAGE).typeb(dist="uniform", a=VOLTAGE * VOLTAGE_LIMIT)
+    model.var("R").measure(RESISTANCE).typeb(dist="uniform", a=RESISTANCE * RESISTANCE_LIMIT)
+    return model
+
+
+def _simulate_in_numpy(s: float) -> NumpyOutputs:
+    """The same distributions and the same outputs as ours."""
+    rng = np.random.default_rng(1)
+    volts = VOLTAGE * rng.uniform(1 - VOLTAGE_LIMIT, 1 + VOLTAGE_LIMIT, TRIALS)
+    ohms = RESISTANCE * rng.uniform(1 - RESISTANCE_LIMIT, 1 + RESISTANCE_LIMIT, TRIALS)
+    errors = np.sort(INDICATED + s * rng.standard_t(DEGREES_OF_FREEDOM, TRIALS) - volts / ohms)
+    tail = TRIALS_LEFT_OUT // 2
+    return NumpyOutputs(
+        mean=errors.mean(),
+        u=errors.std(ddof=1),
+        symmetric_low=errors[tail],
+        symmetric_high=errors[TRIALS - tail],
+        shortest_low=errors[np.argmin(errors[TRIALS_COVERED:] - errors[:TRIALS_LEFT_OUT])],
+    )
 
 
 def run() -> Iterator[Figure]:
     procedure = loader.built_in("battery-short-circuit")
     example = document_of(procedure, procedure.examples[0])
-    data, counter = example.items["current"], itertools.count()
-    s = statistics.stdev(map(float, data.repeatability[0].readings))
+    data = example.items["current"]
+    s = statistics.stdev(float(reading) for reading in data.repeatability[0].readings)
+    suncal_model = _suncal_model(s)
+    counter = itertools.count()
 
-    def ours() -> None:
+    def calculate_rows() -> None:
         """From typed text, never the same twice, to both results' reported figures, with every check."""
         rows = [data.rows[0].model_copy(update={"voltage": f"25.{next(counter):04d}"}) for _ in range(ROWS)]
-        calculate(procedure, example.model_copy(update={"items": {"current": data.model_copy(update={"rows": rows})}}))
+        items = {"current": data.model_copy(update={"rows": rows})}
+        calculate(procedure, example.model_copy(update={"items": items}))
 
-    def model() -> suncal.Model:
-        made = suncal.Model("y = Ix - Vs / R")
-        made.var("Ix").measure(1006.2).typeb(dist="t", std=s * math.sqrt(9 / 7), df=9)
-        made.var("Vs").measure(25.1351).typeb(dist="uniform", a=25.1351 * 0.000034)
-        made.var("R").measure(0.025).typeb(dist="uniform", a=0.025 * 0.0001)
-        return made
-
-    peer = model()
-    mine, theirs = medians(ours, peer.calculate_gum, rounds=15)
-    yield Figure(
-        "a row's budget, suncal / ours",
-        theirs / mine * ROWS,
-        f"{theirs * 1000:.1f} ms / {mine / ROWS * 1000:.3f} ms",
-        at_least=20,
-    )
+    ours, theirs = medians(calculate_rows, suncal_model.calculate_gum, rounds=15)
+    detail = f"{theirs * 1000:.1f} ms / {ours / ROWS * 1000:.3f} ms"
+    yield Figure("a row's budget, suncal / ours", theirs / ours * ROWS, detail, at_least=20)
 
     row = calculate(procedure, example).items["current"].rows[0]
 
-    def plain() -> tuple[float, ...]:
-        """The same distributions and the same outputs: mean, u, and both intervals."""
-        rng = np.random.default_rng(1)
-        volts, ohms = (
-            25.1351 * rng.uniform(1 - 0.000034, 1 + 0.000034, TRIALS),
-            0.025 * rng.uniform(0.9999, 1.0001, TRIALS),
-        )
-        y = np.sort(1006.2 + s * rng.standard_t(9, TRIALS) - volts / ohms)
-        return y.mean(), y.std(ddof=1), y[25_000], y[975_000], y[np.argmin(y[950_000:] - y[:50_000])]
+    def u_by_us() -> float:
+        return simulate(row.model, "error", ERROR, row.results["error"].budget, trials=TRIALS, seed=1).u
 
-    def simulated() -> float:
-        return simulate(row.model, "error", 0.796, row.results["error"].budget, trials=TRIALS, seed=1).u
+    def u_by_numpy() -> float:
+        return _simulate_in_numpy(s).u
 
-    def peers() -> float:
-        result = peer.monte_carlo(samples=TRIALS)
-        result.expand("y", conf=0.95), result.expand("y", conf=0.95, shortest=True)
+    def u_by_suncal() -> float:
+        result = suncal_model.monte_carlo(samples=TRIALS)
+        result.expand("y", conf=0.95)
+        result.expand("y", conf=0.95, shortest=True)
         return float(result.uncertainty["y"])
 
-    assert math.isclose(simulated(), plain()[1], rel_tol=0.01) and math.isclose(simulated(), peers(), rel_tol=0.01)
-    mine, numpy, theirs = medians(simulated, plain, peers, rounds=9)
+    assert math.isclose(u_by_us(), u_by_numpy(), rel_tol=0.01)
+    assert math.isclose(u_by_us(), u_by_suncal(), rel_tol=0.01)
+    ours, numpy, theirs = medians(u_by_us, u_by_numpy, u_by_suncal, rounds=9)
     yield Figure(
-        "10⁶ trials, suncal / ours", theirs / mine, f"{theirs * 1000:.0f} ms / {mine * 1000:.0f} ms", at_least=1
+        "10⁶ trials, suncal / ours", theirs / ours, f"{theirs * 1000:.0f} ms / {ours * 1000:.0f} ms", at_least=1
     )
-    yield Figure("10⁶ trials, ours / NumPy", mine / numpy, f"{mine * 1000:.0f} ms / {numpy * 1000:.0f} ms", at_most=1.3)
+    yield Figure("10⁶ trials, ours / NumPy", ours / numpy, f"{ours * 1000:.0f} ms / {numpy * 1000:.0f} ms", at_most=1.3)
