@@ -16,7 +16,7 @@ from common.db.transactions import writing
 from common.db.validation import check_text
 from common.errors import located, refuse
 from common.rules import rule
-from common.text import Text
+from common.text import Text, as_text
 
 STATEMENTS_REREAD = rule("statements-reread", "safeguard", __name__)
 
@@ -25,37 +25,44 @@ MAX_NOTE = 2000
 
 def subject_of(entry: EarlierStatement) -> Any:
     """None once it has been removed."""
-    return SOURCES[entry.source].things.filter(pk=entry.subject).first()
+    return SOURCES[entry.source].subjects.filter(pk=entry.subject).first()
+
+
+def _is_as_noted(entry: EarlierStatement, subject: Any) -> bool:
+    """Whether it is still there, and holds what it held at the upgrade."""
+    return subject is not None and SOURCES[entry.source].contents(subject) == entry.held
 
 
 def _examine(entry: EarlierStatement) -> None:
     source = SOURCES[entry.source]
-    thing = subject_of(entry)
-    changes = source.changes(thing) if thing and source.held(thing) == entry.held else []
-    waiting = EarlierStatement.objects.filter(pk=entry.pk, progress=Progress.UNEXAMINED)
+    subject = subject_of(entry)
+    changes = source.changes(subject) if _is_as_noted(entry, subject) else []
+    still_unexamined = EarlierStatement.objects.filter(pk=entry.pk, progress=Progress.UNEXAMINED)
     if not changes:
         with writing():
-            waiting.delete()
+            still_unexamined.delete()
         return
-    issued = Certificate.objects.filter(pk__lte=entry.last_certificate)
-    found = {
-        "title": asdict(source.title(thing)),
-        "changes": [asdict(change) for change in changes],
-        "certificates": sorted(source.users(thing, changes, issued)),
-    }
+    title = source.title(subject)
+    issued_before = Certificate.objects.filter(pk__lte=entry.last_certificate)
+    certificate_ids = source.certificates_using(subject, changes, issued_before)
     with writing():
-        waiting.update(progress=Progress.OPEN, **found)
+        still_unexamined.update(
+            progress=Progress.OPEN,
+            title=asdict(title),
+            changes=[asdict(change) for change in changes],
+            certificates=sorted(certificate_ids),
+        )
 
 
 def _note_rewritten(entries: list[EarlierStatement]) -> None:
-    rewritten = []
+    rewritten_ids = []
     for name, source in SOURCES.items():
-        own = [entry for entry in entries if entry.source == name]
-        things = source.things.in_bulk([entry.subject for entry in own])
-        for entry in own:
-            if entry.subject not in things or source.held(things[entry.subject]) != entry.held:
-                rewritten.append(entry.pk)
-    for pk in rewritten:
+        its_entries = [entry for entry in entries if entry.source == name]
+        subjects = source.subjects.in_bulk([entry.subject for entry in its_entries])
+        for entry in its_entries:
+            if not _is_as_noted(entry, subjects.get(entry.subject)):
+                rewritten_ids.append(entry.pk)
+    for pk in rewritten_ids:
         with writing():
             EarlierStatement.objects.filter(pk=pk, progress=Progress.OPEN).update(progress=Progress.REWRITTEN)
 
@@ -68,9 +75,9 @@ def examine_all() -> None:
 
 def waiting() -> QuerySet[EarlierStatement]:
     examine_all()
-    found = EarlierStatement.objects.filter(progress=Progress.OPEN).order_by("pk")
-    _note_rewritten(list(found.only("source", "subject", "held")))
-    return found
+    open_entries = EarlierStatement.objects.filter(progress=Progress.OPEN).order_by("pk")
+    _note_rewritten(list(open_entries.only("source", "subject", "held")))
+    return open_entries
 
 
 def waiting_count() -> int:
@@ -93,6 +100,15 @@ def choose(actor: User, entry: EarlierStatement, choice: str) -> None:
     SOURCES[entry.source].rewrite(actor, subject_of(entry), choice)
 
 
+def _owner_of(subject: Any) -> Any:
+    """In whose audit trail it belongs: a range in its standard's, a row in its record's."""
+    if hasattr(subject, "standard"):
+        return subject.standard
+    if hasattr(subject, "record"):
+        return subject.record
+    return subject
+
+
 @writing()
 def acknowledge(actor: User, entry: EarlierStatement, note: str) -> None:
     """Takes it off the list. A statement that is still ambiguous goes on stopping the records that use it."""
@@ -106,9 +122,8 @@ def acknowledge(actor: User, entry: EarlierStatement, note: str) -> None:
     entry.acknowledged_by = actor
     entry.note = note
     entry.save()
-    thing = subject_of(entry)
-    owner = getattr(thing, "standard", None) or getattr(thing, "record", None) or thing
-    changes = [
-        audit.Change(Text(one["typed"], one["typed"]), Text(**one["old"]), Text(**one["new"])) for one in entry.changes
-    ]
+    owner = _owner_of(subject_of(entry))
+    changes = []
+    for change in entry.changes:
+        changes.append(audit.Change(as_text(change["typed"]), Text(**change["old"]), Text(**change["new"])))
     audit.log(actor, Text("确认指标的新读法", "Acknowledged a statement's new reading"), owner, changes, note)

@@ -30,19 +30,27 @@ from records.models import Row, State
 Certificates = QuerySet[Certificate]
 
 
-def _frozen(certificates: Certificates) -> Iterator[tuple[int, dict[str, Any]]]:
+def _frozen_records(certificates: Certificates) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Each with its certificate's id."""
     for pk, text in certificates.values_list("pk", "record__frozen").iterator():
         yield pk, json.loads(text)
 
 
+def _has_range(standard: dict[str, Any], part: StandardRange) -> bool:
+    """A record document lists a standard's ranges, or gives its only one on the standard itself."""
+    for stated in standard.get("ranges") or [standard]:
+        if stated.get("accuracy") == part.accuracy and stated.get("range") == part.range:
+            return True
+    return False
+
+
 def _roles_served(part: StandardRange, document: dict[str, Any], key: str) -> set[str]:
-    """In one item of a frozen record document."""
-    chosen = [document.get("standards", {}), *(row.get("standards", {}) for row in document["items"][key]["rows"])]
+    """In one item of a frozen record document, whose rows may each choose standards of their own."""
     roles = set()
-    for role, standard in (pair for each in chosen for pair in each.items()):
-        listed = [(one.get("accuracy"), one.get("range")) for one in standard.get("ranges") or [standard]]
-        if (part.accuracy, part.range) in listed:
-            roles.add(role)
+    for chooser in (document, *document["items"][key]["rows"]):
+        for role, standard in chooser.get("standards", {}).items():
+            if _has_range(standard, part):
+                roles.add(role)
     return roles
 
 
@@ -50,168 +58,187 @@ def _units_served(part: StandardRange) -> set[str]:
     """Those of the columns in which certificates used a range."""
     certificates = Certificate.objects.filter(record__standard_uses__standard=part.standard_id)
     versions = ProcedureVersion.objects.in_bulk()
-    found: set[str] = set()
-    for version, text in certificates.values_list("record__procedure", "record__frozen").iterator():
+    units: set[str] = set()
+    for version_id, text in certificates.values_list("record__procedure", "record__frozen").iterator():
         document = json.loads(text)["document"]
         for key in document["items"]:
-            item = versions[version].definition.items[key]
-            found |= rereading.served_units(item, _roles_served(part, document, key))
-    return found
+            item = versions[version_id].definition.items[key]
+            units |= rereading.served_units(item, _roles_served(part, document, key))
+    return units
 
 
-def _one_click(said: Understanding) -> tuple[str, ...]:
+def _sheet_lists(sheet: dict[str, Any], part: StandardRange) -> bool:
+    """A sheet lists only the ranges that served."""
+    for standard in sheet["standards"]:
+        for accuracy, extent in zip(standard["accuracy"], standard["range"], strict=True):
+            if accuracy == part.accuracy and extent == part.range:
+                return True
+    return False
+
+
+def _ready_choices(understanding: Understanding) -> tuple[str, ...]:
     """A grade's limit has to be typed. Its only ready reading is the percentage that it was mistaken for."""
-    return () if said.why == GRADE else said.choices
+    return () if understanding.why == GRADE else understanding.choices
 
 
 class Stored:
-    things: QuerySet[Any]
+    """One place where statements are stored. A subject is the range, CMC, row or procedure version that holds one."""
+
+    subjects: QuerySet[Any]
     # What the upgrade noted. A change to any of these settles it.
     fields: tuple[str, ...] = ()
 
-    def held(self, thing: Any) -> dict[str, str]:
-        return {name: getattr(thing, name) for name in self.fields}
+    def contents(self, subject: Any, /) -> dict[str, str]:
+        return {name: getattr(subject, name) for name in self.fields}
 
-    def title(self, thing: Any) -> Text:
+    def title(self, subject: Any, /) -> Text:
         raise NotImplementedError
 
-    def changes(self, thing: Any) -> list[NotationChange]:
+    def changes(self, subject: Any, /) -> list[NotationChange]:
         raise NotImplementedError
 
-    def users(self, thing: Any, changes: list[NotationChange], issued: Certificates) -> list[int]:
+    def certificates_using(self, subject: Any, changes: list[NotationChange], issued: Certificates, /) -> list[int]:
+        """Their ids, from among `issued`."""
         raise NotImplementedError
 
-    def address(self, thing: Any) -> str:
+    def address(self, subject: Any, /) -> str:
         raise NotImplementedError
 
-    def choices(self, thing: Any) -> tuple[str, ...]:
+    def choices(self, subject: Any, /) -> tuple[str, ...]:
         """The readings that the manager can choose on the list itself."""
         return ()
 
-    def rewrite(self, actor: User, thing: Any, choice: str) -> None:
+    def rewrite(self, actor: User, subject: Any, choice: str, /) -> None:
         raise refuse("此项不能在这里改写。", "This one cannot be rewritten here.")
 
 
 class RangeStatements(Stored):
-    things = StandardRange.objects.select_related("standard")
+    subjects = StandardRange.objects.select_related("standard")
     fields = ("range", "accuracy", "resolution", "class_of")
 
-    def title(self, thing: StandardRange) -> Text:
-        return as_text(f"{thing.standard} · {thing.function} {thing.range}")
+    def title(self, part: StandardRange) -> Text:
+        return as_text(f"{part.standard} · {part.function} {part.range}")
 
-    def changes(self, thing: StandardRange) -> list[NotationChange]:
+    def changes(self, part: StandardRange) -> list[NotationChange]:
         procedures = [version.definition for version in ProcedureVersion.objects.all()]
-        used_in = _units_served(thing)
-        return rereading.of_range(thing.accuracy, thing.range, thing.resolution, thing.class_of, procedures, used_in)
+        units = _units_served(part)
+        return rereading.of_range(part.accuracy, part.range, part.resolution, part.class_of, procedures, units)
 
-    def users(self, thing: StandardRange, changes: list[NotationChange], issued: Certificates) -> list[int]:
-        """A sheet lists only the ranges that served."""
-        found = []
-        for pk, frozen in _frozen(issued.filter(record__standard_uses__standard=thing.standard_id)):
-            served = [zip(one["accuracy"], one["range"], strict=True) for one in frozen["sheet"]["standards"]]
-            if any((thing.accuracy, thing.range) in pairs for pairs in served):
-                found.append(pk)
-        return found
+    def certificates_using(self, part: StandardRange, changes: list[NotationChange], issued: Certificates) -> list[int]:
+        candidates = issued.filter(record__standard_uses__standard=part.standard_id)
+        return [pk for pk, frozen in _frozen_records(candidates) if _sheet_lists(frozen["sheet"], part)]
 
-    def address(self, thing: StandardRange) -> str:
-        return reverse("standard-range", args=[thing.standard_id, thing.pk])
+    def address(self, part: StandardRange) -> str:
+        return reverse("standard-range", args=[part.standard_id, part.pk])
 
-    def choices(self, thing: StandardRange) -> tuple[str, ...]:
-        return _one_click(ranges.said_back(thing))
+    def choices(self, part: StandardRange) -> tuple[str, ...]:
+        return _ready_choices(ranges.said_back(part))
 
-    def rewrite(self, actor: User, thing: StandardRange, choice: str) -> None:
-        thing.accuracy = choice
-        ranges.save_range(actor, thing)
+    def rewrite(self, actor: User, part: StandardRange, choice: str) -> None:
+        part.accuracy = choice
+        ranges.save_range(actor, part)
 
 
 class CapabilityStatements(Stored):
-    things = Capability.objects.all()
+    subjects = Capability.objects.all()
     fields = ("range", "uncertainty")
 
     @staticmethod
-    def _item(thing: Capability) -> Item | None:
-        versions = ProcedureVersion.objects.filter(key=thing.key).order_by("-version")
-        return next((one.definition.items[thing.item] for one in versions if thing.item in one.definition.items), None)
+    def _latest_item(cmc: Capability) -> Item | None:
+        for version in ProcedureVersion.objects.filter(key=cmc.key).order_by("-version"):
+            if cmc.item in version.definition.items:
+                return version.definition.items[cmc.item]
+        return None
 
-    def title(self, thing: Capability) -> Text:
-        item = self._item(thing)
-        return as_text(f"CMC {thing.key} · ") + (item.title if item else thing.item) + f" {thing.range}"
+    def title(self, cmc: Capability) -> Text:
+        item = self._latest_item(cmc)
+        item_title = item.title if item else cmc.item
+        return as_text(f"CMC {cmc.key} · ") + item_title + f" {cmc.range}"
 
-    def changes(self, thing: Capability) -> list[NotationChange]:
-        item = self._item(thing)
-        return rereading.of_capability(item, thing.range, thing.uncertainty) if item else []
+    def changes(self, cmc: Capability) -> list[NotationChange]:
+        item = self._latest_item(cmc)
+        return rereading.of_capability(item, cmc.range, cmc.uncertainty) if item else []
 
-    def users(self, thing: Capability, changes: list[NotationChange], issued: Certificates) -> list[int]:
-        found = []
-        for pk, frozen in _frozen(issued.filter(procedure=thing.key)):
+    def certificates_using(self, cmc: Capability, changes: list[NotationChange], issued: Certificates) -> list[int]:
+        ids = []
+        for pk, frozen in _frozen_records(issued.filter(procedure=cmc.key)):
             document = frozen["document"]
-            if thing.item in document["items"] and self.held(thing) in document["capabilities"].get(thing.item, ()):
-                found.append(pk)
-        return found
+            if cmc.item in document["items"] and self.contents(cmc) in document["capabilities"].get(cmc.item, ()):
+                ids.append(pk)
+        return ids
 
-    def address(self, thing: Capability) -> str:
-        return reverse("procedure", args=[thing.key])
+    def address(self, cmc: Capability) -> str:
+        return reverse("procedure", args=[cmc.key])
 
-    def choices(self, thing: Capability) -> tuple[str, ...]:
-        item = self._item(thing)
-        return _one_click(said_back.capability(item, thing.range, thing.uncertainty)) if item else ()
+    def choices(self, cmc: Capability) -> tuple[str, ...]:
+        item = self._latest_item(cmc)
+        if item is None:
+            return ()
+        return _ready_choices(said_back.capability(item, cmc.range, cmc.uncertainty))
 
-    def rewrite(self, actor: User, thing: Capability, choice: str) -> None:
-        thing.uncertainty = choice
-        publishing.save_capability(actor, thing)
+    def rewrite(self, actor: User, cmc: Capability, choice: str) -> None:
+        cmc.uncertainty = choice
+        publishing.save_capability(actor, cmc)
 
 
 class ComponentStatements(Stored):
-    things = Row.objects.select_related("record__procedure").defer("record__frozen")
+    subjects = Row.objects.select_related("record__procedure").defer("record__frozen")
     fields = ("of", "accuracy", "deleted")
 
-    def held(self, thing: Row) -> dict[str, str]:
-        return {name: thing.cells.get(name, "") for name in self.fields}
+    def contents(self, row: Row) -> dict[str, str]:
+        return {name: row.cells.get(name, "") for name in self.fields}
 
-    def title(self, thing: Row) -> Text:
-        name = thing.cells.get("name", "")
-        return say("{record} 的附加分量 {name}", "{record}, added component {name}", record=thing.record, name=name)
+    def title(self, row: Row) -> Text:
+        name = row.cells.get("name", "")
+        return say("{record} 的附加分量 {name}", "{record}, added component {name}", record=row.record, name=name)
 
-    def changes(self, thing: Row) -> list[NotationChange]:
-        record = thing.record
+    def changes(self, row: Row) -> list[NotationChange]:
+        record = row.record
         procedure = record.procedure.definition
-        item = procedure.items[thing.item]
-        name = thing.cells.get("of", "")
-        if record.state == State.VOID or not thing.is_live or name not in item.quantities:
+        item = procedure.items[row.item]
+        quantity = row.cells.get("of", "")
+        if record.state == State.VOID or not row.is_live or quantity not in item.quantities:
             return []
 
-        def rows() -> list[RowFigures]:
-            document = Assembly(procedure, record.rows.filter(item=thing.item)).document({})
-            figures = calculate(procedure, document).items.get(thing.item)
+        def calculate_rows() -> list[RowFigures]:
+            document = Assembly(procedure, record.rows.filter(item=row.item)).document({})
+            figures = calculate(procedure, document).items.get(row.item)
             return figures.rows if figures else []
 
-        return rereading.of_limit(item, name, thing.cells["accuracy"], rows)
+        return rereading.of_limit(item, quantity, row.cells["accuracy"], calculate_rows)
 
-    def users(self, thing: Row, changes: list[NotationChange], issued: Certificates) -> list[int]:
-        return list(issued.filter(record=thing.record_id).values_list("pk", flat=True))
+    def certificates_using(self, row: Row, changes: list[NotationChange], issued: Certificates) -> list[int]:
+        return list(issued.filter(record=row.record_id).values_list("pk", flat=True))
 
-    def address(self, thing: Row) -> str:
-        if thing.record.is_editable:
-            return f"{reverse('record-edit', args=[thing.record_id])}#{thing.key}:accuracy"
-        return thing.record.get_absolute_url()
+    def address(self, row: Row) -> str:
+        if row.record.is_editable:
+            grid = reverse("record-edit", args=[row.record_id])
+            return f"{grid}#{row.key}:accuracy"
+        return row.record.get_absolute_url()
 
 
 class ProcedureStatements(Stored):
-    things = ProcedureVersion.objects.all()
+    subjects = ProcedureVersion.objects.all()
 
-    def title(self, thing: ProcedureVersion) -> Text:
-        return thing.definition.title + f" ({thing})"
+    def title(self, version: ProcedureVersion) -> Text:
+        return version.definition.title + f" ({version})"
 
-    def changes(self, thing: ProcedureVersion) -> list[NotationChange]:
-        return rereading.of_procedure(thing.definition)
+    def changes(self, version: ProcedureVersion) -> list[NotationChange]:
+        return rereading.of_procedure(version.definition)
 
-    def users(self, thing: ProcedureVersion, changes: list[NotationChange], issued: Certificates) -> list[int]:
-        items = {change.item for change in changes}
-        every = _frozen(issued.filter(record__procedure=thing))
-        return [pk for pk, frozen in every if "" in items or items & frozen["document"]["items"].keys()]
+    def certificates_using(
+        self, version: ProcedureVersion, changes: list[NotationChange], issued: Certificates
+    ) -> list[int]:
+        changed_items = {change.item for change in changes}
+        concerns_every_record = "" in changed_items  # A change outside any item.
+        ids = []
+        for pk, frozen in _frozen_records(issued.filter(record__procedure=version)):
+            if concerns_every_record or any(key in changed_items for key in frozen["document"]["items"]):
+                ids.append(pk)
+        return ids
 
-    def address(self, thing: ProcedureVersion) -> str:
-        return thing.get_absolute_url()
+    def address(self, version: ProcedureVersion) -> str:
+        return version.get_absolute_url()
 
 
 SOURCES: dict[str, Stored] = {

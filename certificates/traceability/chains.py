@@ -14,7 +14,7 @@ from accounts.models import STAFF, Lab, User
 from certificates.models import Certificate, InHouseLink
 from certificates.traceability import circles, identity, in_house
 from common.db.transactions import writing
-from common.errors import refuse
+from common.errors import Refusal
 from common.rules import rule
 from common.text import Text, quoted
 from equipment import services as equipment
@@ -22,6 +22,7 @@ from equipment.models import Standard, StandardCertificate
 
 OWN_NUMBER = rule("own-number-is-in-house", "stop", __name__)
 
+_NOT_A_VALID_CERTIFICATE = Text("{number} 不是本实验室的有效证书。", "{number} is not a valid certificate of this lab.")
 OF_ANOTHER = Text(
     "{number} 是本实验室为 {instrument} 出具的证书，其出厂编号和管理编号都不是 {own}。若它就是这台标准器，请先把该仪器的管理编号改为 {own}。",
     "{number} is this lab's certificate for {instrument}. Neither the serial nor the management number of that is "
@@ -52,13 +53,14 @@ class Link:
 
 def chain(standard: Standard, day: date, below: frozenset[int] = frozenset()) -> Link:
     """Each step is the certificate that was valid when the step below it was calibrated."""
-    certificate = standard.certificate_on(day)
-    link = InHouseLink.objects.filter(standard_certificate=certificate).first() if certificate else None
-    if link is None or link.pk in below:
-        return Link(standard, certificate, None, [])
-    own = link.certificate
-    used = equipment.standards_in_full().filter(uses__record=own.record_id).order_by("number")
-    return Link(standard, certificate, own, [chain(one, own.calibrated_on, below | {link.pk}) for one in used])
+    entry = standard.certificate_on(day)
+    link = InHouseLink.objects.filter(standard_certificate=entry).first() if entry else None
+    if link is None or link.pk in below:  # `below` holds the links already followed, so that a loop ends.
+        return Link(standard, entry, in_house=None, above=[])
+    certificate = link.certificate
+    upper_standards = equipment.standards_in_full().filter(uses__record=certificate.record_id).order_by("number")
+    above = [chain(upper, certificate.calibrated_on, below | {link.pk}) for upper in upper_standards]
+    return Link(standard, entry, in_house=certificate, above=above)
 
 
 @writing()
@@ -67,12 +69,7 @@ def link_in_house(actor: User, standard: Standard, number: str) -> StandardCerti
     require(actor, *STAFF)
     certificate = identity.certificate_numbered(number)
     if certificate is None or certificate.status != "valid":
-        raise refuse(
-            "{number} 不是本实验室的有效证书。",
-            "{number} is not a valid certificate of this lab.",
-            number=quoted(number),
-            at=("number",),
-        )
+        raise Refusal(_NOT_A_VALID_CERTIFICATE.format(number=quoted(number)), ("number",))
     if not identity.is_certificate_of(certificate, standard):
         raise OWN_NUMBER.refusal(_of_another(certificate, standard), at=("number",))
     entry = StandardCertificate(
@@ -97,9 +94,9 @@ def _certificate_behind(entry: StandardCertificate) -> Certificate | None:
     if identity.names_lab(entry.issuer, Lab.get()):
         raise OWN_NUMBER.refusal(_of_another(certificate, entry.standard), at=("number",))
     on_file = StandardCertificate.objects.filter(pk=entry.pk, number=entry.number)
-    if not (entry.is_namesake or on_file.exists()):  # The lab's own numbers may have caught up with one on file.
-        raise OWN_NUMBER.refusal(_of_another(certificate, entry.standard) + IF_FROM_OUTSIDE, at=("number",))
-    return None
+    if entry.is_namesake or on_file.exists():  # The lab's own numbers may have caught up with one on file.
+        return None
+    raise OWN_NUMBER.refusal(_of_another(certificate, entry.standard) + IF_FROM_OUTSIDE, at=("number",))
 
 
 def _require_faithful(entry: StandardCertificate, certificate: Certificate) -> None:
@@ -111,18 +108,21 @@ def _require_faithful(entry: StandardCertificate, certificate: Certificate) -> N
 
 
 @contextmanager
-def watch_entries(actor: User | None, thing: models.Model) -> Iterator[None]:
+def watch_entries(actor: User | None, entry: models.Model) -> Iterator[None]:
     """A certificate of this lab is in-house also when someone types it in as if it came from outside."""
-    if not isinstance(thing, StandardCertificate) or thing.revoked:
+    if not isinstance(entry, StandardCertificate) or entry.revoked:
         yield
         return
-    link = InHouseLink.objects.filter(standard_certificate=thing).first() if thing.pk else None
-    certificate = link.certificate if link else _certificate_behind(thing)
+    link = InHouseLink.objects.filter(standard_certificate=entry).first() if entry.pk else None
+    if link:
+        _require_faithful(entry, link.certificate)
+        yield
+        return
+    certificate = _certificate_behind(entry)
     if certificate:
-        _require_faithful(thing, certificate)
-    if certificate and not link:
-        circles.require_independent(certificate, thing.standard)
-    yield
-    if certificate and not link:
-        InHouseLink.objects.create(standard_certificate=thing, certificate=certificate)
-        in_house.recall_if_outside(actor, certificate, Standard.objects.get(pk=thing.standard_id))
+        _require_faithful(entry, certificate)
+        circles.require_independent(certificate, entry.standard)
+    yield  # The entry is stored here.
+    if certificate:
+        InHouseLink.objects.create(standard_certificate=entry, certificate=certificate)
+        in_house.recall_if_outside(actor, certificate, Standard.objects.get(pk=entry.standard_id))

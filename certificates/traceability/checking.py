@@ -14,18 +14,18 @@ from records.checking.findings import Assessment
 
 def problems(assessment: Assessment) -> Iterator[Problem]:
     """Each at the first cell that chose the standard."""
-    by_standard: dict[Standard, Place] = {}
-    by_choice: dict[str, Place] = {}
+    place_by_standard: dict[Standard, Place] = {}
+    place_by_choice: dict[str, Place] = {}
     for place, choice in assessment.assembly.choices().items():
         if choice in assessment.chosen:
-            by_standard.setdefault(assessment.chosen[choice].standard, place)
-            by_choice.setdefault(choice, place)
-    for reliance in reliances(assessment.record, by_standard, assessment.day):
-        place = by_standard[reliance.through]
+            place_by_standard.setdefault(assessment.chosen[choice].standard, place)
+            place_by_choice.setdefault(choice, place)
+    for reliance in reliances(assessment.record, place_by_standard.keys(), assessment.day):
+        place = place_by_standard[reliance.through]
         yield from doubts.problems(assessment, reliance, place)
         yield from circles.problems(reliance, place, assessment.lab)
-    for choice, place in by_choice.items():
+    for choice, place in place_by_choice.items():
         yield from in_house.problems(assessment.chosen[choice], place, assessment.lab)
-    yield from corrections.problems(assessment, by_standard)
+    yield from corrections.problems(assessment, place_by_standard)
     for standard in identity.standards_that_are(assessment.record.instrument, assessment.lab):
         yield from in_house.found_outside(assessment, standard)

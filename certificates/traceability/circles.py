@@ -32,7 +32,7 @@ NUMBERED_ALIKE = Text(
 )
 
 
-def _why(reliance: Reliance) -> Text:
+def _circle_in_words(reliance: Reliance) -> Text:
     words = ITSELF if reliance.is_direct else LOOP
     return words.format(name=str(reliance.standard), lower=str(reliance.through))
 
@@ -41,7 +41,7 @@ def problems(reliance: Reliance, place: Place, lab: Lab) -> Iterator[Problem]:
     instrument = reliance.records[0].instrument
     standard = reliance.standard
     if identity.is_the_standard(instrument, standard, lab):
-        yield breach(AGAINST_ITSELF, place, _why(reliance))
+        yield breach(AGAINST_ITSELF, place, _circle_in_words(reliance))
     elif reliance.is_direct and identity.shares_number(instrument, standard):
         yield breach(SAME_NUMBER, place, NUMBERED_ALIKE.format(name=str(standard)), f"same_number.{standard.pk}")
 
@@ -50,4 +50,4 @@ def require_independent(certificate: Certificate, standard: Standard) -> None:
     """Before a certificate of this lab is entered as the standard's."""
     for reliance in behind_certificate(certificate):
         if reliance.standard == standard:
-            raise AGAINST_ITSELF.refusal(_why(reliance), at=("number",))
+            raise AGAINST_ITSELF.refusal(_circle_in_words(reliance), at=("number",))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import date
-from itertools import islice
 
 from django.db.models import Q, QuerySet
 
@@ -15,7 +14,7 @@ from certificates.traceability.recalls import affected, began_after_return, deci
 from certificates.traceability.reliance import Reliance, behind_certificate
 from common.errors import Place
 from common.rules import rule
-from common.text import Text, quoted, say
+from common.text import Text, as_text, quoted, say
 from equipment.models import NEVER_PASSED, QUARANTINED, Standard, StatusChange
 from equipment.services import standards_in_full
 from equipment.status import casts_doubt, doubt_begins, doubt_ends, last_known_good
@@ -66,46 +65,48 @@ RETURNED_UNCHECKED = Text(
     "{name} went back into service after a failed check without passing one, so the upgrade quarantined it again. "
     "Have it checked or calibrated, then lift the quarantine.",
 )
+_UPPER_STANDARD = Text("{upper}（{lower} 的上级标准器）", "{upper}, on which {lower} rests,")
 
 
-def _name(reliance: Reliance) -> Text:
+def _standard_in_words(reliance: Reliance) -> Text:
     if reliance.is_direct:
-        return Text(str(reliance.standard), str(reliance.standard))
-    return say(
-        "{upper}（{lower} 的上级标准器）",
-        "{upper}, on which {lower} rests,",
-        upper=str(reliance.standard),
-        lower=str(reliance.through),
-    )
+        return as_text(str(reliance.standard))
+    return _UPPER_STANDARD.format(upper=str(reliance.standard), lower=str(reliance.through))
 
 
-def _is_cleared_by(reliance: Reliance, recall: Recall) -> bool:
+def _is_cleared_in_recall(reliance: Reliance, recall: Recall) -> bool:
     """An in-house calibration that is found unaffected clears all that rests on it."""
     decisions = decisions_of(recall)
     return any(standing(record, decisions).is_cleared for record in reliance.records)
 
 
 def _recalls_over(reliance: Reliance) -> list[Recall]:
-    covering = reliance.standard.recalls.filter(since__lte=reliance.day, until__gte=reliance.day).order_by("pk")
-    concerned = (recall for recall in covering if recall.standard_certificate in (None, reliance.entry))
-    return [recall for recall in concerned if not began_after_return(reliance.records[-1], recall)]
+    recalls = []
+    for recall in reliance.standard.recalls.filter(since__lte=reliance.day, until__gte=reliance.day).order_by("pk"):
+        is_of_another_certificate = recall.standard_certificate not in (None, reliance.entry)
+        if not is_of_another_certificate and not began_after_return(reliance.records[-1], recall):
+            recalls.append(recall)
+    return recalls
 
 
 def _awaits_mending(assessment: Assessment, reliance: Reliance, recall: Recall) -> bool:
     """The decision to replace a certificate is not met by issuing the same one again."""
-    one = standing(assessment.record, decisions_of(recall))
-    is_replacement = one.decision is None and one.inherited is not None and one.inherited.decision == "replace"
-    is_first = one.inherited is not None and one.inherited.record_id == assessment.record.replaces_id
-    return is_replacement and is_first and not corrections.mends_anything(assessment, reliance)
+    work = standing(assessment.record, decisions_of(recall))
+    if work.decision is not None or work.inherited is None:
+        return False
+    is_replacement = work.inherited.decision == "replace"
+    is_first_correction = work.inherited.record_id == assessment.record.replaces_id
+    return is_replacement and is_first_correction and not corrections.mends_anything(assessment, reliance)
 
 
 def _recall_problems(assessment: Assessment, reliance: Reliance, place: Place) -> Iterator[Problem]:
     for recall in _recalls_over(reliance):
-        about = {"name": _name(reliance), "recall": recall.title}
-        if not _is_cleared_by(reliance, recall):
-            yield breach(UNDER_RECALL, place, RECALLED.format(since=recall.since, until=recall.until, **about))
+        name = _standard_in_words(reliance)
+        if not _is_cleared_in_recall(reliance, recall):
+            message = RECALLED.format(name=name, recall=recall.title, since=recall.since, until=recall.until)
+            yield breach(UNDER_RECALL, place, message)
         elif _awaits_mending(assessment, reliance, recall):
-            yield breach(UNDER_RECALL, place, NOTHING_MENDED.format(**about))
+            yield breach(UNDER_RECALL, place, NOTHING_MENDED.format(name=name, recall=recall.title))
 
 
 def _recorded_on(quarantine: StatusChange) -> date:
@@ -121,12 +122,16 @@ def _recalls_about(quarantine: StatusChange) -> QuerySet[Recall]:
     return quarantine.standard.recalls.filter(opened_on__gte=quarantine.since, standard_certificate=None)
 
 
-def _is_cleared(reliance: Reliance, quarantine: StatusChange) -> bool:
+def _is_cleared_of(reliance: Reliance, quarantine: StatusChange) -> bool:
     if not casts_doubt(quarantine):
         return True
-    every = map(decisions_of, _recalls_about(quarantine))
-    standings = (standing(record, decisions) for decisions in every for record in reliance.records)
-    return any(one.is_cleared and one.was_decided_after(quarantine) for one in standings)
+    for recall in _recalls_about(quarantine):
+        decisions = decisions_of(recall)
+        for record in reliance.records:
+            work = standing(record, decisions)
+            if work.is_cleared and work.was_decided_after(quarantine):
+                return True
+    return False
 
 
 def _is_in_doubtful_period(reliance: Reliance, quarantine: StatusChange) -> bool:
@@ -135,7 +140,7 @@ def _is_in_doubtful_period(reliance: Reliance, quarantine: StatusChange) -> bool
     return doubt_begins(quarantine) <= reliance.day < doubt_ends(quarantine)
 
 
-def _used_despite(reliance: Reliance, quarantine: StatusChange) -> bool:
+def _was_used_despite(reliance: Reliance, quarantine: StatusChange) -> bool:
     """Whether the record's own standard was known to be out of service, which no decision clears."""
     record = reliance.records[0]
     was_backdated = reliance.day < _recorded_on(quarantine)
@@ -144,37 +149,47 @@ def _used_despite(reliance: Reliance, quarantine: StatusChange) -> bool:
     if not quarantine.for_recall:
         return False
     assert quarantine.recorded_at
-    was_finished = record.is_in_review and record.submitted_at and record.submitted_at < quarantine.recorded_at
-    return not (was_finished or _recalls_over(reliance))
+    was_submitted_before = record.submitted_at is not None and record.submitted_at < quarantine.recorded_at
+    if record.is_in_review and was_submitted_before:
+        return False
+    return not _recalls_over(reliance)
 
 
-def _cause(quarantine: StatusChange) -> Text | str:
-    by_hand = quarantine.standard.recalls.filter(standard_certificate=None, found_by=None)
-    recall = by_hand.filter(opened_on__lte=quarantine.since).order_by("pk").last() if quarantine.for_recall else None
+def _pointer_to_recall(quarantine: StatusChange) -> Text | str:
+    if not quarantine.for_recall:
+        return ""
+    opened_by_hand = quarantine.standard.recalls.filter(standard_certificate=None, found_by=None)
+    recall = opened_by_hand.filter(opened_on__lte=quarantine.since).order_by("pk").last()
     return say("原因见{recall}。", " See {recall}.", recall=recall.title) if recall else ""
 
 
-def _quarantine_problems(reliance: Reliance, place: Place, today: date) -> Iterator[Problem]:
+def _quarantine_problem(reliance: Reliance, place: Place, today: date) -> Problem | None:
+    """Of the latest quarantine that stops the work. One decision answers them all."""
     standard = reliance.standard
-    that_day = standard.quarantines_on(reliance.day)
-    out_of_service = standards.out_of_service(_name(reliance), reliance.day, QUARANTINED)
+    name = _standard_in_words(reliance)
+    in_force = standard.quarantines_on(reliance.day)
+    out_of_service = standards.out_of_service(name, reliance.day, QUARANTINED)
     for quarantine in standard.quarantines:
-        if quarantine in that_day and reliance.is_direct and _used_despite(reliance, quarantine):
-            yield breach(standards.IN_SERVICE_THAT_DAY, place, out_of_service + _cause(quarantine) + USE_ANOTHER)
-        elif quarantine.for_recall or quarantine.since > today:
+        was_in_force = quarantine in in_force
+        if was_in_force and reliance.is_direct and _was_used_despite(reliance, quarantine):
+            message = out_of_service + _pointer_to_recall(quarantine) + USE_ANOTHER
+            return breach(standards.IN_SERVICE_THAT_DAY, place, message)
+        if quarantine.for_recall or quarantine.since > today:
             continue  # A recall has a period of its own.
-        elif quarantine in that_day and not _is_cleared(reliance, quarantine):
-            yield breach(BEFORE_QUARANTINE, place, out_of_service + HOW_TO_CLEAR)
-        elif _is_in_doubtful_period(reliance, quarantine) and not _is_cleared(reliance, quarantine):
-            message = QUARANTINED_SINCE.format(name=_name(reliance), since=quarantine.since, day=reliance.day)
-            yield breach(BEFORE_QUARANTINE, place, message + HOW_TO_CLEAR)
+        if was_in_force and not _is_cleared_of(reliance, quarantine):
+            return breach(BEFORE_QUARANTINE, place, out_of_service + HOW_TO_CLEAR)
+        if _is_in_doubtful_period(reliance, quarantine) and not _is_cleared_of(reliance, quarantine):
+            message = QUARANTINED_SINCE.format(name=name, since=quarantine.since, day=reliance.day)
+            return breach(BEFORE_QUARANTINE, place, message + HOW_TO_CLEAR)
+    return None
 
 
 def _retirement_problems(reliance: Reliance, place: Place, today: date) -> Iterator[Problem]:
     standard = reliance.standard
     if not reliance.is_direct or standard.status_on(today) != "retired":
         return
-    retirement = next(change for change in standard.status_changes.all() if change.status == "retired")
+    retirements = [change for change in standard.status_changes.all() if change.status == "retired"]
+    retirement = retirements[0]
     if last_known_good(standard, retirement.since) <= reliance.day < retirement.since:
         message = RETIRED.format(name=str(standard), since=retirement.since, why=quoted(retirement.reason))
         yield breach(RETIRED_SINCE, place, message)
@@ -183,42 +198,64 @@ def _retirement_problems(reliance: Reliance, place: Place, today: date) -> Itera
 def problems(assessment: Assessment, reliance: Reliance, place: Place) -> Iterator[Problem]:
     today = assessment.lab.today()
     yield from _recall_problems(assessment, reliance, place)
-    yield from islice(_quarantine_problems(reliance, place, today), 1)  # The latest. One decision answers them all.
+    quarantine_problem = _quarantine_problem(reliance, place, today)
+    if quarantine_problem:
+        yield quarantine_problem
     yield from _retirement_problems(reliance, place, today)
 
 
 def _unexamined_work(quarantine: StatusChange) -> set[Record]:
     """Valid certificates and records in review that it puts in doubt, and that no recall has taken up."""
-    used = Record.objects.filter(standard_uses__standard=quarantine.standard)
-    used = used.filter(calibrated_on__gte=doubt_begins(quarantine))
-    used = used.filter(Q(calibrated_on__lte=_recorded_on(quarantine)) | Q(calibrated_on__lt=doubt_ends(quarantine)))
-    is_valid = Q(certificate__isnull=False, certificate__withdrawal=None, certificate__replacement=None)
-    work = set(used.filter(is_valid | Q(state__in=IN_REVIEW)).only("state"))
-    for recall in _recalls_about(quarantine) if work else ():
-        for one in affected(recall):
-            if not one.is_settled or one.was_decided_after(quarantine):
-                work.discard(one.record)
-    return work
+    records = Record.objects.filter(standard_uses__standard=quarantine.standard)
+    records = records.filter(calibrated_on__gte=doubt_begins(quarantine))
+    before_it_was_known = Q(calibrated_on__lte=_recorded_on(quarantine))
+    before_doubt_ended = Q(calibrated_on__lt=doubt_ends(quarantine))
+    records = records.filter(before_it_was_known | before_doubt_ended)
+    has_valid_certificate = Q(certificate__isnull=False, certificate__withdrawal=None, certificate__replacement=None)
+    unexamined = set(records.filter(has_valid_certificate | Q(state__in=IN_REVIEW)).only("state"))
+    if not unexamined:
+        return unexamined
+    for recall in _recalls_about(quarantine):
+        for work in affected(recall):
+            if not work.is_settled or work.was_decided_after(quarantine):
+                unexamined.discard(work.record)
+    return unexamined
+
+
+def _work_in_doubt(standard: Standard, today: date) -> Text | None:
+    records: set[Record] = set()
+    quarantine_dates = []
+    for quarantine in standard.quarantines:
+        if casts_doubt(quarantine) and quarantine.since <= today:
+            unexamined = _unexamined_work(quarantine)
+            if unexamined:
+                records |= unexamined
+                quarantine_dates.append(quarantine.since)
+    if not records:
+        return None
+    waiting = sum(record.is_in_review for record in records)
+    issued = len(records) - waiting
+    return WORK_IN_DOUBT.format(name=str(standard), since=min(quarantine_dates), issued=issued, waiting=waiting)
 
 
 def unexamined_quarantines(today: date) -> Iterator[tuple[Standard, Text]]:
     """What the manager has yet to decide, for each standard that is or was quarantined."""
     for standard in standards_in_full().filter(status_changes__status=QUARANTINED).distinct():
-        reasons = [one.why for one in standard.quarantines_on(today)]
+        reasons = [quarantine.why for quarantine in standard.quarantines_on(today)]
         if NEVER_PASSED in reasons and standard.status_on(today) == QUARANTINED:
             yield standard, RETURNED_UNCHECKED.format(name=str(standard))
-        begun = (one for one in standard.quarantines if casts_doubt(one) and one.since <= today)
-        by_quarantine = {one: _unexamined_work(one) for one in begun}
-        work = {record for records in by_quarantine.values() for record in records}
-        if work:
-            since = min(one.since for one, records in by_quarantine.items() if records)
-            waiting = sum(record.is_in_review for record in work)
-            counts = {"issued": len(work) - waiting, "waiting": waiting}
-            yield standard, WORK_IN_DOUBT.format(name=str(standard), since=since, **counts)
+        message = _work_in_doubt(standard, today)
+        if message:
+            yield standard, message
 
 
 def recalls_awaiting(certificate: Certificate) -> list[Recall]:
     """The open recalls that reach this certificate, by any chain, and have not settled it."""
-    reaching = {recall for reliance in behind_certificate(certificate) for recall in _recalls_over(reliance)}
-    still_open = sorted((recall for recall in reaching if not recall.closed_on), key=lambda recall: recall.pk)
-    return [recall for recall in still_open if not standing(certificate.record, decisions_of(recall)).is_settled]
+    reaching: set[Recall] = set()
+    for reliance in behind_certificate(certificate):
+        reaching.update(_recalls_over(reliance))
+    awaiting = []
+    for recall in sorted(reaching, key=lambda recall: recall.pk):
+        if not recall.closed_on and not standing(certificate.record, decisions_of(recall)).is_settled:
+            awaiting.append(recall)
+    return awaiting

@@ -23,7 +23,7 @@ from procedures.engine.calculation.budget_terms.standards import standard_term
 from procedures.engine.calculation.checks import functions
 from procedures.engine.calculation.figures import Problem, Problems, RowFigures, breach
 from procedures.engine.calculation.verdicts import last_states
-from procedures.engine.comparison import comparisons
+from procedures.engine.comparison import Meaning, comparisons
 from procedures.engine.schema import BudgetTerm, Function, Item, StandardRole
 from procedures.metrology.rounding import brief
 from procedures.metrology.units import unit
@@ -63,14 +63,14 @@ CURE = Text("请放宽该指标，或调整后重新校准。", " Widen the stat
 
 
 @dataclass(frozen=True)
-class _Found:
+class _PointFinding:
     """What a certificate found at one point, beside what the standard's statement allows there. In coherent SI."""
 
     item: Item
     row: RowFigures
     error: Fraction
     expanded: Fraction
-    stated: str
+    statement: str
     allowed: Fraction
 
     @property
@@ -78,12 +78,14 @@ class _Found:
         return abs(self.error) > self.allowed
 
     @property
-    def excess(self) -> float:
+    def share_of_allowed(self) -> float:
+        """Of the error or of U, whichever is larger. Above 1, the point does not confirm the statement."""
         size = max(abs(self.error), self.expanded)
         return float(size / self.allowed) if self.allowed else float("inf")
 
 
 def _is_only(kind: Function, words: str) -> bool:
+    """Whether the words plainly mean this kind, so that a role that needs the other would refuse them."""
     other: Function = "ac" if kind == "dc" else "dc"
     return functions.mismatch(StandardRole(title=Text("", ""), function=(other,)), "", words) is not None
 
@@ -96,71 +98,100 @@ def _is_about(item: Item, function: str) -> bool:
     return not (ac_for_dc or dc_for_ac)
 
 
-def _found_at(
-    item: Item, row: RowFigures, name: str, is_relative: bool, standard: document.StandardData
-) -> _Found | None:
-    """None where the statement does not reach this point."""
-    sensor = next((term.thermocouple for term in item.budget if term.thermocouple), "")
-    term = BudgetTerm(kind="standard", of=(item.point_name,), role="itself", thermocouple=sensor)
+def _finding_at(
+    item: Item, row: RowFigures, error_name: str, is_relative: bool, standard: document.StandardData
+) -> _PointFinding | None:
+    """None where the statement does not reach this point. It is read as if the standard served there."""
+    thermocouples = [term.thermocouple for term in item.budget if term.thermocouple]
+    thermocouple = thermocouples[0] if thermocouples else ""
+    term = BudgetTerm(kind="standard", of=(item.point_name,), role="itself", thermocouple=thermocouple)
     trial = replace(row, ranges_used={}, services=[])  # The row keeps only the standards that served it.
     try:
         standard_term(item, term, trial, StandardRole(title=item.title), standard, (), Problems())
     except Refusal:
         return None
     service = trial.services[-1]
-    figure = row.results[name]
-    scale = unit(item.unit_of(name)).factor * (abs(row.value(item.point_name)) if is_relative else 1)
-    return _Found(item, row, figure.value * scale, Fraction(figure.U or 0) * scale, service.stated.typed, service.size)
+    error = row.results[error_name]
+    to_si = unit(item.unit_of(error_name)).factor
+    if is_relative:
+        to_si *= abs(row.value(item.point_name))
+    return _PointFinding(
+        item=item,
+        row=row,
+        error=error.value * to_si,
+        expanded=Fraction(error.U or 0) * to_si,
+        statement=service.stated.typed,
+        allowed=service.size,
+    )
 
 
 def _error_of(item: Item) -> tuple[str, bool] | None:
     """The result that is the item's error or correction, and whether it is a relative one."""
-    meanings = {name: meaning for one in comparisons(item) for name, meaning in one.results.items()}
-    point = unit(item.unit_of(item.point_name)).dimension
-    for name, meaning in meanings.items():
-        if not meaning.startswith("relative") and unit(item.unit_of(name)).dimension == point:
+    meanings: dict[str, Meaning] = {}
+    for comparison in comparisons(item):
+        meanings.update(comparison.results)
+    relative = [name for name, meaning in meanings.items() if meaning.startswith("relative")]
+    point_dimension = unit(item.unit_of(item.point_name)).dimension
+    for name in meanings:
+        if name not in relative and unit(item.unit_of(name)).dimension == point_dimension:
             return name, False
-    return next(((name, True) for name, meaning in meanings.items() if meaning.startswith("relative")), None)
+    if relative:
+        return relative[0], True
+    return None
 
 
-def _findings(assessment: Assessment, standard: document.StandardData, *, as_found: bool = False) -> Iterator[_Found]:
+def _findings(
+    assessment: Assessment, standard: document.StandardData, *, as_found: bool = False
+) -> Iterator[_PointFinding]:
     for figures in assessment.calculation.items.values():
-        error = _error_of(figures.item)
-        if error is None or not _is_about(figures.item, standard.function):
+        item = figures.item
+        error = _error_of(item)
+        if error is None or not _is_about(item, standard.function):
             continue
-        for row in figures.rows if as_found else last_states(figures.item, figures.rows):
-            found = _found_at(figures.item, row, *error, standard) if row.results else None
-            if found:
-                yield found
+        error_name, is_relative = error
+        rows = figures.rows if as_found else last_states(item, figures.rows)
+        for row in rows:
+            if not row.results:
+                continue
+            finding = _finding_at(item, row, error_name, is_relative, standard)
+            if finding:
+                yield finding
 
 
-def _in_words(found: _Found, certificate: Certificate, standard: Standard) -> Text:
-    symbol = found.item.unit_of(found.item.point_name)
+def _in_words(finding: _PointFinding, certificate: Certificate, standard: Standard) -> Text:
+    item = finding.item
+    symbol = item.unit_of(item.point_name)
     factor = unit(symbol).factor
-    by_error = found.is_outside
-    words = ERROR_TOO_LARGE if by_error else U_TOO_LARGE
+    if finding.is_outside:
+        words = ERROR_TOO_LARGE
+        size = finding.error
+    else:
+        words = U_TOO_LARGE
+        size = finding.expanded
     return words.format(
         number=certificate.number,
         name=str(standard),
-        at=f"{values.printed(found.item, found.row, found.item.point_name)} {symbol}",
-        found=f"{brief((found.error if by_error else found.expanded) / factor, 3)} {symbol}",
-        stated=found.stated,
-        allowed=f"{brief(found.allowed / factor, 3)} {symbol}",
+        at=f"{values.printed(item, finding.row, item.point_name)} {symbol}",
+        found=f"{brief(size / factor, digits=3)} {symbol}",
+        stated=finding.statement,
+        allowed=f"{brief(finding.allowed / factor, digits=3)} {symbol}",
     )
 
 
-def _worst(findings: Iterable[_Found]) -> _Found | None:
-    return max(findings, key=lambda found: found.excess, default=None)
+def _worst(findings: Iterable[_PointFinding]) -> _PointFinding | None:
+    return max(findings, key=lambda finding: finding.share_of_allowed, default=None)
 
 
 def _linked_problem(chosen: Chosen, certificate: Certificate, place: Place) -> Problem | None:
-    about = {"name": str(chosen.standard), "number": certificate.number}
+    name = str(chosen.standard)
     if certificate.status != "valid":
-        return breach(STILL_VALID, place, NO_LONGER_VALID.format(status=certificate.badge.words, **about))
+        message = NO_LONGER_VALID.format(name=name, number=certificate.number, status=certificate.badge.words)
+        return breach(STILL_VALID, place, message)
     if chosen.day < certificate.calibrated_on:
-        return breach(STILL_VALID, place, NOT_YET_CALIBRATED.format(day=certificate.calibrated_on, **about))
+        message = NOT_YET_CALIBRATED.format(name=name, number=certificate.number, day=certificate.calibrated_on)
+        return breach(STILL_VALID, place, message)
     findings = _findings(Assessment(certificate.record), chosen.as_document())
-    worst = _worst(found for found in findings if found.excess > 1)
+    worst = _worst(finding for finding in findings if finding.share_of_allowed > 1)
     if worst is None:
         return None
     return breach(OUTSIDE_ITS_STATEMENT, place, _in_words(worst, certificate, chosen.standard) + CURE)
@@ -171,9 +202,9 @@ def own_certificates(standard: Standard, day: date, lab: Lab) -> list[Certificat
     instruments = identity.instruments_that_are(standard, lab)
     if not instruments:
         return []
-    outside = standard.certificates.filter(revoked=False, in_house=None, valid_from__lte=day).first()
-    period = (outside.valid_from if outside else date.min, day)
-    own = Certificate.objects.filter(instrument__in=instruments, calibrated_on__range=period)
+    last_from_outside = standard.certificates.filter(revoked=False, in_house=None, valid_from__lte=day).first()
+    since = last_from_outside.valid_from if last_from_outside else date.min
+    own = Certificate.objects.filter(instrument__in=instruments, calibrated_on__range=(since, day))
     return list(own.filter(withdrawal=None, replacement=None).order_by("-calibrated_on", "-pk"))
 
 
@@ -181,7 +212,7 @@ def _last_found_problem(chosen: Chosen, place: Place, lab: Lab) -> Problem | Non
     """An error that this lab has found counts, whichever certificate the standard rests on."""
     for certificate in own_certificates(chosen.standard, chosen.day, lab):
         findings = list(_findings(Assessment(certificate.record), chosen.as_document()))
-        worst = _worst(found for found in findings if found.is_outside)
+        worst = _worst(finding for finding in findings if finding.is_outside)
         if worst:
             return breach(OUTSIDE_ITS_STATEMENT, place, _in_words(worst, certificate, chosen.standard) + CURE)
         if findings:
@@ -194,14 +225,15 @@ def problems(chosen: Chosen, place: Place, lab: Lab) -> Iterator[Problem]:
         return
     link = InHouseLink.objects.filter(standard_certificate=chosen.certificate).first()
     problem = _linked_problem(chosen, link.certificate, place) if link else None
-    problem = problem or _last_found_problem(chosen, place, lab)
+    if problem is None:
+        problem = _last_found_problem(chosen, place, lab)
     if problem:
         yield problem
 
 
 def _functions_of(standard: Standard, day: date) -> list[Chosen]:
-    named = dict.fromkeys(part.function for part in standard.ranges.all())
-    return [Chosen(standard, function, day) for function in named]
+    distinct_functions = dict.fromkeys(part.function for part in standard.ranges.all())
+    return [Chosen(standard, function, day) for function in distinct_functions]
 
 
 def _statements_on(standard: Standard, day: date) -> list[document.StandardData]:
@@ -217,30 +249,33 @@ def _statements_last_issued(standard: Standard, until: date) -> Iterator[documen
         return
     then = Assessment(last.record)
     choices = then.assembly.choices()
-    for role, stated in then.document.standards.items():
+    for role, statement in then.document.standards.items():
         choice = choices.get(("standards", role), "")
         if standard_id(choice) == standard.pk:
-            yield stated.model_copy(update={"function": choice.partition(":")[2]})
+            _, _, function = choice.partition(":")
+            yield statement.model_copy(update={"function": function})
 
 
-def _errors_outside(assessment: Assessment, statements: Iterable[document.StandardData]) -> Iterator[_Found]:
+def _errors_outside(assessment: Assessment, statements: Iterable[document.StandardData]) -> Iterator[_PointFinding]:
     """The worst for each, counting those found before an adjustment."""
-    for stated in statements:
-        worst = _worst(found for found in _findings(assessment, stated, as_found=True) if found.is_outside)
+    for statement in statements:
+        findings = _findings(assessment, statement, as_found=True)
+        worst = _worst(finding for finding in findings if finding.is_outside)
         if worst:
             yield worst
 
 
 def found_outside(assessment: Assessment, standard: Standard) -> Iterator[Problem]:
     """For a record whose instrument is this standard."""
-    for found in _errors_outside(assessment, _statements_on(standard, assessment.day)):
-        yield breach(FOUND_OUTSIDE, found.row.place, FOUND.format(name=str(standard), stated=found.stated))
+    for finding in _errors_outside(assessment, _statements_on(standard, assessment.day)):
+        yield breach(FOUND_OUTSIDE, finding.row.place, FOUND.format(name=str(standard), stated=finding.statement))
 
 
 def recall_if_outside(actor: User | None, certificate: Certificate, standard: Standard) -> None:
     """For a certificate of this standard. Earlier work relied on the statements that were in force until then."""
     day = certificate.calibrated_on
-    statements = [*_statements_on(standard, day - timedelta(days=1)), *_statements_last_issued(standard, day)]
+    statements = _statements_on(standard, day - timedelta(days=1))
+    statements.extend(_statements_last_issued(standard, day))
     worst = _worst(_errors_outside(Assessment(certificate.record), statements))
     if worst:
         recalls.recall_found_outside(actor, standard, certificate, _in_words(worst, certificate, standard))
@@ -248,4 +283,7 @@ def recall_if_outside(actor: User | None, certificate: Certificate, standard: St
 
 def unsupported(standard: Standard, lab: Lab) -> list[Text]:
     """For the standard's page: each function that cannot be used today, and why."""
-    return [found.message for chosen in _functions_of(standard, lab.today()) for found in problems(chosen, (), lab)]
+    reasons = []
+    for chosen in _functions_of(standard, lab.today()):
+        reasons += [problem.message for problem in problems(chosen, (), lab)]
+    return reasons

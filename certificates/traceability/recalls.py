@@ -17,9 +17,9 @@ from accounts.models import Lab, Role, User
 from certificates.models import Certificate, InHouseLink, Recall, RecallDecision
 from certificates.traceability.reliance import entry_behind
 from common.db.transactions import writing
-from common.errors import located, refuse, require_known
+from common.errors import Refusal, located, refuse, require_known
 from common.rules import rule
-from common.text import Text, say
+from common.text import Text
 from equipment.models import QUARANTINED, RECALL_OPENED, Customer, Standard, StandardCertificate, StatusChange, stored
 from equipment.services import standards_in_full
 from equipment.status import last_known_good, store_status
@@ -36,10 +36,20 @@ UNAFFECTED = "unaffected"
 REVOKED = Text("溯源证书 {number} 已作废", "Its certificate {number} is revoked")
 VALIDITY_CHANGED = Text("溯源证书 {number} 的有效期已更改", "The validity of its certificate {number} was changed")
 DECISION_ON = Text("对 {record} 的处置", "Decision on {record}")
+_ENDS_AFTER_TODAY = Text(
+    "截止日期不能晚于今天。标准器自今天起隔离，此后不能再用。",
+    "It cannot end after today. The standard is quarantined from today, so no later work can use it.",
+)
+_NOT_CARRIED_OUT = Text(
+    "还有 {n} 份记录未作决定，或决定尚未执行。",
+    "{n} records still have no decision, or one that is not yet carried out.",
+)
 
 
 @dataclass
 class Affected:
+    """A piece of work that a recall reaches."""
+
     record: Record
     through: list[Standard]  # the in-house standards between it and the one recalled
     decision: RecallDecision | None = None
@@ -67,7 +77,9 @@ class Affected:
 
     def was_decided_after(self, quarantine: StatusChange) -> bool:
         """An earlier decision, also one of the same day, was made without knowing of it."""
-        decision = self.decision or self.inherited
+        decision = self.decision
+        if decision is None:
+            decision = self.inherited
         if decision is None or decision.decided_at is None:
             return False
         return quarantine.recorded_at is None or quarantine.recorded_at < decision.decided_at
@@ -80,10 +92,9 @@ class Affected:
             return True
         if certificate is None or self.decision is None:
             return self.is_cleared
-        decided = self.decision.decision
-        if decided == "recalibrate":
+        if self.decision.decision == "recalibrate":
             return _is_recalibrated(certificate)
-        return decided in (UNAFFECTED, "informed")
+        return self.decision.decision in (UNAFFECTED, "informed")
 
 
 def _items_of(certificate: Certificate) -> set[str]:
@@ -95,8 +106,10 @@ def _is_recalibrated(certificate: Certificate) -> bool:
     later = certificate.instrument.certificates.filter(
         procedure=certificate.procedure, calibrated_on__gte=certificate.calibrated_on, withdrawal=None, replaces=None
     )
-    done = {key for one in later.filter(pk__gt=certificate.pk) for key in _items_of(one)}
-    return _items_of(certificate) <= done
+    items_left = _items_of(certificate)
+    for recalibration in later.filter(pk__gt=certificate.pk):
+        items_left -= _items_of(recalibration)
+    return not items_left
 
 
 def began_after_return(record: Record, recall: Recall) -> bool:
@@ -104,12 +117,17 @@ def began_after_return(record: Record, recall: Recall) -> bool:
     if record.calibrated_on != recall.until or recall.standard_certificate_id:
         return False
     standard = recall.standard
-    that_day = [one for one in standard.quarantines if one.since == recall.until == recall.opened_on]
-    returns = standard.returns_after(max(that_day, key=lambda one: one.pk)) if that_day else []
-    return any(back.recorded_at and back.recorded_at < history.opened_at(record) for back in returns)
+    that_day = [quarantine for quarantine in standard.quarantines if quarantine.since == recall.until]
+    if not that_day or recall.opened_on != recall.until:
+        return False
+    last_quarantine = max(that_day, key=lambda quarantine: quarantine.pk)
+    for return_to_service in standard.returns_after(last_quarantine):
+        if return_to_service.recorded_at and return_to_service.recorded_at < history.opened_at(record):
+            return True
+    return False
 
 
-def _users(standard: Standard, since: date, until: date) -> list[Record]:
+def records_using(standard: Standard, since: date, until: date) -> list[Record]:
     records = Record.objects.filter(standard_uses__standard=standard, calibrated_on__range=(since, until))
     records = records.exclude(state=State.VOID).order_by("calibrated_on", "pk")
     records = records.select_related(
@@ -118,35 +136,50 @@ def _users(standard: Standard, since: date, until: date) -> list[Record]:
     return list(records.defer("frozen", "certificate__snapshot", "certificate__replacement__snapshot"))
 
 
-def _resting_on(entry: StandardCertificate, since: date, until: date) -> list[Record]:
+def _records_resting_on(entry: StandardCertificate, since: date, until: date) -> list[Record]:
     """A newer certificate from elsewhere may have taken over before this one ran out."""
     standard = standards_in_full().get(pk=entry.standard_id)
-    users = _users(standard, since, until)
-    return [
-        record for record in users if entry_behind(record, standard, record.calibrated_on or since) in (entry, None)
-    ]
+    records = []
+    for record in records_using(standard, since, until):
+        its_entry = entry_behind(record, standard, record.calibrated_on or since)
+        if its_entry is None or its_entry == entry:
+            records.append(record)
+    return records
+
+
+def served_by(entry: StandardCertificate) -> list[Record]:
+    return _records_resting_on(entry, entry.valid_from, entry.valid_until)
+
+
+def _records_reached_directly(recall: Recall) -> list[Record]:
+    if recall.standard_certificate:
+        return _records_resting_on(recall.standard_certificate, recall.since, recall.until)
+    records = records_using(recall.standard, recall.since, recall.until)
+    return [record for record in records if not began_after_return(record, recall)]
+
+
+def _in_house_entries() -> dict[int, list[StandardCertificate]]:
+    """By the id of the record that calibrated the standard."""
+    entries: dict[int, list[StandardCertificate]] = {}
+    for link in InHouseLink.objects.select_related("certificate", "standard_certificate__standard"):
+        entries.setdefault(link.certificate.record_id, []).append(link.standard_certificate)
+    return entries
 
 
 def affected(recall: Recall) -> list[Affected]:
     """A standard calibrated against a bad one carries the fault for as long as that certificate served."""
-    if recall.standard_certificate:
-        first = _resting_on(recall.standard_certificate, recall.since, recall.until)
-    else:
-        users = _users(recall.standard, recall.since, recall.until)
-        first = [record for record in users if not began_after_return(record, recall)]
-    found = {record.pk: Affected(record, []) for record in first}
-    links: dict[int, list[StandardCertificate]] = {}
-    for link in InHouseLink.objects.select_related("certificate", "standard_certificate__standard"):
-        links.setdefault(link.certificate.record_id, []).append(link.standard_certificate)
-    queue = list(found.values())
-    for one in queue:
-        for entry in links.get(one.record.pk, ()):
-            for record in _resting_on(entry, entry.valid_from, entry.valid_until):
-                if record.pk not in found:
-                    found[record.pk] = Affected(record, [*one.through, entry.standard])
-                    queue.append(found[record.pk])
+    reached = {record.pk: Affected(record, through=[]) for record in _records_reached_directly(recall)}
+    in_house_entries = _in_house_entries()
+    queue = list(reached.values())
+    for upper in queue:  # It grows as the chain is followed down.
+        for entry in in_house_entries.get(upper.record.pk, ()):
+            for record in served_by(entry):
+                if record.pk not in reached:
+                    lower = Affected(record, through=[*upper.through, entry.standard])
+                    reached[record.pk] = lower
+                    queue.append(lower)
     decisions = decisions_of(recall)
-    return [standing(one.record, decisions, one.through) for one in found.values()]
+    return [standing(work.record, decisions, work.through) for work in queue]
 
 
 def decisions_of(recall: Recall) -> dict[int, RecallDecision]:
@@ -155,29 +188,32 @@ def decisions_of(recall: Recall) -> dict[int, RecallDecision]:
 
 def standing(record: Record, decisions: Mapping[int, RecallDecision], through: Sequence[Standard] = ()) -> Affected:
     """A record with what one recall has decided of it."""
-    corrected = reversed(history.lineage(record)[:-1])
-    inherited = next((decisions[one.pk] for one in corrected if one.pk in decisions), None)
+    inherited = None
+    for original in history.lineage(record)[:-1]:  # Oldest first, so the nearest decision stands.
+        if original.pk in decisions:
+            inherited = decisions[original.pk]
     return Affected(record, list(through), decisions.get(record.pk), inherited)
 
 
 def outstanding(recall: Recall) -> list[Affected]:
-    return [one for one in affected(recall) if not one.is_settled]
+    return [work for work in affected(recall) if not work.is_settled]
 
 
 def open_ones() -> QuerySet[Recall]:
     """A closed one counts while a record that was typed up afterwards waits for its decision."""
-    decided = RecallDecision.objects.filter(recall=OuterRef(OuterRef("pk")), record=OuterRef("pk"))
-    waiting = Record.objects.filter(
-        ~Exists(decided),
+    recall_id = OuterRef(OuterRef("pk"))  # Two queries out: a decision, of a record, of a recall.
+    its_decision = RecallDecision.objects.filter(recall=recall_id, record=OuterRef("pk"))
+    undecided_records = Record.objects.filter(
+        ~Exists(its_decision),
         state__in=(*EDITABLE, *IN_REVIEW),
         replaces=None,
         standard_uses__standard=OuterRef("standard"),
         calibrated_on__gte=OuterRef("since"),
         calibrated_on__lte=OuterRef("until"),
     )
-    closed = Recall.objects.filter(Exists(waiting), standard_certificate=None, closed_on__isnull=False)
-    come_back = [recall.pk for recall in closed if outstanding(recall)]
-    return Recall.objects.filter(Q(closed_on=None) | Q(pk__in=come_back)).select_related("standard").order_by("pk")
+    closed = Recall.objects.filter(Exists(undecided_records), standard_certificate=None, closed_on__isnull=False)
+    revived_ids = [recall.pk for recall in closed if outstanding(recall)]
+    return Recall.objects.filter(Q(closed_on=None) | Q(pk__in=revived_ids)).select_related("standard").order_by("pk")
 
 
 def take_out_of_service(actor: User | None, recall: Recall) -> None:
@@ -204,11 +240,7 @@ def open_recall(actor: User, recall: Recall) -> Recall:
     if recall.until < recall.since:
         raise refuse("截止日期不能早于起始日期。", "It cannot end before it starts.", at=("until",))
     if recall.until > Lab.get().today():
-        raise refuse(
-            "截止日期不能晚于今天。标准器自今天起隔离，此后不能再用。",
-            "It cannot end after today. The standard is quarantined from today, so no later work can use it.",
-            at=("until",),
-        )
+        raise Refusal(_ENDS_AFTER_TODAY, ("until",))
     _open(actor, recall)
     take_out_of_service(actor, recall)
     return recall
@@ -216,15 +248,18 @@ def open_recall(actor: User, recall: Recall) -> Recall:
 
 def recall_unsupported(actor: User | None, entry: StandardCertificate, resting: list[Record]) -> None:
     """Opens a recall for those of these records whose valid certificate this entry no longer supports."""
-    issued = [record.certificate for record in resting if hasattr(record, "certificate")]
-    days = [one.calibrated_on for one in issued if one.status == "valid"]
-    lost = [day for day in days if entry.revoked or not entry.valid_from <= day <= entry.valid_until]
-    if not lost:
+    certificates = [record.certificate for record in resting if hasattr(record, "certificate")]
+    days = [certificate.calibrated_on for certificate in certificates if certificate.status == "valid"]
+    unsupported_days = [day for day in days if entry.revoked or not entry.valid_from <= day <= entry.valid_until]
+    if not unsupported_days:
         return
-    words = REVOKED if entry.revoked else VALIDITY_CHANGED
-    finding = _in_both_languages(words.format(number=entry.number))
+    finding = REVOKED if entry.revoked else VALIDITY_CHANGED
     recall = Recall(
-        standard=entry.standard, standard_certificate=entry, since=min(lost), until=max(lost), finding=finding
+        standard=entry.standard,
+        standard_certificate=entry,
+        since=min(unsupported_days),
+        until=max(unsupported_days),
+        finding=_in_both_languages(finding.format(number=entry.number)),
     )
     _open(actor, recall)
 
@@ -236,57 +271,69 @@ def recall_found_outside(actor: User | None, standard: Standard, certificate: Ce
         return
     found_on = certificate.calibrated_on
     good_on = last_known_good(standard, found_on)
-    users = _users(standard, good_on, date.max)
-    done = [one.calibrated_on for one in users if one.calibrated_on and (one.calibrated_on <= found_on or one.frozen)]
+    days = []
+    for record in records_using(standard, good_on, date.max):
+        day = record.calibrated_on
+        if day and (day <= found_on or record.frozen):
+            days.append(day)
     if good_on != date.min:  # Work that is typed up later may fall anywhere in between.
-        done += [good_on, found_on - timedelta(days=1)]
-    if done:
-        recall = Recall(standard=standard, found_by=certificate, since=min(done), until=max(done))
+        days += [good_on, found_on - timedelta(days=1)]
+    if days:
+        recall = Recall(standard=standard, found_by=certificate, since=min(days), until=max(days))
         recall.finding = _in_both_languages(finding)
         _open(actor, recall)
 
 
-def served_by(entry: StandardCertificate) -> list[Record]:
-    return _resting_on(entry, entry.valid_from, entry.valid_until)
-
-
 @contextmanager
-def watch_certificates(actor: User | None, thing: models.Model) -> Iterator[None]:
+def watch_certificates(actor: User | None, entry: models.Model) -> Iterator[None]:
     """Around every stored change, so that it holds however a standard's certificate is revoked or cut short."""
-    if not isinstance(thing, StandardCertificate):
+    if not isinstance(entry, StandardCertificate):
         yield
         return
-    before = StandardCertificate.objects.filter(pk=thing.pk, revoked=False).first()
+    before = StandardCertificate.objects.filter(pk=entry.pk, revoked=False).first()
     resting = served_by(before) if before else []
-    yield
-    recall_unsupported(actor, thing, resting)
+    yield  # The entry is stored here.
+    recall_unsupported(actor, entry, resting)
 
 
 def set_closed(actor: User | None, recall: Recall, closed: bool) -> None:
-    if closed != bool(recall.closed_on):
-        recall.closed_on = Lab.get().today() if closed else None
-        audit.save(actor, recall, Text("结束调查", "Closed it") if closed else Text("重新开启", "Reopened it"))
+    if closed and not recall.closed_on:
+        recall.closed_on = Lab.get().today()
+        audit.save(actor, recall, Text("结束调查", "Closed it"))
+    elif not closed and recall.closed_on:
+        recall.closed_on = None
+        audit.save(actor, recall, Text("重新开启", "Reopened it"))
 
 
 def close_settled(actor: User) -> None:
     """After a certificate is issued, replaced or withdrawn, which may be what a decision was waiting for."""
     has_begun = Q(decisions__isnull=False) | Q(standard_certificate__isnull=False)
     for recall in Recall.objects.filter(has_begun, closed_on=None).distinct():
-        set_closed(actor, recall, not outstanding(recall))
+        set_closed(actor, recall, closed=not outstanding(recall))
 
 
 @writing()
 def close(actor: User, recall: Recall) -> None:
     require(actor, Role.MANAGER, Role.REVIEWER)
-    left = len(outstanding(recall))
-    if left:
-        message = say(
-            "还有 {n} 份记录未作决定，或决定尚未执行。",
-            "{n} records still have no decision, or one that is not yet carried out.",
-            n=left,
-        )
-        raise OPEN_UNTIL_CARRIED_OUT.refusal(message)
-    set_closed(actor, recall, True)
+    unsettled = outstanding(recall)
+    if unsettled:
+        raise OPEN_UNTIL_CARRIED_OUT.refusal(_NOT_CARRIED_OUT.format(n=len(unsettled)))
+    set_closed(actor, recall, closed=True)
+
+
+def _store_decision(actor: User, recall: Recall, work: Affected, decision: str, note: str) -> None:
+    if work.decision is None:
+        work.decision = RecallDecision(recall=recall, record=work.record)
+    row = work.decision
+    is_repeated = row.decision == decision and row.note == note and row.by_id == actor.pk
+    row.decision = decision
+    row.note = note
+    row.by = actor
+    row.decided_at = timezone.now()
+    action = DECISION_ON.format(record=str(work.record))
+    audit.save(actor, row, action, under=recall)
+    if is_repeated:  # No field shows a change, but it now covers what has happened since.
+        audit.log(actor, action, recall, reason=note)
 
 
 @writing()
@@ -295,18 +342,9 @@ def decide(actor: User, recall: Recall, record_ids: list[int], decision: str, no
     with located("decision"):
         require_known(decision, RecallDecision.WORDINGS["decision"])
     recall.refresh_from_db()
-    concerned = {one.record.pk: one for one in affected(recall)}
-    if not record_ids or not set(record_ids) <= concerned.keys():
+    work_by_id = {work.record.pk: work for work in affected(recall)}
+    if not record_ids or any(pk not in work_by_id for pk in record_ids):
         raise refuse("请从列表中勾选记录。", "Tick records from the list.")
-    for one in (concerned[pk] for pk in set(record_ids)):
-        one.decision = one.decision or RecallDecision(recall=recall, record=one.record)
-        is_repeated = (one.decision.decision, one.decision.note, one.decision.by_id) == (decision, note, actor.pk)
-        one.decision.decision = decision
-        one.decision.note = note
-        one.decision.by = actor
-        one.decision.decided_at = timezone.now()
-        action = DECISION_ON.format(record=str(one.record))
-        audit.save(actor, one.decision, action, under=recall)
-        if is_repeated:  # No field shows a change, but it now covers what has happened since.
-            audit.log(actor, action, recall, reason=note)
-    set_closed(actor, recall, all(one.is_settled for one in concerned.values()))
+    for pk in set(record_ids):
+        _store_decision(actor, recall, work_by_id[pk], decision, note)
+    set_closed(actor, recall, closed=all(work.is_settled for work in work_by_id.values()))

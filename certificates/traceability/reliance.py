@@ -16,7 +16,7 @@ from records.models import Record
 class Reliance:
     standard: Standard
     day: date
-    entry: StandardCertificate | None
+    entry: StandardCertificate | None  # the standard's certificate on that day
     in_house: Certificate | None  # the certificate behind `entry`, where this lab issued it
     # From the record in question up to the one that used this standard.
     records: tuple[Record, ...]
@@ -31,9 +31,12 @@ class Reliance:
 def entry_behind(record: Record, standard: Standard, day: date) -> StandardCertificate | None:
     """The standard's certificate that an issued record printed, or else the one valid on its day."""
     issued = getattr(record, "certificate", None)
-    printed = {one.certificate for one in issued.facts.sheet.standards} if issued else set()
-    named = (entry for entry in standard.certificates.all() if entry.number in printed)
-    return next(named, None) or standard.certificate_on(day)
+    printed_standards = issued.facts.sheet.standards if issued else []
+    printed_numbers = {printed.certificate for printed in printed_standards}
+    for entry in standard.certificates.all():
+        if entry.number in printed_numbers:
+            return entry
+    return standard.certificate_on(day)
 
 
 def standards_used(record: Record) -> Iterable[Standard]:
@@ -43,20 +46,22 @@ def standards_used(record: Record) -> Iterable[Standard]:
 def _reliance(standard: Standard, day: date, records: tuple[Record, ...], through: Standard) -> Reliance:
     entry = entry_behind(records[-1], standard, day)
     link = InHouseLink.objects.filter(standard_certificate=entry).first() if entry else None
-    return Reliance(standard, day, entry, link.certificate if link else None, records, through)
+    in_house = link.certificate if link else None
+    return Reliance(standard, day, entry, in_house, records, through)
 
 
 def reliances(record: Record, standards: Iterable[Standard], day: date) -> list[Reliance]:
-    found = [_reliance(standard, day, (record,), standard) for standard in standards]
+    queue = [_reliance(standard, day, records=(record,), through=standard) for standard in standards]
     followed = set()
-    for one in found:  # It grows as the chain is followed up.
-        if one.in_house is None or (one.through, one.in_house) in followed:
+    for lower in queue:  # It grows as the chain is followed up.
+        certificate = lower.in_house
+        if certificate is None or (lower.through, certificate) in followed:
             continue
-        followed.add((one.through, one.in_house))
-        above = one.in_house.record
-        for standard in standards_used(above):
-            found.append(_reliance(standard, one.in_house.calibrated_on, (*one.records, above), one.through))
-    return found
+        followed.add((lower.through, certificate))
+        records = (*lower.records, certificate.record)
+        for standard in standards_used(certificate.record):
+            queue.append(_reliance(standard, certificate.calibrated_on, records, lower.through))
+    return queue
 
 
 def behind_certificate(certificate: Certificate) -> list[Reliance]:

@@ -10,49 +10,56 @@ from certificates.models import Certificate, InHouseLink, Recall
 from certificates.traceability import identity, in_house, recalls
 from common.text import say
 from equipment import status
-from equipment.models import (
-    NEVER_PASSED,
-    QUARANTINED,
-    Standard,
-    StandardCertificate,
-    StatusChange,
-    stored,
-)
+from equipment.models import NEVER_PASSED, QUARANTINED, Standard, StandardCertificate, StatusChange, stored
 from equipment.services import standards_in_full
 
+# Actions as the first release's audit trail words them.
+_INTERIM_CHECK = "期间核查"
+_STATUS_CHANGE = "状态变更"
+_CERTIFICATE_ENTERED = "证书 {number}"
 
-def _entries(thing: Standard | Recall, action: str) -> list[AuditEntry]:
+
+def _audit_entries(standard: Standard, action: str) -> list[AuditEntry]:
     """Oldest first."""
-    return [entry for entry in audit.history(thing).reverse() if entry.facts["action"].zh == action]
+    return [entry for entry in audit.history(standard).reverse() if entry.facts["action"].zh == action]
 
 
 def _known_good_at(quarantine: StatusChange, recording: AuditEntry) -> date:
     """By the checks and certificates that had been entered by then."""
     standard = quarantine.standard
-    checks_entered = sum(entry.number < recording.number for entry in _entries(standard, "期间核查"))
-    days = [check.checked_on for check in standard.interim_checks.order_by("pk")[:checks_entered] if check.passed]
+    check_count = sum(entry.number < recording.number for entry in _audit_entries(standard, _INTERIM_CHECK))
+    checks = standard.interim_checks.order_by("pk")[:check_count]
+    good_days = [check.checked_on for check in checks if check.passed]
     for certificate in standard.certificates.filter(revoked=False):
-        if any(entry.number < recording.number for entry in _entries(standard, f"证书 {certificate.number}")):
-            days.append(certificate.valid_from)
-    return max((day for day in days if day < quarantine.since), default=date.min)
+        entries = _audit_entries(standard, _CERTIFICATE_ENTERED.format(number=certificate.number))
+        if any(entry.number < recording.number for entry in entries):
+            good_days.append(certificate.valid_from)
+    return max((day for day in good_days if day < quarantine.since), default=date.min)
 
 
 def _was_lifted_rightly(change: StatusChange, recording: AuditEntry) -> bool:
     """The first release did not ask about earlier work. A return that would be allowed today counts as a yes."""
     standard = change.standard
-    in_doubt = [
-        one for one in standard.quarantines if status.casts_doubt(one) and change in standard.returns_after(one)
-    ]
-    if not in_doubt or not status.may_lift(User.objects.get(pk=recording.facts["who"]["id"])):
+    quarantines = []
+    for quarantine in standard.quarantines:
+        if status.casts_doubt(quarantine) and change in standard.returns_after(quarantine):
+            quarantines.append(quarantine)
+    if not quarantines:
         return False
-    is_first_return = all(back.pk >= change.pk for one in in_doubt for back in standard.returns_after(one))
-    return is_first_return and all(status.doubt_ends(one) <= change.since for one in in_doubt)
+    lifted_by = User.objects.get(pk=recording.facts["who"]["id"])
+    if not status.may_lift(lifted_by):
+        return False
+    for quarantine in quarantines:
+        has_earlier_return = any(other.pk < change.pk for other in standard.returns_after(quarantine))
+        if has_earlier_return:
+            return False
+    return all(status.doubt_ends(quarantine) <= change.since for quarantine in quarantines)
 
 
 def _quarantine_again(standard: Standard) -> None:
     today = Lab.get().today()
-    is_held = standard.status_on(today) == "retired" or standard.quarantines_on(today)
-    if status.standing_failure(standard) and not is_held:
+    is_out_of_service = standard.status_on(today) == "retired" or bool(standard.quarantines_on(today))
+    if status.standing_failure(standard) and not is_out_of_service:
         change = StatusChange(standard=standard, status=QUARANTINED, since=today, reason=stored(NEVER_PASSED))
         status.store_status(None, change)
 
@@ -62,7 +69,8 @@ def _adopt_status_changes() -> None:
     undated = StatusChange.objects.filter(recorded_at=None).values("standard")
     for standard in Standard.objects.filter(pk__in=undated):
         changes = standard.status_changes.order_by("pk")
-        for change, recording in zip(changes, _entries(standard, "状态变更"), strict=False):
+        recordings = _audit_entries(standard, _STATUS_CHANGE)
+        for change, recording in zip(changes, recordings, strict=False):
             if change.recorded_at:
                 continue
             change.recorded_at = recording.at
@@ -75,9 +83,10 @@ def _adopt_status_changes() -> None:
 
 def _date_decisions() -> None:
     for recall in Recall.objects.filter(opened_on=None):
-        times = {entry.facts["action"].zh: entry.at for entry in audit.history(recall).reverse()}
+        last_time_of = {entry.facts["action"].zh: entry.at for entry in audit.history(recall).reverse()}
         for decision in recall.decisions.select_related("record"):
-            decision.decided_at = times.get(recalls.DECISION_ON.format(record=str(decision.record)).zh)
+            action = recalls.DECISION_ON.format(record=str(decision.record))
+            decision.decided_at = last_time_of.get(action.zh)
             decision.save(update_fields=["decided_at"])
 
 
@@ -101,7 +110,7 @@ def _adopt_recalls() -> None:
         recall.opened_on = lab.day_of(opening.at) if opening else lab.today()
         recall.save(update_fields=["opened_on"])
         if recall.decisions.exists() and not recalls.outstanding(recall):
-            recalls.set_closed(None, recall, True)
+            recalls.set_closed(None, recall, closed=True)
         else:
             recalls.take_out_of_service(None, recall)
 
@@ -110,17 +119,20 @@ def _is_entry_for(entry: StandardCertificate, certificate: Certificate, lab: Lab
     """Nobody can be asked now, so it is enough that the lab is its issuer, or owns the instrument."""
     if identity.is_certificate_of(certificate, entry.standard) or identity.names_lab(entry.issuer, lab):
         return True
-    entered = _entries(entry.standard, f"证书 {entry.number}")
-    was_issued_by_then = bool(entered) and audit.history(certificate).filter(number__lt=entered[0].number).exists()
+    recordings = _audit_entries(entry.standard, _CERTIFICATE_ENTERED.format(number=entry.number))
+    if not recordings:
+        return False
+    was_issued_by_then = audit.history(certificate).filter(number__lt=recordings[0].number).exists()
     return was_issued_by_then and identity.names_lab(certificate.customer.name, lab)
 
 
 def _link_own_certificates() -> None:
     lab = Lab.get()
-    own_numbers = set(map(identity.folded, Certificate.objects.values_list("number", flat=True)))
+    own_numbers = {identity.folded(number) for number in Certificate.objects.values_list("number", flat=True)}
     for entry in StandardCertificate.objects.filter(in_house=None, revoked=False, is_namesake=False):
-        is_own_number = identity.folded(entry.number) in own_numbers
-        certificate = identity.certificate_numbered(entry.number) if is_own_number else None
+        if identity.folded(entry.number) not in own_numbers:
+            continue
+        certificate = identity.certificate_numbered(entry.number)
         if certificate and _is_entry_for(entry, certificate, lab):
             InHouseLink.objects.create(standard_certificate=entry, certificate=certificate)
             entry.revoked = certificate.status != "valid"
@@ -136,8 +148,9 @@ def _recall_standards_found_outside() -> None:
     """By the last calibration of each in this lab."""
     lab = Lab.get()
     for standard in standards_in_full():
-        for certificate in in_house.own_certificates(standard, lab.today(), lab)[:1]:
-            in_house.recall_if_outside(None, certificate, standard)
+        certificates = in_house.own_certificates(standard, lab.today(), lab)
+        if certificates:
+            in_house.recall_if_outside(None, certificates[0], standard)
 
 
 def adopt_earlier_doubts() -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from django.http import Http404, HttpResponse
+from typing import Any
+
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 
 from accounts import audit
@@ -22,93 +24,114 @@ from equipment.listing import OWN_INSTRUMENTS
 from equipment.services import instruments_for
 
 MAX_BUNDLE = 200
+_MAX_ID_DIGITS = 9  # As in the URLs; a longer one could overflow the database's integers.
+
+
+def ticked_ids(form_data: QueryDict) -> list[int]:
+    """Of the rows ticked in a list. Whatever cannot be an id is passed over."""
+    ids = []
+    for typed in form_data.getlist("chosen"):
+        if typed.isascii() and typed.isdigit() and len(typed) <= _MAX_ID_DIGITS:
+            ids.append(int(typed))
+    return ids
 
 
 def chosen_certificates(request: Request) -> list[Certificate]:
-    ids = {int(pk) for pk in request.GET.getlist("chosen") if pk.isascii() and pk.isdigit() and len(pk) < 10}
+    ids = set(ticked_ids(request.GET))
     if not 0 < len(ids) <= MAX_BUNDLE:
         raise refuse("请先勾选 1 至 {n} 份证书。", "First tick from 1 to {n} certificates.", n=MAX_BUNDLE)
-    found = list(issuing.certificates_for(request.user).filter(pk__in=ids).order_by("pk"))
-    if len(found) != len(ids):
+    certificates = list(issuing.certificates_for(request.user).filter(pk__in=ids).order_by("pk"))
+    if len(certificates) != len(ids):
         raise Http404
-    return found
+    return certificates
 
 
 @allow(*Role)
 def certificates(request: Request) -> HttpResponse:
-    shown = listing.COLUMNS if request.user.is_staff else listing.OWN
+    columns = listing.COLUMNS if request.user.is_staff else listing.OWN
     return list_page(
         request,
         listing.certificates(request.user),
-        [*shown, listing.DOWNLOAD],
+        [*columns, listing.DOWNLOAD],
         title=Text("证书", "Certificates"),
         search=listing.matching,
         filters=listing.FILTERS,
-        exported=shown,
+        exported=columns,
         template="certificates/list.html",
     )
 
 
 @allow(Role.CUSTOMER)
 def own_instruments(request: Request) -> HttpResponse:
-    owned = instruments_for(request.user).order_by("-pk")
-    return list_page(
-        request, owned, OWN_INSTRUMENTS, title=Text("我的仪器", "My instruments"), search=search.instruments
-    )
+    instruments = instruments_for(request.user).order_by("-pk")
+    title = Text("我的仪器", "My instruments")
+    return list_page(request, instruments, OWN_INSTRUMENTS, title=title, search=search.instruments)
 
 
 @allow(*Role)
 def certificate(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(issuing.certificates_for(request.user), pk=pk)
+    certificate = get_object_or_404(issuing.certificates_for(request.user), pk=pk)
     context = {
-        "title": found.number,
-        "certificate": found,
-        "snapshot": found.facts,
-        "documents": {document.kind: document for document in found.documents.all()},
-        "needs_copy": {kind.value: copies.is_needed(found, kind) for kind in documents.COPY_OF},
-        "correction": found.record.corrections.exclude(state__in=("void", "approved")).first(),
-        "history": audit.history(found),
+        "title": certificate.number,
+        "certificate": certificate,
+        "snapshot": certificate.facts,
+        "documents": {document.kind: document for document in certificate.documents.all()},
+        "needs_copy": {kind.value: copies.is_needed(certificate, kind) for kind in documents.COPY_OF},
+        "correction": certificate.record.corrections.exclude(state__in=("void", "approved")).first(),
+        "history": audit.history(certificate),
     }
     return render(request, "certificates/certificate.html", context)
 
 
-def _certificate_with(request: Request, pk: int, kind: str) -> Certificate:
-    found = get_object_or_404(issuing.certificates_for(request.user), pk=pk)
+def _certificate_for_download(request: Request, pk: int, kind: str) -> Certificate:
+    """Only staff may have the raw record."""
+    certificate = get_object_or_404(issuing.certificates_for(request.user), pk=pk)
     if kind == DocumentKind.RECORD:
         require(request.user, *STAFF)
-    return found
+    return certificate
 
 
 @allow(*Role)
 def download(request: Request, pk: int, kind: str) -> HttpResponse:
-    return downloads.download(*documents.stored(_certificate_with(request, pk, kind), DocumentKind(kind)))
+    certificate = _certificate_for_download(request, pk, kind)
+    content, name, media_type = documents.stored(certificate, DocumentKind(kind))
+    return downloads.download(content, name, media_type)
 
 
 @allow(*Role)
 def copy(request: Request, pk: int, kind: str) -> HttpResponse:
-    return downloads.download(*copies.fetch(_certificate_with(request, pk, kind), DocumentKind(kind)))
+    certificate = _certificate_for_download(request, pk, kind)
+    content, name, media_type = copies.fetch(certificate, DocumentKind(kind))
+    return downloads.download(content, name, media_type)
 
 
 @allow(*Role)
 def bundle(request: Request) -> HttpResponse:
     content = bundles.zip_of(chosen_certificates(request))
-    return downloads.download(content, f"{Text('证书', 'certificates')}.zip", "application/zip")
+    name = Text("证书", "certificates")
+    return downloads.download(content, f"{name}.zip", "application/zip")
 
 
 @public
 def verify(request: Request, code: str) -> HttpResponse:
-    found, form = get_object_or_404(Certificate, code=code), bind(request, forms.CompareForm)
-    context = {"title": Text("证书查验", "Certificate check"), "certificate": found, "snapshot": found.facts}
+    certificate = get_object_or_404(Certificate, code=code)
+    form = bind(request, forms.CompareForm)
+    context: dict[str, Any] = {
+        "title": Text("证书查验", "Certificate check"),
+        "certificate": certificate,
+        "snapshot": certificate.facts,
+    }
 
-    def compare(data: dict[str, object]) -> HttpResponse:
-        digest = storage.sha256(uploads.content_of(form.cleaned_data["file"]))
-        kinds = set(found.documents.filter(digest=digest).values_list("kind", flat=True))
+    def compare(data: dict[str, Any]) -> HttpResponse:
+        digest = storage.sha256(uploads.content_of(data["file"]))
+        matching_kinds = set(certificate.documents.filter(digest=digest).values_list("kind", flat=True))
         outcome = {
             "compared": True,
-            "same": DocumentKind.CERTIFICATE in kinds,
-            "is_copy": CopyKind.CERTIFICATE in kinds,
-            "needs_copy": copies.is_needed(found),
+            "same": DocumentKind.CERTIFICATE in matching_kinds,
+            "is_copy": CopyKind.CERTIFICATE in matching_kinds,
+            "needs_copy": copies.is_needed(certificate),
+            "form": forms.CompareForm(),
         }
-        return render(request, "certificates/verify.html", {**context, **outcome, "form": forms.CompareForm()})
+        return render(request, "certificates/verify.html", context | outcome)
 
-    return form_page(request, form, compare, done=None, template="certificates/verify.html", **context)  # type: ignore[arg-type]
+    return form_page(request, form, compare, done=None, template="certificates/verify.html", **context)

@@ -49,25 +49,28 @@ class ShownStatement:
 
 
 def _certificates(ids: list[int]) -> list[Certificate]:
-    listed = Certificate.objects.only("number").order_by("pk")
-    return [one for start in range(0, len(ids), BATCH) for one in listed.filter(pk__in=ids[start : start + BATCH])]
+    certificates: list[Certificate] = []
+    for start in range(0, len(ids), BATCH):
+        batch = ids[start : start + BATCH]
+        certificates.extend(Certificate.objects.filter(pk__in=batch).only("number").order_by("pk"))
+    return certificates
 
 
-def _shown(entry: EarlierStatement) -> ShownStatement:
+def _change_for_page(change: dict[str, Any]) -> dict[str, Any]:
+    return {**change, "old": Text(**change["old"]), "new": Text(**change["new"]), "badge": OUTCOMES[change["outcome"]]}
+
+
+def _entry_for_page(entry: EarlierStatement) -> ShownStatement:
     source = SOURCES[entry.source]
-    thing = review.subject_of(entry)
-    changes = [
-        change | {"old": Text(**change["old"]), "new": Text(**change["new"]), "badge": OUTCOMES[change["outcome"]]}
-        for change in entry.changes
-    ]
+    subject = review.subject_of(entry)
     return ShownStatement(
         entry=entry,
         title=Text(**(entry.title or {})),
-        changes=changes,
+        changes=[_change_for_page(change) for change in entry.changes],
         certificates=_certificates(entry.certificates),
-        address=source.address(thing) if thing else "",
+        address=source.address(subject) if subject else "",
         next_step=NEXT_STEPS[entry.source],
-        choices=source.choices(thing) if entry.progress == Progress.OPEN else (),
+        choices=source.choices(subject) if entry.progress == Progress.OPEN else (),
     )
 
 
@@ -75,11 +78,12 @@ def _page(request: Request, **context: Any) -> HttpResponse:
     waiting = review.waiting()
     settled = EarlierStatement.objects.filter(progress__in=(Progress.REWRITTEN, Progress.ACKNOWLEDGED)).order_by("pk")
     shows_settled = "settled" in request.GET
-    page = Paginator(settled if shows_settled else waiting, PAGE_SIZE).get_page(request.GET.get("page"))
+    entries = settled if shows_settled else waiting
+    page = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
     context |= {
         "title": Text("需要复核的准确度指标", "Statements to review"),
         "page": page,
-        "entries": [_shown(entry) for entry in page],
+        "entries": [_entry_for_page(entry) for entry in page],
         "shows_settled": shows_settled,
         "waiting_count": waiting.count(),
         "settled_count": settled.count(),

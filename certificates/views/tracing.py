@@ -9,75 +9,85 @@ from django.shortcuts import get_object_or_404, render
 
 from accounts import audit
 from accounts.access import Request, allow
-from accounts.models import STAFF, Role
+from accounts.models import STAFF, Role, User
 from certificates import forms, issuing, listing
 from certificates.traceability import chains, in_house
 from common.text import say
+from common.web.charts import Chart
 from common.web.forms import bind, form_page
 from common.web.listing import table
 from equipment.listing import INSTRUMENT_STATE, INTERIM_CHECKS, RANGES, STANDARD_CERTIFICATES, STATUS_CHANGES, due_state
-from equipment.models import STATUSES, Standard
+from equipment.models import STATUSES, Instrument, Standard
 from equipment.services import instruments_for, standards_in_full
-from records import listing as records
+from records import listing as record_listing
 from records.models import State
 from records.report import plots
+from records.report.sheet import Sheet
 
+# How many of an instrument's certificates its drift charts follow.
 HISTORY_LENGTH = 30
+_AUDIT_ENTRIES_SHOWN = 20
+# An instrument's own page need not say on each row which instrument it is, and whose.
+_OF_THE_INSTRUMENT = [Instrument.LABELS[name] for name in ("name", "serial_number", "customer")]
+_RECORD_COLUMNS = [column for column in record_listing.COLUMNS if column.title not in _OF_THE_INSTRUMENT]
+
+
+def _drift_charts(user: User, instrument: Instrument) -> list[Chart]:
+    valid = issuing.certificates_for(user).filter(issuing.VALID, instrument=instrument)
+    latest_first = list(valid.order_by("-calibrated_on", "-pk")[:HISTORY_LENGTH])
+    sheets_by_procedure: dict[str, list[Sheet]] = {}
+    for certificate in reversed(latest_first):
+        sheets_by_procedure.setdefault(certificate.procedure, []).append(certificate.facts.sheet)
+    charts = []
+    for sheets in sheets_by_procedure.values():
+        charts.extend(plots.drift(sheets))
+    return charts
 
 
 @allow(*Role)
 def instrument(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(instruments_for(request.user), pk=pk)
-    valid = issuing.certificates_for(request.user).filter(issuing.VALID, instrument=found)
-    recent = list(valid.order_by("-calibrated_on", "-pk")[:HISTORY_LENGTH])[::-1]
-    drift = [
-        chart
-        for key in dict.fromkeys(one.procedure for one in recent)
-        for chart in plots.drift([one.facts.sheet for one in recent if one.procedure == key])
-    ]
+    instrument = get_object_or_404(instruments_for(request.user), pk=pk)
+    certificates = listing.certificates(request.user).filter(instrument=instrument)
     context = {
-        "title": str(found),
-        "instrument": found,
-        "due": INSTRUMENT_STATE.value(found),
-        "certificates": table(
-            listing.certificates(request.user).filter(instrument=found), [*listing.HISTORY, listing.DOWNLOAD]
-        ),
-        "drift": drift,
+        "title": str(instrument),
+        "instrument": instrument,
+        "drift": _drift_charts(request.user, instrument),
+        "due": INSTRUMENT_STATE.value(instrument),
+        "certificates": table(certificates, [*listing.HISTORY, listing.DOWNLOAD]),
     }
     if request.user.is_staff:
-        unissued = records.records().filter(instrument=found).exclude(state=State.APPROVED)
-        context |= {
-            "records": table(unissued, [records.COLUMNS[0], *records.COLUMNS[4:]]),
-            "history": audit.history(found)[:20],
-        }
+        unissued = record_listing.records().filter(instrument=instrument).exclude(state=State.APPROVED)
+        context["records"] = table(unissued, _RECORD_COLUMNS)
+        context["history"] = audit.history(instrument)[:_AUDIT_ENTRIES_SHOWN]
     return render(request, "certificates/instrument.html", context)
 
 
 @allow(*STAFF)
 def standard(request: Request, pk: int) -> HttpResponse:
-    found, today = get_object_or_404(standards_in_full(), pk=pk), request.lab.today()
+    standard = get_object_or_404(standards_in_full(), pk=pk)
+    today = request.lab.today()
     context = {
-        "title": str(found),
-        "standard": found,
-        "status": STATUSES[found.status_on(today)],
-        "certificates": table(found.certificates.all(), STANDARD_CERTIFICATES),
-        "ranges": table(found.ranges.all(), RANGES),
-        "checks": table(found.interim_checks.select_related("by"), INTERIM_CHECKS),
-        "status_changes": table(found.status_changes.all(), STATUS_CHANGES),
-        "due": due_state(found.valid_until),
-        "unsupported": in_house.unsupported(found, request.lab),
-        "chain": chains.chain(found, today),
-        "history": audit.history(found)[:20],
+        "title": str(standard),
+        "standard": standard,
+        "status": STATUSES[standard.status_on(today)],
+        "certificates": table(standard.certificates.all(), STANDARD_CERTIFICATES),
+        "ranges": table(standard.ranges.all(), RANGES),
+        "checks": table(standard.interim_checks.select_related("by"), INTERIM_CHECKS),
+        "status_changes": table(standard.status_changes.all(), STATUS_CHANGES),
+        "due": due_state(standard.valid_until),
+        "unsupported": in_house.unsupported(standard, request.lab),
+        "chain": chains.chain(standard, today),
+        "history": audit.history(standard)[:_AUDIT_ENTRIES_SHOWN],
     }
     return render(request, "certificates/standard.html", context)
 
 
 @allow(*STAFF)
 def link_in_house(request: Request, pk: int) -> HttpResponse:
-    found = get_object_or_404(Standard, pk=pk)
+    standard = get_object_or_404(Standard, pk=pk)
 
     def link(data: dict[str, Any]) -> None:
-        chains.link_in_house(request.user, found, data["number"])
+        chains.link_in_house(request.user, standard, data["number"])
 
-    title = say("{name} 由本实验室校准", "{name} was calibrated in this lab", name=str(found))
-    return form_page(request, bind(request, forms.InHouseForm), link, title=title, back=found)
+    title = say("{name} 由本实验室校准", "{name} was calibrated in this lab", name=str(standard))
+    return form_page(request, bind(request, forms.InHouseForm), link, title=title, back=standard)
