@@ -20,8 +20,9 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from common.errors import refuse
+from common.errors import Refusal
 from common.files import storage
+from common.text import Text
 from common.typography import fonts
 
 STYLES = Path(__file__).parent / "styles"
@@ -29,6 +30,20 @@ STYLES = Path(__file__).parent / "styles"
 _GENERATED = "0123456789 -‐.•"
 # Pango and Fontconfig are not safe to share between threads.
 _rendering = threading.Lock()
+_HTML_TAG = re.compile(r"<[^>]*>")
+_CSS_STRING = re.compile(r'"(.*?)"')
+# The families that each selector tries before the fallbacks.
+_FIRST_FAMILIES = {
+    "html": "LabSerif",
+    "h1, h2, h3, strong, .sans": "LabSans, LabSerif",
+    "i": "LabItalic, LabSerif",
+}
+
+_NEEDS_PANGO = Text(
+    "生成 PDF 需要 Pango。请安装：Debian/Ubuntu “apt install {debian}”；Fedora “dnf install pango”；macOS “brew install pango”。",
+    'PDFs need Pango. Install it with "apt install {debian}" on Debian or Ubuntu, "dnf install pango" on Fedora, '
+    'or "brew install pango" on macOS.',
+)
 
 
 @contextmanager
@@ -46,13 +61,12 @@ def engine() -> Any:
     try:
         import weasyprint
     except OSError:
-        raise refuse(
-            "生成 PDF 需要 Pango。请安装：Debian/Ubuntu “apt install {debian}”；Fedora “dnf install pango”；macOS “brew install pango”。",
-            'PDFs need Pango. Install it with "apt install {debian}" on Debian or Ubuntu, "dnf install pango" on Fedora, '
-            'or "brew install pango" on macOS.',
-            debian="libpango-1.0-0 libpangoft2-1.0-0",
-        ) from None
+        raise Refusal(_NEEDS_PANGO.format(debian="libpango-1.0-0 libpangoft2-1.0-0")) from None
     return weasyprint
+
+
+def _is_letter_or_mark(character: str) -> bool:
+    return unicodedata.category(character).startswith(("L", "M"))
 
 
 def font_files(text: str) -> dict[str, bytes]:
@@ -62,56 +76,60 @@ def font_files(text: str) -> dict[str, bytes]:
     everywhere = {character for character in text + _GENERATED if character.isspace() or fonts.is_selector(character)}
     chinese = allotted.pop(fonts.bundled(fonts.SERIF))
     in_italic = set(text) & fonts.repertoire(fonts.ITALIC)
-    letters = {character for character in in_italic if unicodedata.category(character)[0] in "LM"}
-    cut = {
+    letters = {character for character in in_italic if _is_letter_or_mark(character)}
+    files = {
         "Serif": fonts.bundled(fonts.SERIF).cut(chinese | everywhere),
         "Sans": fonts.bundled(fonts.SANS).cut(chinese | everywhere),
         "Italic": fonts.bundled(fonts.ITALIC).cut(letters | everywhere),
     }
     # The Latin font is the first, as the page margins expect: the italic has the same letters.
-    for index, font in enumerate(sorted(allotted, key=lambda font: font.path != fonts.LATIN)):
-        cut[f"Fallback{index}"] = font.cut(allotted[font] | everywhere)
-    return cut
+    fallbacks = sorted(allotted, key=lambda font: font.path != fonts.LATIN)
+    for index, font in enumerate(fallbacks):
+        files[f"Fallback{index}"] = font.cut(allotted[font] | everywhere)
+    return files
 
 
 def font_styles(families: Collection[str]) -> str:
     fallbacks = "".join(f", Lab{family}" for family in families if family.startswith("Fallback"))
-    faces = "".join(f"@font-face {{ font-family: Lab{family}; src: url(font:{family}) }}" for family in families)
-    stacks = {"html": "LabSerif", "h1, h2, h3, strong, .sans": "LabSans, LabSerif", "i": "LabItalic, LabSerif"}
-    return faces + "".join(f"{selector} {{ font-family: {first}{fallbacks} }}" for selector, first in stacks.items())
+    faces = [f"@font-face {{ font-family: Lab{family}; src: url(font:{family}) }}" for family in families]
+    stacks = [f"{selector} {{ font-family: {first}{fallbacks} }}" for selector, first in _FIRST_FAMILIES.items()]
+    return "".join(faces + stacks)
 
 
 @contextmanager
 def _font_configuration() -> Iterator[Any]:
     """With the machine's fonts hidden, wherever a font lacks a character Pango finds it in another of ours."""
-    text = engine().text
-    configuration = text.fonts.FontConfiguration()
-    installed = text.ffi.fontconfig.FcConfigGetFonts(configuration._config, text.ffi.fontconfig.FcSetSystem)
-    count = installed.nfont
-    installed.nfont = 0
+    weasyprint = engine()
+    native = weasyprint.text.ffi
+    configuration = weasyprint.text.fonts.FontConfiguration()
+    machine_fonts = native.fontconfig.FcConfigGetFonts(configuration._config, native.fontconfig.FcSetSystem)
+    font_count = machine_fonts.nfont
+    machine_fonts.nfont = 0
     try:
         yield configuration
     finally:
-        installed.nfont = count  # So that they are freed.
+        machine_fonts.nfont = font_count  # So that they are freed.
         # Pango 1.50 never frees the Fontconfig set-up that it is given: 0.2 MB a document, unless it is taken back.
-        font_map = text.ffi.ffi.cast("PangoFcFontMap *", configuration.font_map)
-        text.ffi.pangoft2.pango_fc_font_map_set_config(font_map, text.ffi.ffi.NULL)
+        font_map = native.ffi.cast("PangoFcFontMap *", configuration.font_map)
+        native.pangoft2.pango_fc_font_map_set_config(font_map, native.ffi.NULL)
 
 
 def _require_every_glyph(document: Any) -> None:
     """Layout has the last word on what was printed, so no blank box leaves unseen."""
-    if missing := {chr(code) for font in document.fonts.values() for code in font.missing}:
+    missing = {chr(code) for font in document.fonts.values() for code in font.missing}
+    if missing:
         raise fonts.CHARACTERS_PRINT.refusal(fonts.name_lacking(sorted(missing)))
 
 
 def _drop_empty_strings(pdf: Any) -> None:
     """PDFium ignores the spacing after an empty string at the start of a run, where other readers apply it."""
     for drawing in pdf.objects:
-        if isinstance(drawing, engine().pdf.stream.Stream):
-            drawing.stream = [
-                step.replace(b"<>", b" ") if isinstance(step, bytes) and step.endswith(b"] TJ") else step
-                for step in drawing.stream
-            ]
+        if not isinstance(drawing, engine().pdf.stream.Stream):
+            continue
+        for index, step in enumerate(drawing.stream):
+            is_run_of_text = isinstance(step, bytes) and step.endswith(b"] TJ")
+            if is_run_of_text:
+                drawing.stream[index] = step.replace(b"<>", b" ")
 
 
 def _finish(document: Any, pdf: Any) -> None:
@@ -139,7 +157,7 @@ def fetcher(font_data: Mapping[str, bytes], images: Collection[str]) -> Any:
 def style_sheet(name: str) -> tuple[Any, str]:
     """The parsed sheet, and the characters that it prints."""
     text = (STYLES / name).read_text(encoding="utf-8")
-    return engine().CSS(string=text), "".join(re.findall(r'"(.*?)"', text))
+    return engine().CSS(string=text), "".join(_CSS_STRING.findall(text))
 
 
 def markup(template: str, context: Mapping[str, Any]) -> str:
@@ -158,12 +176,17 @@ def render(
 ) -> bytes:
     weasyprint = engine()
     source = fonts.as_printed(markup(template, context))
-    text = html.unescape(re.sub(r"<[^>]*>", "\n", source))
-    if why := fonts.unprintable(text):
-        raise fonts.CHARACTERS_PRINT.refusal(why)
+    text = html.unescape(_HTML_TAG.sub("\n", source))
+    fault = fonts.unprintable(text)
+    if fault:
+        raise fonts.CHARACTERS_PRINT.refusal(fault)
     with turn_to_render(), _font_configuration() as configuration:
-        sheets, in_margins = zip(*map(style_sheet, [style, *more_styles]), strict=True)
-        font_data = font_files("\n".join([text, *in_margins]))
+        sheets = []
+        for name in (style, *more_styles):
+            sheet, in_margins = style_sheet(name)
+            sheets.append(sheet)
+            text += "\n" + in_margins
+        font_data = font_files(text)
         assets = fetcher(font_data, images)
         faces = weasyprint.CSS(string=font_styles(font_data), font_config=configuration, url_fetcher=assets)
         return weasyprint.HTML(string=source, url_fetcher=assets).write_pdf(

@@ -7,6 +7,7 @@ from typing import Any
 
 from certificates.rendering.dcc import dsi
 from certificates.rendering.dcc.elements import (
+    FULL_DIGITS,
     D,
     decision,
     identification,
@@ -17,7 +18,7 @@ from certificates.rendering.dcc.elements import (
     words,
 )
 from certificates.snapshot import Laboratory, Replaces, Signature, Snapshot
-from common.text import Text, as_text, join, say
+from common.text import Text, as_text, say
 from equipment.models import Instrument
 from procedures.metrology.rounding import brief
 from records.cells import VERDICTS
@@ -87,10 +88,12 @@ def _item(sheet: Sheet) -> Any:
 
 
 def _laboratory(lab: Laboratory, is_accredited: bool) -> Any:
+    code = lab.accreditation_number if is_accredited else ""
+    name = Text(lab.name, lab.name_en) if lab.name_en else lab.name
     return D.calibrationLaboratory(
-        *optional("calibrationLaboratoryCode", is_accredited and lab.accreditation_number),
+        *optional("calibrationLaboratoryCode", code),
         D.contact(
-            words("name", Text(lab.name, lab.name_en) if lab.name_en else lab.name),
+            words("name", name),
             *optional("eMail", lab.email),
             *optional("phone", lab.phone),
             D.location(words("further", lab.address)),
@@ -98,18 +101,24 @@ def _laboratory(lab: Laboratory, is_accredited: bool) -> Any:
     )
 
 
-def _person(role: str, person: Signature) -> Any:
-    post = [words("description", say("职务：{post}", "Post: {post}", post=person.post))] if person.post else []
-    return D.respPerson(
-        D.person(words("name", person.name)),
-        *post,
-        D.role(role),
-        D.mainSigner("true" if role == "approver" else "false"),
-    )
+def _person(role: str, signature: Signature) -> Any:
+    person = D.respPerson(D.person(words("name", signature.name)))
+    if signature.post:
+        person.append(words("description", say("职务：{post}", "Post: {post}", post=signature.post)))
+    person.append(D.role(role))
+    person.append(D.mainSigner("true" if role == "approver" else "false"))
+    return person
+
+
+def _responsible_persons(snapshot: Snapshot) -> Iterator[Any]:
+    signatures = {"approver": snapshot.approver, "checker": snapshot.checker, "technician": snapshot.technician}
+    for role, signature in signatures.items():
+        if signature:
+            yield _person(role, signature)
 
 
 def _facts(sheet: Sheet) -> Iterator[Any]:
-    stated: list[tuple[Text, list[Text | str]]] = [
+    facts: list[tuple[Text, list[Text | str]]] = [
         (Text("校准地点", "Place"), [sheet.place]),
         (Text("抽样说明", "Sampling"), [sheet.sampling]),
         (Text("外观及功能检查", "Appearance and function"), [sheet.appearance, sheet.appearance_note]),
@@ -117,8 +126,9 @@ def _facts(sheet: Sheet) -> Iterator[Any]:
         (Text("备注", "Remarks"), [sheet.remarks]),
     ]
     for fact in sheet.fields:
-        stated.append((fact.title, [as_text(fact.value) + f" {fact.unit}".rstrip()]))
-    for name, texts in stated:
+        value_with_unit = as_text(fact.value) + f" {fact.unit}".rstrip()
+        facts.append((fact.title, [value_with_unit]))
+    for name, texts in facts:
         if any(texts):
             yield statement(name, *texts)
     for deviation in sheet.deviations:
@@ -144,7 +154,7 @@ def _judgements(sheet: Sheet) -> Iterator[Any]:
 
 
 def _replacement(replaces: Replaces) -> Any:
-    changes = (what + Text("：", ": ") + join([old, new], " → ", " → ") for what, old, new in replaces.changes)
+    changes = [what + Text("：", ": ") + old + " → " + new for what, old, new in replaces.changes]
     return statement(say("替换 {n}", "Replaces {n}", n=replaces.number), replaces.reason, *changes)
 
 
@@ -152,7 +162,7 @@ def _foreign_unit(notation: str) -> Any:
     symbol = notation.removeprefix(dsi.FOREIGN)
     equivalent = dsi.equivalent(symbol)
     if equivalent:
-        definition = f"1 {symbol} = {brief(equivalent.factor, 12)} {equivalent.notation}"
+        definition = f"1 {symbol} = {brief(equivalent.factor, FULL_DIGITS)} {equivalent.notation}"
     else:
         definition = f"{symbol}, as the calibration method uses it. No factor to an SI unit is stated."
     return D.statement(
@@ -168,24 +178,26 @@ def _statements(snapshot: Snapshot, units: Iterable[str]) -> Iterator[Any]:
     yield from _facts(sheet)
     yield from _judgements(sheet)
     if sheet.prints_due_date:
-        due = Text("建议复校日期", "Recommended due date")
-        yield statement(due, str(sheet.due_on), more=[D.date(str(sheet.due_on))], refType="basic_recalibration")
+        title = Text("建议复校日期", "Recommended due date")
+        due_on = str(sheet.due_on)
+        yield statement(title, due_on, more=[D.date(due_on)], refType="basic_recalibration")
     if snapshot.replaces:
         yield _replacement(snapshot.replaces)
-    yield from (_foreign_unit(notation) for notation in units if notation.startswith(dsi.FOREIGN))
+    for notation in units:
+        if notation.startswith(dsi.FOREIGN):
+            yield _foreign_unit(notation)
 
 
 def administrative_data(snapshot: Snapshot, units: Iterable[str]) -> Any:
     """`units` are those that the results use, as written there."""
     sheet = snapshot.sheet
-    people = {"approver": snapshot.approver, "checker": snapshot.checker, "technician": snapshot.technician}
     return D.administrativeData(
         D.dccSoftware(software()),
         _ref_type_definitions(),
         _core_data(snapshot),
         D("items", _item(sheet)),
         _laboratory(snapshot.lab, sheet.is_accredited),
-        D.respPersons(*(_person(role, person) for role, person in people.items() if person)),
+        D.respPersons(*_responsible_persons(snapshot)),
         D.customer(words("name", sheet.customer.name), D.location(words("further", sheet.customer.address))),
         D.statements(*_statements(snapshot, units)),
     )

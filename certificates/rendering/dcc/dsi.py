@@ -5,7 +5,6 @@ A symbol is translated only if it is listed here. Spelling is no guide: pH is no
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -79,11 +78,17 @@ _UNITS = {
     "″": ("arcsecond", ""),
     "dB": ("decibel", ""),
 }
-_NAMES = {symbol: f"\\{name}" for symbol, (name, _) in _UNITS.items()} | {
-    prefix + symbol: f"\\{_PREFIXES[prefix]}\\{name}"
-    for symbol, (name, prefixes) in _UNITS.items()
-    for prefix in prefixes
-}
+
+
+def _names_by_symbol() -> dict[str, str]:
+    names = {symbol: f"\\{name}" for symbol, (name, _) in _UNITS.items()}
+    for symbol, (name, prefixes) in _UNITS.items():
+        for prefix in prefixes:
+            names[prefix + symbol] = f"\\{_PREFIXES[prefix]}\\{name}"
+    return names
+
+
+_NAMES = _names_by_symbol()
 _NEVER_RAISED = (r"\percent", r"\ppm")
 # Other spellings of units that D-SI has.
 _SPELLINGS = {
@@ -107,10 +112,10 @@ _SPELLINGS = {
     "千牛": "kN",
 }
 
-_GRAVITY = Fraction("9.80665")
-_INCH = Fraction("0.0254")
-_POUND = Fraction("0.45359237")
-# The conventional millimetres of mercury and of water.
+_GRAVITY = Fraction("9.80665")  # m/s²
+_INCH = Fraction("0.0254")  # m
+_POUND = Fraction("0.45359237")  # kg
+# The conventional millimetres of mercury and of water, in Pa.
 _MERCURY = Fraction("13.5951") * _GRAVITY
 _WATER = _GRAVITY
 # Units outside D-SI that are a plain multiple of one within it. A turn is counted, so r/min is a frequency.
@@ -153,6 +158,7 @@ _BASES = {
     "[luminosity]": "candela",
 }
 
+# Symbols with their exponents: m/s² is [("m", 1), ("s", -2)].
 Factors = list[tuple[str, int]]
 
 
@@ -168,8 +174,8 @@ def _power(name: str, exponent: float) -> str:
     return name if exponent == 1 else f"{name}\\tothe{{{exponent:g}}}"
 
 
-def _raised(symbol: str, exponent: int) -> Factors:
-    return [(name, own * exponent) for name, own in factors(symbol)]
+def _factors_of_power(symbol: str, power: int) -> Factors:
+    return [(name, exponent * power) for name, exponent in factors(symbol)]
 
 
 def _factors(symbol: str) -> Factors:
@@ -178,30 +184,30 @@ def _factors(symbol: str) -> Factors:
         parts = factors(unit(symbol).symbol)
     except Refusal:
         return [(symbol, 1)]
-    found = []
+    respelled = []
     for name, exponent in parts:
         is_normal_volume = name == "Nm" and abs(exponent) != 1  # Nm³ is no cube of a torque.
         if name in _SPELLINGS and not is_normal_volume:
-            found += _raised(_SPELLINGS[name], exponent)
+            respelled += _factors_of_power(_SPELLINGS[name], exponent)
         else:
-            found.append((name, exponent))
-    return found
+            respelled.append((name, exponent))
+    return respelled
 
 
-def _written(parts: Factors) -> str | None:
-    written = ""
+def _notation_of(parts: Factors) -> str | None:
+    product = ""
     for symbol, exponent in parts:
         name = _NAMES.get(symbol)
         if name is None or (name in _NEVER_RAISED and exponent != 1):
             return None
         if symbol != "1":
-            written += _power(name, exponent)
-    return written or r"\one"
+            product += _power(name, exponent)
+    return product or r"\one"
 
 
 def notation(symbol: str) -> str | None:
     """None for a unit that D-SI lacks, such as psi or pH."""
-    return _written(_factors(symbol))
+    return _notation_of(_factors(symbol))
 
 
 def foreign(symbol: str) -> str:
@@ -213,17 +219,17 @@ def equivalent(symbol: str) -> Equivalent | None:
     """None where no factor leads to a D-SI unit, as from ℉, dBm or a scale of hardness."""
     whole = "".join(symbol.split())
     parts = [(whole, 1)] if whole in _MULTIPLES else _factors(symbol)
-    scales = []
-    in_si = []
+    factor = Fraction(1)
+    si_parts = []
     for name, exponent in parts:
         if name in _MULTIPLES:
             scale, si_symbol = _MULTIPLES[name]
-            scales.append(scale**exponent)
-            in_si += _raised(si_symbol, exponent)
+            factor *= scale**exponent
+            si_parts += _factors_of_power(si_symbol, exponent)
         else:
-            in_si.append((name, exponent))
-    written = _written(in_si)
-    return Equivalent(Fraction(math.prod(scales)), written) if written else None
+            si_parts.append((name, exponent))
+    si_notation = _notation_of(si_parts)
+    return Equivalent(factor, si_notation) if si_notation else None
 
 
 def coherent(symbol: str) -> str | None:
@@ -231,7 +237,10 @@ def coherent(symbol: str) -> str | None:
     if not equivalent(symbol):
         return None
     powers = dict(unit(symbol).dimension)
-    if powers.keys() - _BASES.keys():
+    if any(base not in _BASES for base in powers):
         return None
-    bases = (_power(f"\\{name}", float(powers[base])) for base, name in _BASES.items() if base in powers)
-    return "".join(bases) or r"\one"
+    product = ""
+    for base, name in _BASES.items():
+        if base in powers:
+            product += _power(f"\\{name}", float(powers[base]))
+    return product or r"\one"

@@ -27,15 +27,22 @@ _CONFORMITY = {
     "conditional_pass": "conditionalPass",
     "conditional_fail": "conditionalFail",
 }
-_DIGITS = 12
+# For a figure that is worked out here, such as one converted to SI: far more than any result prints.
+FULL_DIGITS = 12
+# For a U that comes without them.
+_USUAL_K = "2"
+_USUAL_PROBABILITY = 0.95
 
 
 def words(tag: str, *texts: Text | str) -> Any:
     """Each language comes once, so several texts become its lines. What a user typed has no language."""
-    whole = join(filter(None, texts), "\n", "\n")
-    if not any(isinstance(text, Text) for text in texts):
-        return D(tag, D.content(without_controls(whole.zh)))
-    return D(tag, D.content(without_controls(whole.zh), lang="zh"), D.content(without_controls(whole.en), lang="en"))
+    lines = join([text for text in texts if text], "\n", "\n")
+    chinese = without_controls(lines.zh)
+    is_bilingual = any(isinstance(text, Text) for text in texts)
+    if not is_bilingual:
+        return D(tag, D.content(chinese))
+    english = without_controls(lines.en)
+    return D(tag, D.content(chinese, lang="zh"), D.content(english, lang="en"))
 
 
 def optional(tag: str, value: object) -> list[Any]:
@@ -57,8 +64,10 @@ def software() -> Any:
 
 
 def identification(issuer: str, value: str, name: Text) -> list[Any]:
-    stated = optional("value", value)
-    return [D.identification(D.issuer(issuer), *stated, words("name", name))] if stated else []
+    number = optional("value", value)
+    if not number:
+        return []
+    return [D.identification(D.issuer(issuer), *number, words("name", name))]
 
 
 def made_by(maker: str, model: str) -> list[Any]:
@@ -81,15 +90,15 @@ def is_number(text: object) -> bool:
 
 
 def _uncertainty(value: str, expanded: str, k: str, probability: float) -> Any:
-    covering = SI.coverageProbability(str(probability))
+    coverage_probability = SI.coverageProbability(str(probability))
     if Fraction(k) >= 1:
-        return SI.expandedMU(SI.valueExpandedMU(expanded), SI.coverageFactor(k), covering)
+        return SI.expandedMU(SI.valueExpandedMU(expanded), SI.coverageFactor(k), coverage_probability)
     # D-SI takes no k below 1, which a probability under 68 % gives.
     return SI.coverageIntervalMU(
         SI.valueStandardMU(brief(Fraction(expanded) / Fraction(k))),
-        SI.intervalMin(brief(Fraction(value) - Fraction(expanded), _DIGITS)),
-        SI.intervalMax(brief(Fraction(value) + Fraction(expanded), _DIGITS)),
-        covering,
+        SI.intervalMin(brief(Fraction(value) - Fraction(expanded), FULL_DIGITS)),
+        SI.intervalMax(brief(Fraction(value) + Fraction(expanded), FULL_DIGITS)),
+        coverage_probability,
     )
 
 
@@ -98,26 +107,30 @@ def real(
 ) -> Any:
     """A figure as it prints. In a unit that D-SI lacks it is marked so, after the same in SI where there is one."""
 
-    def element(figure: str, notation: str, uncertainty: str | None) -> Any:
+    def in_unit(notation: str, figure: str, uncertainty: str | None) -> Any:
+        element = SI.real(SI.value(figure), SI.unit(notation))
         # "%FS" and "%RH" are percent, and the rest of the symbol says of what.
-        label = [SI.label(symbol)] if notation == r"\percent" and symbol != "%" else []
-        stated = SI.real(*label, SI.value(figure), SI.unit(notation))
+        if notation == r"\percent" and symbol != "%":
+            element.insert(0, SI.label(symbol))
         if uncertainty:
-            spread = _uncertainty(figure, uncertainty, k or "2", probability or 0.95)
-            stated.append(SI.measurementUncertaintyUnivariate(spread))
-        return stated
+            spread = _uncertainty(figure, uncertainty, k or _USUAL_K, probability or _USUAL_PROBABILITY)
+            element.append(SI.measurementUncertaintyUnivariate(spread))
+        return element
 
     notation = dsi.notation(symbol)
     if notation:
-        return element(value, notation, expanded)
-    as_printed = element(value, dsi.foreign(symbol), expanded)
+        return in_unit(notation, value, expanded)
+    as_printed = in_unit(dsi.foreign(symbol), value, expanded)
     equivalent = dsi.equivalent(symbol)
     if not equivalent:
         return as_printed
-    value_in_si = brief(Fraction(value) * equivalent.factor, _DIGITS)
-    expanded_in_si = brief(Fraction(expanded) * equivalent.factor, _DIGITS) if expanded else None
-    return SI.hybrid(element(value_in_si, equivalent.notation, expanded_in_si), as_printed)
+    value_in_si = brief(Fraction(value) * equivalent.factor, FULL_DIGITS)
+    expanded_in_si = brief(Fraction(expanded) * equivalent.factor, FULL_DIGITS) if expanded else None
+    return SI.hybrid(in_unit(equivalent.notation, value_in_si, expanded_in_si), as_printed)
 
 
 def quantity(title: Text, figure: Any, ref_type: str = "") -> Any:
-    return D.quantity(words("name", title), figure, {"refType": ref_type} if ref_type else {})
+    element = D.quantity(words("name", title), figure)
+    if ref_type:
+        element.set("refType", ref_type)
+    return element

@@ -6,7 +6,17 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from certificates.rendering.dcc.elements import D, decision, is_number, listed, quantity, real, statement, words
+from certificates.rendering.dcc.elements import (
+    FULL_DIGITS,
+    D,
+    decision,
+    is_number,
+    listed,
+    quantity,
+    real,
+    statement,
+    words,
+)
 from common.errors import Refusal
 from common.text import Text
 from procedures.engine.schema import STAGES
@@ -22,6 +32,7 @@ _REF_TYPES = {
     "correction": "lab_correction",
     "relative_correction": "lab_relativeCorrection",
 }
+_OUTCOME_WORDS: dict[str, Text] = {str(outcome): text for outcome, text in OUTCOMES.items()}
 
 
 def _tolerances(figure: PrintedFigure, result: PrintedQuantity, is_signed: bool) -> Iterator[Any]:
@@ -33,24 +44,33 @@ def _tolerances(figure: PrintedFigure, result: PrintedQuantity, is_signed: bool)
     # "≤ 5" bounds the magnitude, but -5 says nothing about a result that is never negative.
     lower_matters = not ends.of_magnitude or is_signed or Fraction(figure.value) < 0
     if ends.low is not None and lower_matters:
-        yield quantity(Text("下限", "Lower limit"), real(brief(ends.low, 12), symbol), "basic_toleranceLimitLower")
+        lower = real(brief(ends.low, FULL_DIGITS), symbol)
+        yield quantity(Text("下限", "Lower limit"), lower, "basic_toleranceLimitLower")
     if ends.high is not None:
-        yield quantity(Text("上限", "Upper limit"), real(brief(ends.high, 12), symbol), "basic_toleranceLimitUpper")
+        upper = real(brief(ends.high, FULL_DIGITS), symbol)
+        yield quantity(Text("上限", "Upper limit"), upper, "basic_toleranceLimitUpper")
 
 
 def _conformity(figure: PrintedFigure, result: PrintedQuantity, is_signed: bool) -> Any:
-    outcome = next(text for name, text in OUTCOMES.items() if name == figure.outcome)
-    more = decision(figure.outcome) + listed("data", _tolerances(figure, result, is_signed))
-    applied = with_unit(figure.limit, result.unit)
-    judged = statement(outcome, applied, more=more, tag="metaData", refType="basic_conformity")
-    return D.measurementMetaData(judged)
+    tolerances = listed("data", _tolerances(figure, result, is_signed))
+    judgement = statement(
+        _OUTCOME_WORDS[figure.outcome],
+        with_unit(figure.limit, result.unit),
+        more=decision(figure.outcome) + tolerances,
+        tag="metaData",
+        refType="basic_conformity",
+    )
+    return D.measurementMetaData(judgement)
 
 
 def _result(item: PrintedItem, point: PrintedPoint, name: str, ref_type: str, is_signed: bool = False) -> Any:
     result = item.results[name]
     figure = point.figures[name]
-    title = result.title + (" (%FS)" if result.unit == "%FS" else "")
-    element = quantity(title, real(figure.value, result.unit, figure.U, figure.k, item.probability), ref_type)
+    title = result.title
+    if result.unit == "%FS":
+        title += " (%FS)"
+    value = real(figure.value, result.unit, figure.U, figure.k, item.probability)
+    element = quantity(title, value, ref_type)
     if figure.outcome:
         element.append(_conformity(figure, result, is_signed))
     return element
@@ -62,21 +82,25 @@ def _ref_type(comparison: PrintedComparison, name: str) -> str:
     return "basic_measurementError lab_relativeError" if stands_for_the_error else _REF_TYPES[meaning]
 
 
-def _compared(item: PrintedItem, point: PrintedPoint) -> Iterator[list[Any]]:
+def _quantities_by_comparison(item: PrintedItem, point: PrintedPoint) -> Iterator[list[Any]]:
     for comparison, pair in zip(item.comparisons, point.compared, strict=True):
         reference = comparison.reference
         indication = comparison.indication
-        yield [
+        quantities = [
             quantity(reference.title, real(pair.reference, reference.unit), "basic_referenceValue"),
             quantity(indication.title, real(pair.indication, indication.unit), "basic_measuredValue"),
-            *(_result(item, point, name, _ref_type(comparison, name), is_signed=True) for name in comparison.results),
         ]
+        for name in comparison.results:
+            quantities.append(_result(item, point, name, _ref_type(comparison, name), is_signed=True))
+        yield quantities
 
 
 def _position(item: PrintedItem, point: PrintedPoint) -> list[Any]:
     """Where the point lies, unless one of its other quantities is that very one."""
-    stated = [*item.results.values(), *(side for one in item.comparisons for side in (one.reference, one.indication))]
-    is_stated = any((one.title, one.unit) == (item.point.title, item.point.unit) for one in stated)
+    others = list(item.results.values())
+    for comparison in item.comparisons:
+        others += [comparison.reference, comparison.indication]
+    is_stated = any(other.title == item.point.title and other.unit == item.point.unit for other in others)
     if is_stated or not is_number(point.at):
         return []
     return [quantity(item.point.title, real(point.at, item.point.unit), "lab_point")]
@@ -86,7 +110,8 @@ def _other_results(item: PrintedItem, point: PrintedPoint) -> Iterator[Any]:
     compared = {name for comparison in item.comparisons for name in comparison.results}
     for name in item.results:
         if name not in compared:
-            yield _result(item, point, name, "basic_measuredValue" if name == item.measured else "lab_result")
+            ref_type = "basic_measuredValue" if name == item.measured else "lab_result"
+            yield _result(item, point, name, ref_type)
 
 
 def _stage(stage: str) -> Any:
@@ -95,18 +120,23 @@ def _stage(stage: str) -> Any:
     return D.influenceConditions(condition)
 
 
+def _outside_scope() -> Any:
+    outside = Text("不在认可范围内", "Outside the accredited scope")
+    return D.measurementMetaData(statement(Text("认可范围", "Accredited scope"), outside, tag="metaData"))
+
+
 def point_lists(item: PrintedItem, point: PrintedPoint, *, states_stage: bool = False) -> Iterator[Any]:
     """One list, or one for each comparison where there are several, such as rising and falling."""
-    groups = list(_compared(item, point)) or [[]]
-    groups[0] += _other_results(item, point)
-    for quantities in groups:
+    lists = list(_quantities_by_comparison(item, point))
+    if not lists:
+        lists.append([])
+    lists[0].extend(_other_results(item, point))
+    for quantities in lists:
         element = D.list(*_position(item, point), *quantities)
         if item.group_title and point.group:
             element.insert(0, words("name", item.group_title + f" {point.group}"))
         if states_stage and point.stage:
             element.append(_stage(point.stage))
         if point.outside_scope:
-            outside = Text("不在认可范围内", "Outside the accredited scope")
-            scope = statement(Text("认可范围", "Accredited scope"), outside, tag="metaData")
-            element.append(D.measurementMetaData(scope))
+            element.append(_outside_scope())
         yield element

@@ -19,7 +19,7 @@ from certificates.rendering.dcc.elements import (
     words,
 )
 from certificates.rendering.dcc.points import point_lists
-from common.text import Text, say
+from common.text import Text
 from procedures.engine.schema import STAGES
 from records.report.sheet import Fact, PrintedItem, PrintedPoint, PrintedStandard, Sheet
 
@@ -27,6 +27,7 @@ UNCERTAINTY = Text(
     "扩展不确定度为合成标准不确定度与各结果所附包含因子之积。",
     "An expanded uncertainty is the combined standard uncertainty times the coverage factor given with it.",
 )
+_TRACEABLE_TO = Text("溯源至{issuer}，有效期至 {day}", "Traceable to {issuer}, valid until {day}")
 _CONDITION_TYPES = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
 
 
@@ -52,80 +53,109 @@ def _methods(sheet: Sheet) -> Iterator[Any]:
 
 
 def _standard(standard: PrintedStandard) -> Any:
-    about = [f"{extent}: {accuracy}" for extent, accuracy in zip(standard.range, standard.accuracy, strict=True)]
-    traced = say(
-        "溯源至{issuer}，有效期至 {day}",
-        "Traceable to {issuer}, valid until {day}",
-        issuer=standard.issuer,
-        day=standard.valid_until,
-    )
+    ranges = [f"{extent}: {accuracy}" for extent, accuracy in zip(standard.range, standard.accuracy, strict=True)]
+    traceability = _TRACEABLE_TO.format(issuer=standard.issuer, day=standard.valid_until)
     numbers = [
         *identification("calibrationLaboratory", standard.number, Text("编号", "Number")),
         *identification("other", standard.certificate, Text("证书号", "Certificate number")),
     ]
     return D.measuringEquipment(
         words("name", standard.name),
-        words("description", *about, traced),
+        words("description", *ranges, traceability),
         *made_by(standard.maker, standard.model),
         *listed("identifications", numbers),
         refType="basic_normalUsed",
     )
 
 
+def _figures_in(fact: Fact) -> list[str]:
+    """A condition's one figure, or the two ends of its range. Empty for one that is stated in words."""
+    if not isinstance(fact.value, str) or not fact.unit:
+        return []
+    figures = fact.value.split("～")
+    return figures if all(is_number(figure) for figure in figures) else []
+
+
+def _condition_data(fact: Fact, ref_type: str) -> Any:
+    figures = _figures_in(fact)
+    if not figures:
+        return D.data(D.quantity(words("name", fact.title), words("noQuantity", fact.value)))
+    if len(figures) == 1:
+        return D.data(quantity(fact.title, real(figures[0], fact.unit)))
+    low, high = sorted(figures, key=Fraction)
+    low_type = f"{ref_type}Min" if ref_type else ""
+    high_type = f"{ref_type}Max" if ref_type else ""
+    return D.data(
+        quantity(fact.title + Text("最小值", ", least"), real(low, fact.unit), low_type),
+        quantity(fact.title + Text("最大值", ", greatest"), real(high, fact.unit), high_type),
+    )
+
+
 def _condition(fact: Fact) -> Any:
     ref_type = _CONDITION_TYPES.get(fact.key, "")
-    ends = fact.value.split("～") if isinstance(fact.value, str) and fact.unit else []
-    if not ends or not all(map(is_number, ends)):
-        data = [D.quantity(words("name", fact.title), words("noQuantity", fact.value))]
-    elif len(ends) == 1:
-        data = [quantity(fact.title, real(ends[0], fact.unit))]
-    else:
-        low, high = sorted(ends, key=Fraction)
-        data = [
-            quantity(fact.title + Text("最小值", ", least"), real(low, fact.unit), ref_type and f"{ref_type}Min"),
-            quantity(fact.title + Text("最大值", ", greatest"), real(high, fact.unit), ref_type and f"{ref_type}Max"),
-        ]
-    return D.influenceCondition(words("name", fact.title), D.data(*data), {"refType": ref_type} if ref_type else {})
+    condition = D.influenceCondition(words("name", fact.title), _condition_data(fact, ref_type))
+    if ref_type:
+        condition.set("refType", ref_type)
+    return condition
 
 
 def _title(item: PrintedItem, stage: str) -> Text:
-    return item.title + Text("，", ", ") + STAGES[stage] if stage else item.title
+    if not stage:
+        return item.title
+    return item.title + Text("，", ", ") + STAGES[stage]
 
 
-def _superseded(item: PrintedItem) -> list[PrintedPoint]:
-    """Found before an adjustment, and measured again after it."""
-    adjusted = {point.group for point in item.points if point.stage == "after"}
-    before = (point for point in item.points if point.stage == "before" and not point.stands)
-    return [point for point in before if point.group in adjusted]
+def _part_by_adjustment(item: PrintedItem) -> tuple[list[PrintedPoint], list[PrintedPoint]]:
+    """The points that were found before an adjustment and measured again after it, and all the others."""
+    adjusted_groups = {point.group for point in item.points if point.stage == "after"}
+    superseded = []
+    current = []
+    for point in item.points:
+        if point.stage == "before" and not point.stands and point.group in adjusted_groups:
+            superseded.append(point)
+        else:
+            current.append(point)
+    return superseded, current
+
+
+def _point_data(item: PrintedItem, points: list[PrintedPoint], *, states_stage: bool) -> Any:
+    data = D.data()
+    for point in points:
+        data.extend(point_lists(item, point, states_stage=states_stage))
+    return data
 
 
 def _as_found(item: PrintedItem) -> Iterator[Any]:
     """PTB's good practice keeps these out of the results, so that no reader takes a correction from them."""
-    points = _superseded(item)
-    if points:
+    superseded, _ = _part_by_adjustment(item)
+    if superseded:
         yield D.influenceCondition(
             words("name", _title(item, "before")),
             D.status("beforeAdjustment"),
-            D.data(*(one for point in points for one in point_lists(item, point))),
+            _point_data(item, superseded, states_stage=False),
             refType="basic_adjustment",
         )
 
 
 def _results(item: PrintedItem) -> Iterator[Any]:
-    superseded = set(map(id, _superseded(item)))
-    current = [point for point in item.points if id(point) not in superseded]
-    for stage in dict.fromkeys(point.stage for point in current):
-        points = (point for point in current if point.stage == stage)
+    _, current = _part_by_adjustment(item)
+    by_stage: dict[str, list[PrintedPoint]] = {}
+    for point in current:
+        by_stage.setdefault(point.stage, []).append(point)
+    for stage, points in by_stage.items():
         yield D.result(
             words("name", _title(item, stage)),
             words("description", *item.notes),
-            D.data(*(one for point in points for one in point_lists(item, point, states_stage=True))),
+            _point_data(item, points, states_stage=True),
         )
 
 
 def measurement_results(sheet: Sheet) -> Any:
     conditions = [_condition(fact) for fact in sheet.conditions]
-    conditions += [condition for item in sheet.items for condition in _as_found(item)]
+    results: list[Any] = []
+    for item in sheet.items:
+        conditions.extend(_as_found(item))
+        results.extend(_results(item))
     return D.measurementResults(
         D.measurementResult(
             words("name", Text("校准结果", "Results")),
@@ -133,6 +163,6 @@ def measurement_results(sheet: Sheet) -> Any:
             D.usedSoftware(software()),
             *listed("measuringEquipments", map(_standard, sheet.standards)),
             *listed("influenceConditions", conditions),
-            D.results(*(result for item in sheet.items for result in _results(item))),
+            D.results(*results),
         )
     )
