@@ -8,11 +8,12 @@ from certificates.snapshot import Laboratory
 from common.text import Text, as_text, join, say
 from equipment.models import Instrument
 from records.cells import VERDICTS
-from records.report.sheet import PrintedItem, Sheet, Value
+from records.report.sheet import PrintedItem, PrintedStandard, Sheet, Value
 from records.report.tables.columns import uncertainty_of
 from records.report.tables.items import UNCERTAINTY
 from records.report.tables.values import ABSENT
 
+# How older sheets head every column of coverage factors.
 _OLD_FACTOR = Text("包含因子", "k")
 
 
@@ -20,10 +21,11 @@ def _result_of_unnamed(item: PrintedItem, column: int, taken: Collection[str]) -
     """Older sheets head every U alike, so its result is found by the unit and the figures."""
     table = item.record
     printed = sorted(str(row[column]) for row in table.rows if row[column] != ABSENT)
-    in_unit = [name for name, result in item.results.items() if result.unit == table.headers[column].unit]
-    for name in in_unit:
+    for name, result in item.results.items():
+        if name in taken or result.unit != table.headers[column].unit:
+            continue
         uncertainties = (point.figures[name].U for point in item.points)
-        if name not in taken and printed == sorted(filter(None, uncertainties)):
+        if printed == sorted(expanded for expanded in uncertainties if expanded):
             return name
     return ""
 
@@ -40,36 +42,43 @@ def _column_titles(item: PrintedItem) -> list[Text]:
             results.append(_result_of_unnamed(item, column, results))
         is_uncertainty = header.shows == "U" or title == UNCERTAINTY
         is_factor = header.shows == "k" or title == _OLD_FACTOR
-        if (is_uncertainty or is_factor) and results and results[-1]:
-            title = uncertainty_of(item.results[results[-1]].title) + (", k" if is_factor else "")
+        last_result = results[-1] if results else ""
+        if last_result and (is_uncertainty or is_factor):
+            title = uncertainty_of(item.results[last_result].title)
+            if is_factor:
+                title += ", k"
         titles.append(_with_unit(title, header.unit))
-    return [_numbered(title, titles[:index].count(title)) for index, title in enumerate(titles)]
+    return _with_repeats_numbered(titles)
 
 
 def _with_unit(title: Text, symbol: str) -> Text:
     return title + f" ({symbol})" if symbol else title
 
 
-def _numbered(title: Text, earlier: int) -> Text:
-    return title + f" #{earlier + 1}" if earlier else title
+def _with_repeats_numbered(titles: list[Text]) -> list[Text]:
+    distinct = []
+    for index, title in enumerate(titles):
+        earlier = titles[:index].count(title)
+        distinct.append(title + f" #{earlier + 1}" if earlier else title)
+    return distinct
 
 
 def _newly_printed(item: PrintedItem, old: Sheet) -> list[Text]:
     """Results that the old sheet had too, though its table showed only their U."""
     for earlier in old.items:
         if earlier.key == item.key:
-            shown = _column_titles(earlier)
+            old_titles = _column_titles(earlier)
             results = (_with_unit(result.title, result.unit) for result in earlier.results.values())
-            return [title for title in results if title not in shown]
+            return [title for title in results if title not in old_titles]
     return []
 
 
-def _table(item: PrintedItem, old: Sheet) -> Iterator[tuple[Text, Value]]:
+def _table_facts(item: PrintedItem, old: Sheet) -> Iterator[tuple[Text, Value]]:
     titles = _column_titles(item)
     left_out = _newly_printed(item, old)
-    for row in item.record.rows:
-        where = item.title + say(" 第 {n} 行 ", ", row {n}, ", n=row[0])
-        for title, value in zip(titles[1:], row[1:], strict=True):
+    for row_number, *cells in item.record.rows:
+        where = item.title + say(" 第 {n} 行 ", ", row {n}, ", n=row_number)
+        for title, value in zip(titles[1:], cells, strict=True):
             if title not in left_out:
                 yield where + title, value
     for number, series in enumerate(item.series, 1):
@@ -77,7 +86,16 @@ def _table(item: PrintedItem, old: Sheet) -> Iterator[tuple[Text, Value]]:
     yield item.title + Text(" 的说明", ", notes"), join(item.notes, "", " ")
 
 
+def _standard_in_words(standard: PrintedStandard) -> str:
+    particulars = [standard.name, standard.model, *standard.accuracy, *standard.range]
+    traceability = [standard.certificate, str(standard.valid_until), standard.issuer]
+    return " ".join(particulars + traceability)
+
+
 def _facts(lab: Laboratory, sheet: Sheet, old: Sheet) -> dict[Text, Value]:
+    """By title, leaving out the blank ones."""
+    appearance = as_text(sheet.appearance) + f" {sheet.appearance_note}".rstrip()
+    conformity = join([sheet.conformity.rule, sheet.conformity.words]) if sheet.conformity else None
     facts: dict[Text, object] = {
         Text("实验室", "Laboratory"): f"{lab.name} {lab.address}",
         Text("委托单位", "Customer"): sheet.customer.name,
@@ -86,31 +104,35 @@ def _facts(lab: Laboratory, sheet: Sheet, old: Sheet) -> dict[Text, Value]:
         Text("校准依据", "Specification"): sheet.specification.designation,
         Text("校准日期", "Date of calibration"): sheet.calibrated_on,
         Text("接收日期", "Date of receipt"): sheet.received_on,
-        Text("建议复校日期", "Due date"): sheet.prints_due_date and sheet.due_on,
+        Text("建议复校日期", "Due date"): sheet.due_on if sheet.prints_due_date else None,
         Text("校准地点", "Place"): sheet.place,
         Text("抽样说明", "Sampling"): sheet.sampling,
         **{fact.title: fact.value for fact in (*sheet.fields, *sheet.conditions)},
-        Text("外观及功能检查", "Appearance and function"): as_text(sheet.appearance)
-        + f" {sheet.appearance_note}".rstrip(),
+        Text("外观及功能检查", "Appearance and function"): appearance,
         Text("偏离", "Deviations"): "；".join(deviation.reason for deviation in sheet.deviations),
         Text("备注", "Remarks"): sheet.remarks,
-        Text("符合性声明", "Conformity"): sheet.conformity and join([sheet.conformity.rule, sheet.conformity.words]),
+        Text("符合性声明", "Conformity"): conformity,
         Text("判定", "Verdict"): VERDICTS.get(sheet.verdict),
         Text("改进建议", "Suggestion"): sheet.suggestion,
     }
-    for one in sheet.standards:
-        stated = [one.name, one.model, *one.accuracy, *one.range, one.certificate, str(one.valid_until), one.issuer]
-        facts[say("标准器 {n}", "Standard {n}", n=one.number)] = " ".join(stated)
+    for standard in sheet.standards:
+        facts[say("标准器 {n}", "Standard {n}", n=standard.number)] = _standard_in_words(standard)
     for item in sheet.items:
-        facts |= dict(_table(item, old))
-    return {title: value if isinstance(value, Text) else str(value) for title, value in facts.items() if value}
+        facts.update(_table_facts(item, old))
+    stated: dict[Text, Value] = {}
+    for title, value in facts.items():
+        if value:
+            stated[title] = value if isinstance(value, Text) else str(value)
+    return stated
 
 
 def between(old_lab: Laboratory, old: Sheet, new_lab: Laboratory, new: Sheet) -> list[tuple[Text, Value, Value]]:
+    """Each as a snapshot stores it: the fact's title, its old value and its new one."""
     before = _facts(old_lab, old, old)
     after = _facts(new_lab, new, old)
-    return [
-        (what, before.get(what, ABSENT), after.get(what, ABSENT))
-        for what in after | before
-        if before.get(what) != after.get(what)
-    ]
+    dropped = [title for title in before if title not in after]
+    changes = []
+    for title in [*after, *dropped]:
+        if before.get(title) != after.get(title):
+            changes.append((title, before.get(title, ABSENT), after.get(title, ABSENT)))
+    return changes

@@ -1,3 +1,5 @@
+"""The forms for numbering, the signing key, withdrawal, checking a file, in-house certificates and recalls."""
+
 from __future__ import annotations
 
 from django import forms
@@ -69,4 +71,5 @@ class DecisionForm(Form):
             'A record that is not yet issued goes on only if its results are "unaffected".',
         )
     }
-    labels, options = RecallDecision.LABELS, {"decision": {"": "", **RecallDecision.WORDINGS["decision"]}}
+    labels = RecallDecision.LABELS
+    options = {"decision": {"": "", **RecallDecision.WORDINGS["decision"]}}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from datetime import date
+
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
@@ -25,21 +27,25 @@ def _file_address(certificate: Certificate) -> str:
     return reverse(route, args=[certificate.pk, "pdf"])
 
 
+def _due_date(certificate: Certificate) -> date | None:
+    return certificate.due_on if certificate.status == "valid" else None
+
+
 NUMBER = ListColumn(Text("证书编号", "Certificate"), str, address)
-STATUS = ListColumn(Text("状态", "Status"), lambda one: one.badge)
-CALIBRATED = ListColumn(Text("校准日期", "Calibrated"), lambda one: one.calibrated_on)
-DUE = ListColumn(Instrument.LABELS["due_on"], lambda one: one.due_on if one.status == "valid" else None)
-OWN = [
-    NUMBER,
-    ListColumn(Instrument.LABELS["name"], lambda one: one.instrument.name),
-    ListColumn(Instrument.LABELS["serial_number"], lambda one: one.instrument.serial_number),
-    CALIBRATED,
-    DUE,
-    STATUS,
-]
-COLUMNS = [*OWN[:3], ListColumn(Instrument.LABELS["customer"], lambda one: one.customer), *OWN[3:]]
-HISTORY = [NUMBER, CALIBRATED, ListColumn(Text("签发日期", "Issued"), lambda one: one.issued_on), DUE, STATUS]
+STATUS = ListColumn(Text("状态", "Status"), lambda certificate: certificate.badge)
+CALIBRATED = ListColumn(Text("校准日期", "Calibrated"), lambda certificate: certificate.calibrated_on)
+DUE = ListColumn(Instrument.LABELS["due_on"], _due_date)
 DOWNLOAD = ListColumn(Text("文件", "File"), _file_words, _file_address)
+_ISSUED = ListColumn(Text("签发日期", "Issued"), lambda certificate: certificate.issued_on)
+_INSTRUMENT = ListColumn(Instrument.LABELS["name"], lambda certificate: certificate.instrument.name)
+_SERIAL = ListColumn(Instrument.LABELS["serial_number"], lambda certificate: certificate.instrument.serial_number)
+_CUSTOMER = ListColumn(Instrument.LABELS["customer"], lambda certificate: certificate.customer)
+
+# For staff, for a customer's own certificates, and for those of one instrument.
+COLUMNS = [NUMBER, _INSTRUMENT, _SERIAL, _CUSTOMER, CALIBRATED, DUE, STATUS]
+OWN = [NUMBER, _INSTRUMENT, _SERIAL, CALIBRATED, DUE, STATUS]
+HISTORY = [NUMBER, CALIBRATED, _ISSUED, DUE, STATUS]
+
 FILTERS = {
     "valid": (STATUSES["valid"].words, VALID),
     "replaced": (STATUSES["replaced"].words, Q(replacement__isnull=False)),
@@ -48,14 +54,12 @@ FILTERS = {
 
 
 def certificates(user: User) -> QuerySet[Certificate]:
-    listed = (
-        certificates_for(user).select_related("withdrawal", "replacement").defer("snapshot", "replacement__snapshot")
-    )
-    return listed.prefetch_related("instrument", "customer").order_by("-pk")
+    visible = certificates_for(user).select_related("withdrawal", "replacement")
+    visible = visible.defer("snapshot", "replacement__snapshot")
+    return visible.prefetch_related("instrument", "customer").order_by("-pk")
 
 
 def matching(words: str) -> Q:
-    numbered = rare_matches(Certificate, words)
-    return (containing("number")(words) if numbered is None else Q(pk__in=numbered)) | search.instruments(
-        words, "instrument__"
-    )
+    few_ids = rare_matches(Certificate, words)
+    by_number = containing("number")(words) if few_ids is None else Q(pk__in=few_ids)
+    return by_number | search.instruments(words, "instrument__")

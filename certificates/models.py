@@ -1,3 +1,5 @@
+"""What is stored of certificates: their numbers, files and withdrawals, recalls, and statements to review."""
+
 from __future__ import annotations
 
 import secrets
@@ -88,7 +90,11 @@ class Certificate(models.Model):
 
     @property
     def status(self) -> str:
-        return "withdrawn" if hasattr(self, "withdrawal") else "replaced" if hasattr(self, "replacement") else "valid"
+        if hasattr(self, "withdrawal"):
+            return "withdrawn"
+        if hasattr(self, "replacement"):
+            return "replaced"
+        return "valid"
 
     @property
     def badge(self) -> Badge:
@@ -115,6 +121,7 @@ class CopyKind(StrEnum):
     RECORD = "recordcopy"
 
 
+# Each kind's file name and media type.
 FILES: dict[str, tuple[str, str]] = {
     DocumentKind.CERTIFICATE: ("certificate.pdf", "application/pdf"),
     DocumentKind.RECORD: ("raw-record.pdf", "application/pdf"),
@@ -138,6 +145,7 @@ class Document(models.Model):
 
     @property
     def path(self) -> Path:
+        """A folder holds the files of a thousand certificates."""
         thousand = f"{self.certificate_id // 1000:04d}"
         name, _ = FILES[self.kind]
         return storage.folder("documents") / thousand / f"{self.certificate_id}-{name}"

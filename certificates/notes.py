@@ -14,26 +14,35 @@ _NO_JUDGEMENT = Text(
 )
 
 
-def _between(words: str, pattern: str) -> str | None:
+def _limits_in(words: str, pattern: str) -> str | None:
+    """What was filled in for {limits}; None if the words are not of this pattern."""
     start, _, end = pattern.partition("{limits}")
-    return words.removeprefix(start).removesuffix(end) if words.startswith(start) and words.endswith(end) else None
+    if words.startswith(start) and words.endswith(end):
+        return words.removeprefix(start).removesuffix(end)
+    return None
 
 
 def _sentences(note: Text) -> list[Text]:
     """Snapshots store a table's reference limits in one sentence with the caution that all tables share."""
-    zh = _between(note.zh, REFERENCE_ONLY.zh)
-    en = _between(note.en, REFERENCE_ONLY.en)
-    return [note] if zh is None or en is None else [_LIMITS.format(limits=Text(zh, en)), _NO_JUDGEMENT]
+    zh = _limits_in(note.zh, REFERENCE_ONLY.zh)
+    en = _limits_in(note.en, REFERENCE_ONLY.en)
+    if zh is None or en is None:
+        return [note]
+    return [_LIMITS.format(limits=Text(zh, en)), _NO_JUDGEMENT]
 
 
-def _of(item: PrintedItem) -> list[Text]:
+def _notes_of(item: PrintedItem) -> list[Text]:
     return [sentence for note in item.notes for sentence in _sentences(note)]
 
 
 def shared(items: Sequence[PrintedItem]) -> list[Text]:
     if len(items) < 2:
         return []
-    return [note for note in _of(items[0]) if all(note in _of(item) for item in items)]
+    said_by_all = _notes_of(items[0])
+    for item in items[1:]:
+        notes = _notes_of(item)
+        said_by_all = [note for note in said_by_all if note in notes]
+    return said_by_all
 
 
 def own(items: Sequence[PrintedItem]) -> list[tuple[PrintedItem, list[Text]]]:
@@ -41,4 +50,8 @@ def own(items: Sequence[PrintedItem]) -> list[tuple[PrintedItem, list[Text]]]:
     if len(items) < 2:
         return [(item, item.notes) for item in items]
     said_once = shared(items)
-    return [(item, [note for note in _of(item) if note not in said_once]) for item in items]
+    items_with_notes = []
+    for item in items:
+        own_notes = [note for note in _notes_of(item) if note not in said_once]
+        items_with_notes.append((item, own_notes))
+    return items_with_notes

@@ -12,19 +12,42 @@ from accounts.access import require
 from accounts.models import Lab, Role, User
 from certificates.models import Certificate, Numbering
 from common.db.transactions import writing
-from common.errors import refuse
-from common.text import quoted
+from common.errors import Refusal, refuse
+from common.text import Text, quoted
 
-_SEQUENCE = re.compile(r"\{seq(?::0?([1-9])d?)?\}")
+# {seq}, or with a width to pad it to: {seq:4}, also written {seq:04d}.
+_SEQUENCE = re.compile(r"\{seq(?::0?(?P<width>[1-9])d?)?\}")
+_MAX_CONTINUE_FROM = 10**8
+
+_NUMBER_TAKEN = Text(
+    "下一个编号 {number} 已按以前的格式用过，请管理员修改编号格式。",
+    "The next number, {number}, was issued under an earlier pattern; a manager must change the pattern.",
+)
+_BAD_PATTERN = Text(
+    "{typed} 须含一个 {{seq}} 或 {{seq:4}}，此外只能用 {{year}}、{{yy}}、{{month}}。",
+    "{typed} needs one {{seq}} or {{seq:4}}, and may also have {{year}}, {{yy}} and {{month}}.",
+)
+_SERIES_HAS_BEGUN = Text(
+    "此系列已签发到 {last} 号；改动会造成空号或重号。",
+    "This series has reached {last}; any other figure would leave a gap or a duplicate.",
+)
 
 
-def _dated(pattern: str, day: date) -> str:
+def _with_date(pattern: str, day: date) -> str:
     return pattern.replace("{year}", f"{day:%Y}").replace("{yy}", f"{day:%y}").replace("{month}", f"{day:%m}")
+
+
+def _with_sequence(pattern: str, sequence: int) -> str:
+    def padded(field: re.Match[str]) -> str:
+        width = int(field["width"] or 1)
+        return str(sequence).zfill(width)
+
+    return _SEQUENCE.sub(padded, pattern)
 
 
 def series_of(pattern: str, day: date) -> str:
     """A pattern with the year in it starts a new series, from 1, each year."""
-    return _SEQUENCE.sub("{seq}", _dated(pattern, day))
+    return _SEQUENCE.sub("{seq}", _with_date(pattern, day))
 
 
 def last_issued(series: str) -> int:
@@ -32,42 +55,40 @@ def last_issued(series: str) -> int:
 
 
 def last_used(numbering: Numbering, day: date) -> int:
+    """By this system, or else by the one that the lab had before."""
     series = series_of(numbering.pattern, day)
-    return last_issued(series) or (numbering.continue_from if series == numbering.continued_series else 0)
+    last = last_issued(series)
+    if not last and series == numbering.continued_series:
+        return numbering.continue_from
+    return last
 
 
 def next_number(numbering: Numbering, day: date) -> tuple[str, str, int]:
     """The number, its series and its place in it."""
     sequence = last_used(numbering, day) + 1
-    number = _SEQUENCE.sub(lambda field: str(sequence).zfill(int(field[1] or 1)), _dated(numbering.pattern, day))
+    number = _with_sequence(_with_date(numbering.pattern, day), sequence)
     if Certificate.objects.filter(number=number).exists():
-        raise refuse(
-            "下一个编号 {number} 已按以前的格式用过，请管理员修改编号格式。", "The next number, {number}, was issued under an earlier pattern; a manager must change the pattern.",
-            number=number, at=("pattern",),
-        )  # fmt: skip
+        raise Refusal(_NUMBER_TAKEN.format(number=number), ("pattern",))
     return number, series_of(numbering.pattern, day), sequence
+
+
+def _require_sound_pattern(pattern: str, day: date) -> None:
+    rest, sequence_count = _SEQUENCE.subn("", _with_date(pattern, day))
+    has_unknown_field = "{" in rest or "}" in rest
+    if sequence_count != 1 or has_unknown_field:
+        raise Refusal(_BAD_PATTERN.format(typed=quoted(pattern)), ("pattern",))
 
 
 @writing()
 def save_numbering(actor: User, numbering: Numbering) -> None:
     require(actor, Role.MANAGER)
     today = Lab.get().today()
-    rest, count = _SEQUENCE.subn("", _dated(numbering.pattern, today))
-    if count != 1 or re.search(r"[{}]", rest):
-        raise refuse(
-            "{typed} 须含一个 {{seq}} 或 {{seq:4}}，此外只能用 {{year}}、{{yy}}、{{month}}。",
-            "{typed} needs one {{seq}} or {{seq:4}}, and may also have {{year}}, {{yy}} and {{month}}.",
-            typed=quoted(numbering.pattern), at=("pattern",),
-        )  # fmt: skip
+    _require_sound_pattern(numbering.pattern, today)
     numbering.continued_series = series_of(numbering.pattern.strip(), today)
-    if numbering.continue_from > 10**8:
+    if numbering.continue_from > _MAX_CONTINUE_FROM:
         raise refuse("序号不能超过一亿。", "The number cannot pass a hundred million.", at=("continue_from",))
-    if (last := last_issued(numbering.continued_series)) and numbering.continue_from != last:
-        raise refuse(
-            "此系列已签发到 {last} 号；改动会造成空号或重号。",
-            "This series has reached {last}; any other figure would leave a gap or a duplicate.",
-            last=last,
-            at=("continue_from",),
-        )
-    next_number(numbering, today)
+    last = last_issued(numbering.continued_series)
+    if last and numbering.continue_from != last:
+        raise Refusal(_SERIES_HAS_BEGUN.format(last=last), ("continue_from",))
+    next_number(numbering, today)  # It refuses a number that is taken.
     audit.save(actor, numbering)

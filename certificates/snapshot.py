@@ -34,7 +34,7 @@ class Signature(Section):
 class Replaces(Section):
     number: str
     reason: str
-    changes: list[tuple[Text, Value, Value]]
+    changes: list[tuple[Text, Value, Value]]  # what changed, its old value and its new one
 
 
 class Snapshot(Section):
@@ -70,5 +70,8 @@ class Snapshot(Section):
 
     @property
     def images(self) -> set[str]:
-        signatures = (one.image for one in (self.technician, self.checker, self.approver) if one)
-        return {self.lab.logo, self.lab.seal, self.lab.accreditation_mark, *signatures} - {""}
+        digests = {self.lab.logo, self.lab.seal, self.lab.accreditation_mark}
+        for signature in (self.technician, self.checker, self.approver):
+            if signature:
+                digests.add(signature.image)
+        return digests - {""}

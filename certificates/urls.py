@@ -1,3 +1,5 @@
+"""The addresses of the pages in certificates/views/."""
+
 from django.urls import path, re_path
 
 from certificates.views import issued, issuing, recalls, reports, settings, tracing

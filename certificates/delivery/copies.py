@@ -6,7 +6,13 @@ from certificates.delivery import font_fault
 from certificates.models import Certificate, Document, DocumentKind
 from certificates.rendering import documents, pending
 from common.db.transactions import writing
-from common.errors import refuse
+from common.errors import Refusal
+from common.text import Text
+
+_NEEDS_NO_COPY = Text(
+    "{number} 的文件在各种阅读器中都能正常显示，不需要副本。请下载签发的文件。",
+    "Every reader shows the file of {number}, so it needs no copy. Download the issued file.",
+)
 
 
 def is_needed(certificate: Certificate, kind: DocumentKind = DocumentKind.CERTIFICATE) -> bool:
@@ -22,11 +28,7 @@ def order(certificate: Certificate, kind: DocumentKind) -> None:
     """The copy is then pending like any document, so the sweep makes it if nothing else does."""
     original, _, _ = documents.stored(certificate, kind)
     if not font_fault.is_in(original):
-        raise refuse(
-            "{number} 的文件在各种阅读器中都能正常显示，不需要副本。请下载签发的文件。",
-            "Every reader shows the file of {number}, so it needs no copy. Download the issued file.",
-            number=certificate.number,
-        )
+        raise Refusal(_NEEDS_NO_COPY.format(number=certificate.number))
     with writing():
         Document.objects.get_or_create(certificate=certificate, kind=documents.COPY_OF[kind])
 

@@ -22,13 +22,15 @@ def _is_misnumbered(font_file: bytes) -> bool:
     font = TTFont(io.BytesIO(font_file), lazy=True)["CFF "].cff.topDictIndex[0]
     if not hasattr(font, "ROS"):  # Its glyphs have names, so readers go by position.
         return False
-    return any(name != f"cid{position:05d}" for position, name in enumerate(font.charset) if position)
+    glyph_names = font.charset[1:]  # The first is always .notdef.
+    return any(name != f"cid{position:05d}" for position, name in enumerate(glyph_names, start=1))
 
 
 def is_in(content: bytes) -> bool:
     for stream in _FONT_STREAM.finditer(content):
         try:
-            if _is_misnumbered(zlib.decompressobj().decompress(content[stream.end() :])):
+            font_file = zlib.decompressobj().decompress(content[stream.end() :])
+            if _is_misnumbered(font_file):
                 return True
         except Exception:  # A damaged file fails in many ways, and is for the integrity check to report.
             continue
@@ -37,6 +39,7 @@ def is_in(content: bytes) -> bool:
 
 @lru_cache(maxsize=4096)
 def _is_in_version(path: Path, changed_at: int, size: int) -> bool:
+    """The time and the size are there for the cache, so that a changed file is read again."""
     return is_in(path.read_bytes())
 
 

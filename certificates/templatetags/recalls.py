@@ -1,3 +1,5 @@
+"""Lets a page ask which recalls a certificate is waiting on."""
+
 from __future__ import annotations
 
 from django import template

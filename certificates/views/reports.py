@@ -11,11 +11,11 @@ from django.urls import reverse
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from certificates import issuing
-from certificates.models import DocumentKind
+from certificates.models import Certificate, DocumentKind
 from certificates.rendering import documents, pdf
 from certificates.snapshot import Snapshot
 from certificates.views.issued import chosen_certificates
-from common.errors import refuse
+from common.errors import Refusal
 from common.files import downloads
 from common.text import Text
 from procedures.engine import loader
@@ -26,6 +26,10 @@ from records.checking.findings import Assessment
 from records.entry import preview
 from records.report import build, uncertainty_evaluation
 from records.views.entry import record_or_404
+
+_EVALUATION_TITLE = Text("不确定度评定报告", "Uncertainty Evaluation Report")
+_VALIDATION_TITLE = Text("软件确认报告", "Software Validation Report")
+_NO_LABEL = Text("{numbers} 已失效，不能打印标签。", "No label prints for {numbers}: no longer valid.")
 
 
 def _report(
@@ -40,66 +44,51 @@ def _report(
 def evaluation_report(request: Request, pk: int, row: str) -> HttpResponse:
     record = record_or_404(pk)
     assessment = Assessment(record)
-    evaluated = uncertainty_evaluation.evaluate(assessment, row, request.GET.get("result", ""))
+    evaluation = uncertainty_evaluation.evaluate(assessment, row, request.GET.get("result", ""))
     context = {
-        "evaluation": evaluated,
+        "evaluation": evaluation,
         "record": record,
         "sheet": build.sheet_of(assessment),
         "draft": not record.frozen,
     }
-    return _report(
-        request, "evaluation", Text("不确定度评定报告", "Uncertainty Evaluation Report"), str(record), context
-    )
+    return _report(request, "evaluation", _EVALUATION_TITLE, str(record), context)
 
 
 @allow(*STAFF)
 def worksheet_report(request: Request, pk: int) -> HttpResponse:
     worksheet = get_object_or_404(Worksheet, pk=pk)
-    return _report(
-        request,
-        "worksheet",
-        Text("不确定度评定报告", "Uncertainty Evaluation Report"),
-        f"W{pk:06d}",
-        worksheet_context(worksheet),
-    )
+    return _report(request, "worksheet", _EVALUATION_TITLE, f"W{pk:06d}", worksheet_context(worksheet))
 
 
 @allow(*STAFF)
 def validation_report(request: Request) -> HttpResponse:
     context = validation_context()
-    return _report(
-        request,
-        "validation",
-        Text("软件确认报告", "Software Validation Report"),
-        f"V{request.lab.today():%Y%m%d}",
-        context,
-    )
+    return _report(request, "validation", _VALIDATION_TITLE, f"V{request.lab.today():%Y%m%d}", context)
+
+
+def _qr_code(certificate: Certificate, site_url: str) -> str:
+    if not site_url:
+        return ""
+    return documents.qr_code(site_url + reverse("verify", args=[certificate.code]))
 
 
 @allow(*STAFF)
 def labels(request: Request) -> HttpResponse:
-    chosen = chosen_certificates(request)
-    if spent := [one.number for one in chosen if one.status != "valid"]:
-        raise refuse(
-            "{numbers} 已失效，不能打印标签。",
-            "No label prints for {numbers}: no longer valid.",
-            numbers=", ".join(spent),
-        )
-    site = request.lab.site_url
-    each = [(one.facts, site and documents.qr_code(site + reverse("verify", args=[one.code]))) for one in chosen]
-    return _report(request, "labels", Text("校准标签", "Labels"), chosen[0].number, {"labels": each}, "labels.css")
+    certificates = chosen_certificates(request)
+    invalid_numbers = [certificate.number for certificate in certificates if certificate.status != "valid"]
+    if invalid_numbers:
+        raise Refusal(_NO_LABEL.format(numbers=", ".join(invalid_numbers)))
+    site_url = request.lab.site_url
+    context = {"labels": [(certificate.facts, _qr_code(certificate, site_url)) for certificate in certificates]}
+    return _report(request, "labels", Text("校准标签", "Labels"), certificates[0].number, context, style="labels.css")
 
 
 @allow(Role.MANAGER)
 def draft_certificate(request: Request, pk: int) -> HttpResponse:
     source = get_object_or_404(ProcedureDraft, pk=pk).source
-    loader.parse(source)
+    loader.parse(source)  # It refuses a faulty draft.
     sheet = build.sheet_of(preview.assess(source))
     lab = issuing.laboratory(request.lab).model_copy(update={"seal": ""})
     snapshot = Snapshot(number="", issued_on=None, lab=lab, sheet=sheet, technician=None, checker=None, approver=None)
-    return downloads.download(
-        documents.unsigned_pdf(snapshot, DocumentKind.CERTIFICATE),
-        f"{documents.DRAFT}.pdf",
-        "application/pdf",
-        inline=True,
-    )
+    content = documents.unsigned_pdf(snapshot, DocumentKind.CERTIFICATE)
+    return downloads.download(content, f"{documents.DRAFT}.pdf", "application/pdf", inline=True)

@@ -1,6 +1,8 @@
+"""The manager's pages for certificate numbers and the signing key."""
+
 from __future__ import annotations
 
-from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from django.http import HttpResponse
@@ -16,26 +18,26 @@ from common.text import Text, say
 from common.web.forms import bind, form_page
 
 
+def _next_number_or_fault(current: Numbering, today: date) -> Text:
+    try:
+        number, _, _ = numbering.next_number(current, today)
+    except Refusal as refusal:
+        return refusal.message
+    return say("下一个证书编号：{number}", "The next certificate number: {number}", number=number)
+
+
 @allow(Role.MANAGER)
 def numbers(request: Request) -> HttpResponse:
-    stored, today = Numbering.get(), request.lab.today()
-    try:
-        intro = say(
-            "下一个证书编号：{number}",
-            "The next certificate number: {number}",
-            number=numbering.next_number(stored, today)[0],
-        )
-    except Refusal as refusal:
-        intro = refusal.message
-    form = bind(
-        request, forms.NumberingForm, instance=stored, initial={"continue_from": numbering.last_used(stored, today)}
-    )
-    title = Text("证书编号", "Certificate numbers")
+    current = Numbering.get()
+    today = request.lab.today()
+    intro = _next_number_or_fault(current, today)
+    last_used = numbering.last_used(current, today)
+    form = bind(request, forms.NumberingForm, instance=current, initial={"continue_from": last_used})
     return form_page(
         request,
         form,
         lambda _: numbering.save_numbering(request.user, form.instance),
-        title=title,
+        title=Text("证书编号", "Certificate numbers"),
         intro=intro,
         tabs="settings",
     )
@@ -47,15 +49,17 @@ def key(request: Request) -> HttpResponse:
         signing.install_key(request.user, uploads.content_of(data["key"]), data["key_password"])
         pending.render_pending()
 
-    current = None
-    with suppress(Refusal):  # The page shows the fault instead.
-        current = signing.current_key()
-    context: dict[str, Any] = {"key": current, "fault": signing.key_fault(), "tabs": "settings"}
+    try:
+        current_key = signing.current_key()
+    except Refusal:  # The page shows the fault instead.
+        current_key = None
     return form_page(
         request,
         bind(request, forms.KeyForm),
         install,
         title=Text("签名密钥", "Signing key"),
         template="certificates/key.html",
-        **context,
+        key=current_key,
+        fault=signing.key_fault(),
+        tabs="settings",
     )
