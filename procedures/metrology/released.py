@@ -25,30 +25,57 @@ from procedures.metrology.units import NUMBER, TEMPERATURE, Quantity, Unit, fact
 
 EDITION = 1
 
+# How many of each make one.
 _RATIOS = {"1": 1, "r": 1, "%": 100, "%FS": 100, "%RH": 100, "‰": 1000, "ppm": 10**6}
-_ALIASES = dict(
-    pair.split("=")
-    for pair in "°=degree ℉=degF °F=degF Nm=joule 伏=V 毫伏=mV 安=A 毫安=mA 欧=Ω 毫欧=mΩ 米=m 毫米=mm 秒=s 千牛=kN".split()  # noqa: SIM905
-)
+_ALIASES = {
+    "°": "degree",
+    "℉": "degF",
+    "°F": "degF",
+    "Nm": "joule",
+    "伏": "V",
+    "毫伏": "mV",
+    "安": "A",
+    "毫安": "mA",
+    "欧": "Ω",
+    "毫欧": "mΩ",
+    "米": "m",
+    "毫米": "mm",
+    "秒": "s",
+    "千牛": "kN",
+}
 _CELSIUS = re.compile(r"°\s?C|ºC|degC|摄氏度")
-_BETWEEN = re.compile(r"\s*(?:~|—|至|到|\bto\b|\.\.+|…|(?<=[^\seE^])\s*-(?=\s*[0-9+-]))\s*")
+_UNIT_START = re.compile(r"[^\W\d_]|[%‰°℃℉/]")
+_BETWEEN = re.compile(
+    r"\s*(?:~|—|至|到|\bto\b|\.\.+|…"  # 1~5
+    r"|(?<=[^\seE^])\s*-(?=\s*[0-9+-]))\s*"  # 1-5, but not the hyphen of 1e-5
+)
 _READING = r"r|rd|rdg\.?|reading|output|setting|value|读数|读数值|示值|输出|输出值|设定值|测量值"
 _RANGE = r"f\.?s\.?|rng|range|full ?scale|量程|满量程|满度|满度值"
+# What a share is of: "of reading", "×量程", "(FS)", or nothing.
 _BASE = rf"(?:of|[×*·x])?\s*\(?(?:(?P<reading>{_READING})|(?P<range>{_RANGE}))?\)?"
 _SHARE = re.compile(rf"(?P<scale>%|‰|ppm)?\s*{_BASE}", re.IGNORECASE)
 _DIGITS = re.compile(r"个?字|d|dgts?\.?|digits?|counts?|lsd", re.IGNORECASE)
-_CLASS = re.compile(rf"(?:class\s*(?P<a>[0-9.]+)|(?P<b>[0-9.]+)\s*级)\s*{_BASE}", re.IGNORECASE)
+_CLASS = re.compile(rf"(?:class\s*(?P<english>[0-9.]+)|(?P<chinese>[0-9.]+)\s*级)\s*{_BASE}", re.IGNORECASE)
+# Urel = 0.1 % (k = 2)
 _EXPANDED = re.compile(
-    r"(?P<u>[Uu])(?:_?(?P<relative>rel|r))?\s*[=:]\s*(?P<terms>.+?)(?:[\s,;(]+[kK]\s*=\s*(?P<k>[^)\s]+)\s*\)?)?"
+    r"""
+    (?P<u> [Uu] ) (?: _? (?P<relative> rel|r ) )?
+    \s* [=:] \s*
+    (?P<terms> .+? )
+    (?: [\s,;(]+ [kK] \s* = \s* (?P<k> [^)\s]+ ) \s* \)? )?
+    """,
+    re.VERBOSE,
 )
 _LABEL = re.compile(r"^(?:MPEV?|最大允许误差)\s*[:=]?\s*", re.IGNORECASE)
+_PLUS = re.compile(r"(?<![0-9][eE])\+")  # between terms, but not in 1e+3
+_LARGEST_K = 100
 
 
 def _unreadable(typed: str) -> Exception:
     return refuse("无法读取 {typed}。", "Cannot read {typed}.", typed=quoted(typed))
 
 
-def _single(name: str) -> Unit:
+def _named_unit(name: str) -> Unit:
     if name in _RATIOS or name.upper() in ("%FS", "%RH"):
         return Unit(name, Fraction(1, _RATIOS.get(name, 100)), NUMBER)
     if name == "℃":
@@ -60,12 +87,13 @@ def _single(name: str) -> Unit:
 
 @lru_cache(maxsize=1024)
 def unit(symbol: str) -> Unit:
-    symbol = _CELSIUS.sub("℃", symbol.strip()).replace("\u2126", "Ω").replace("\u00b5", "μ")
+    symbol = _CELSIUS.sub("℃", symbol.strip())
+    symbol = symbol.replace("\N{OHM SIGN}", "Ω").replace("\N{MICRO SIGN}", "μ")
     factor = Fraction(1)
     dimension = NUMBER
     for name, power in factors(symbol):
         try:
-            part = _single(name)
+            part = _named_unit(name)
         except (AttributeError, TypeError, ValueError, KeyError):
             raise unknown_unit(symbol) from None
         factor *= part.factor**power
@@ -74,9 +102,9 @@ def unit(symbol: str) -> Unit:
 
 
 def _unit_after(symbol: str) -> Unit:
-    if not re.match(r"[^\W\d_]|[%‰°℃℉/]", symbol):
+    if not _UNIT_START.match(symbol):
         raise unknown_unit(symbol)
-    return unit("1" + symbol if symbol[0] == "/" else symbol)
+    return unit("1" + symbol if symbol.startswith("/") else symbol)
 
 
 def quantity(typed: str) -> Quantity:
@@ -97,42 +125,61 @@ def read(typed: str, column_unit: str, *, difference: bool = False) -> Reading:
         raise _unreadable(typed)
     scale = own.factor / wanted.factor
     exact = Fraction(value) * scale
-    return Reading(exact, plain(to_place(exact, significant(step * scale, 12).adjusted())), step * scale)
+    last_digit = step * scale
+    last_place = significant(last_digit, 12).adjusted()
+    return Reading(exact, plain(to_place(exact, last_place)), last_digit)
+
+
+def _units_of_ends(typed: str, symbols: list[str], default_unit: str | None) -> list[Unit]:
+    shared_symbol = symbols[-1] or symbols[0]
+    if shared_symbol:
+        return [_unit_after(symbol or shared_symbol) for symbol in symbols]
+    if default_unit is None:
+        raise _unreadable(typed)
+    return [unit(default_unit)] * len(symbols)
 
 
 def span(typed: str, default_unit: str | None = None, *, difference: bool | None = None) -> Span:
     text = re.sub(r"[()\[\]]", " ", narrow(typed)).replace("+/-", "±").strip()
     text = re.sub(r"^(±|≤|<=)\s*", "", text)
-    around = "±" in text
-    parts = [split(part) for part in (text.split("±", 1) if around else _BETWEEN.split(text, maxsplit=1))]
-    shared = parts[-1][1] or parts[0][1]
-    if not shared and default_unit is None:
-        raise _unreadable(typed)
-    units = [_unit_after(own or shared) if shared else unit(default_unit or "") for _, own in parts]
-    ends = [Fraction(value) * own.factor for (value, _), own in zip(parts, units, strict=True)]
-    if around:
-        ends = [ends[0] - ends[1], ends[0] + ends[1]]
-    low, high = ends if len(ends) == 2 else (-ends[0], ends[0])
+    has_centre = "±" in text
+    parts = text.split("±", 1) if has_centre else _BETWEEN.split(text, maxsplit=1)
+    figures = [split(part) for part in parts]
+    units = _units_of_ends(typed, [symbol for _, symbol in figures], default_unit)
+    values = [Fraction(figure) * own.factor for (figure, _), own in zip(figures, units, strict=True)]
+    if has_centre:
+        centre, offset = values
+        low = centre - offset
+        high = centre + offset
+    elif len(values) == 2:
+        low, high = values
+    else:
+        high = values[0]
+        low = -high
     if low >= high or units[0].dimension != units[-1].dimension:
         raise _unreadable(typed)
     return Span(low, high, units[0].dimension, units[0])
 
 
 @dataclass(frozen=True, slots=True)
-class _Statement(Statement):
+class _ReleasedStatement(Statement):
     def settled(self, point: MeasuringPoint) -> list[list[StatementTerm]]:
-        return [[replace(term, of=point.class_of or "reading") if term.of == "class" else term for term in self.terms]]
+        class_of = point.class_of or "reading"
+        terms = [replace(term, of=class_of) if term.of == "class" else term for term in self.terms]
+        return [terms]
 
     def size(self, point: MeasuringPoint) -> Fraction:
         amounts = [self._amount(term, point) for term in self.terms]
         fixed = [amount for amount in amounts if isinstance(amount, Quantity)]
-        share = sum(amount for amount in amounts if isinstance(amount, Fraction))
+        share_of_reading = sum(amount for amount in amounts if isinstance(amount, Fraction))
         reading = abs(point.value.value)
         if any(point.is_emf(amount.dimension) for amount in fixed):
-            reading = point.convert(Quantity(abs(point.emf()[0]), unit("V").dimension))
-        return share * reading + sum(map(point.convert, fixed))
+            emf, _ = point.emf()
+            reading = point.convert(Quantity(abs(emf), unit("V").dimension))
+        return share_of_reading * reading + sum(point.convert(amount) for amount in fixed)
 
     def _amount(self, term: StatementTerm, point: MeasuringPoint) -> Quantity | Fraction:
+        """A fraction is a share of the reading, and a quantity is a fixed amount."""
         of = point.class_of if term.of == "class" else term.of
         if of == "reading":
             return term.size
@@ -144,45 +191,63 @@ class _Statement(Statement):
         return Quantity(term.size * base.value, base.dimension)
 
 
-def _term(text: str, relative: bool) -> StatementTerm:
+def _read_term(text: str, is_relative: bool) -> StatementTerm:
     figure, rest = split(text.strip().removeprefix("±"))
     size = Fraction(figure)
-    if size < 0 or not (rest or relative):
+    lacks_unit = not rest and not is_relative
+    if size < 0 or lacks_unit:
         raise _unreadable(text)
     if _DIGITS.fullmatch(rest):
         return StatementTerm("digit", size)
-    if share := _SHARE.fullmatch(rest):
-        return StatementTerm(
-            "range" if share["range"] else "reading", size * unit((share["scale"] or "").lower()).factor
-        )
+    share = _SHARE.fullmatch(rest)
+    if share:
+        scale = share["scale"] or ""
+        size *= unit(scale.lower()).factor
+        return StatementTerm("range" if share["range"] else "reading", size)
     own = _unit_after(rest)
-    if own.dimension == NUMBER and "/" in rest:
+    if own.dimension == NUMBER and "/" in rest:  # such as μV/V
         return StatementTerm("reading", size * own.factor)
-    if relative:
+    if is_relative:
         raise _unreadable(text)
     return StatementTerm("fixed", size * own.factor, own.dimension)
 
 
-def _terms(text: str, relative: bool = False) -> tuple[StatementTerm, ...]:
+def _read_terms(text: str, is_relative: bool = False) -> tuple[StatementTerm, ...]:
     text = text.removeprefix("±").strip()
-    if text[:1] in "([" and text[-1:] in ")]":
+    if text.startswith(("(", "[")) and text.endswith((")", "]")):
         text = text[1:-1]
-    return tuple(_term(part, relative) for part in re.split(r"(?<![0-9][eE])\+", text))
+    return tuple(_read_term(part, is_relative) for part in _PLUS.split(text))
+
+
+def _class_term(accuracy_class: re.Match[str]) -> StatementTerm:
+    size = number(accuracy_class["english"] or accuracy_class["chinese"]) / 100
+    if accuracy_class["reading"]:
+        return StatementTerm("reading", size)
+    if accuracy_class["range"]:
+        return StatementTerm("range", size)
+    return StatementTerm("class", size)
+
+
+def _expanded_statement(typed: str, expanded: re.Match[str]) -> Statement:
+    k = number(expanded["k"] or "1")
+    lacks_k = expanded["u"] == "U" and not expanded["k"]
+    if lacks_k or not 1 <= k <= _LARGEST_K:
+        raise _unreadable(typed)
+    terms = _read_terms(expanded["terms"], is_relative=bool(expanded["relative"]))
+    return _ReleasedStatement(typed, terms, k)
 
 
 @lru_cache(maxsize=1024)
 def statement(typed: str) -> Statement:
-    text = _LABEL.sub("", re.sub(r"\+/?-", "±", narrow(typed)))
-    if grade := _CLASS.fullmatch(text):
-        size = number(grade["a"] or grade["b"]) / 100
-        term = StatementTerm("reading" if grade["reading"] else "range" if grade["range"] else "class", size)
-        return _Statement(typed, (term,))
-    if expanded := _EXPANDED.fullmatch(text):
-        k = number(expanded["k"] or "1")
-        if (expanded["u"] == "U" and not expanded["k"]) or not 1 <= k <= 100:
-            raise _unreadable(typed)
-        return _Statement(typed, _terms(expanded["terms"], bool(expanded["relative"])), k)
-    return _Statement(typed, _terms(text))
+    text = re.sub(r"\+/?-", "±", narrow(typed))
+    text = _LABEL.sub("", text)
+    accuracy_class = _CLASS.fullmatch(text)
+    if accuracy_class:
+        return _ReleasedStatement(typed, (_class_term(accuracy_class),))
+    expanded = _EXPANDED.fullmatch(text)
+    if expanded:
+        return _expanded_statement(typed, expanded)
+    return _ReleasedStatement(typed, _read_terms(text))
 
 
 def notation() -> AbstractContextManager[None]:
