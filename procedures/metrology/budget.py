@@ -29,7 +29,16 @@ DISTRIBUTIONS: dict[Distribution, Text] = {
 
 # A model takes one error per input, in the order of the inputs, and gives its outputs by name.
 Model = Callable[[Sequence[Any], Numbers], Mapping[str, Any]]
+# The coefficient r for each pair of inputs, which are given by their positions.
 Correlations = Mapping[tuple[int, int], float]
+
+LARGEST_FIGURE = 1e150  # Its square is still a float.
+# Beyond this many degrees of freedom, t is taken as normal.
+_MOST_DOF = 1e12
+# The nudge keeps 8.999999999999998, which is 9, from truncating to 8.
+_DOF_NUDGE = 1 + 1e-9
+# Where correlated terms cancel to less than this share of their variance, what is left is a float's noise.
+_LEAST_VARIANCE_RATIO = 1e-14
 
 # GTC numbers its variables from one process-wide counter.
 _gtc = threading.Lock()
@@ -74,6 +83,15 @@ class BudgetLine:
         return abs(self.sensitivity) * self.component.u
 
 
+def correlated_inputs(correlations: Correlations) -> set[int]:
+    """The positions of the inputs that are correlated with another."""
+    positions: set[int] = set()
+    for pair, r in correlations.items():
+        if r:
+            positions.update(pair)
+    return positions
+
+
 @dataclass(frozen=True, slots=True)
 class Budget:
     inputs: Sequence[Input]
@@ -83,43 +101,54 @@ class Budget:
 
     @property
     def lines(self) -> list[BudgetLine]:
-        pairs = zip(self.inputs, self.sensitivities, strict=True)
-        return [BudgetLine(source, component, c) for source, c in pairs for component in source.components]
-
-    def _correlated_dofs(self) -> list[float]:
-        involved = {index for pair, r in self.correlations.items() if r for index in pair}
-        return [c.dof for index in involved for c in self.inputs[index].counted if math.isfinite(c.dof)]
+        lines = []
+        for source, sensitivity in zip(self.inputs, self.sensitivities, strict=True):
+            for component in source.components:
+                lines.append(BudgetLine(source, component, sensitivity))
+        return lines
 
     @property
     def dof(self) -> float | None:
         """Welch-Satterthwaite; None where it is undefined, as it is for correlated inputs with finite dof."""
-        return None if not self.uc or self._correlated_dofs() else self._welch_satterthwaite()
-
-    def _welch_satterthwaite(self) -> float:
-        counted = (line for line in self.lines if line.component.counted)
+        if not self.uc or self._has_correlated_finite_dof():
+            return None
+        counted = [line for line in self.lines if line.component.counted]
         total = sum((line.contribution / self.uc) ** 4 / line.component.dof for line in counted)
         return 1 / total if total else math.inf
+
+    def _has_correlated_finite_dof(self) -> bool:
+        for position in correlated_inputs(self.correlations):
+            if any(math.isfinite(component.dof) for component in self.inputs[position].counted):
+                return True
+        return False
 
     def coverage_factor(self, probability: float) -> float:
         dof = self.dof
         if dof is None:  # The fewest degrees of freedom of any term is the cautious choice.
-            dof = min((c.dof for source in self.inputs for c in source.counted), default=math.inf)
-        # The nudge keeps 8.999999999999998, which is 9, from truncating to 8.
-        return student(probability, max(math.floor(dof * (1 + 1e-9)), 1) if dof < 1e12 else math.inf)
+            dofs = [component.dof for source in self.inputs for component in source.counted]
+            dof = min(dofs, default=math.inf)
+        if dof < _MOST_DOF:
+            whole_dof = math.floor(dof * _DOF_NUDGE)
+            return student(probability, max(whole_dof, 1))
+        return student(probability, math.inf)
 
 
 @lru_cache(maxsize=1024)
 def student(probability: float, dof: float) -> float:
+    """The two-sided coverage factor of Student's t distribution."""
     from scipy.special import ndtri, stdtrit
 
-    tail = (1 + probability) / 2
-    return float(ndtri(tail) if math.isinf(dof) else stdtrit(dof, tail))
+    one_sided = (1 + probability) / 2
+    if math.isinf(dof):
+        return float(ndtri(one_sided))
+    return float(stdtrit(dof, one_sided))
 
 
 def deviation(readings: Sequence[Fraction]) -> float:
     """Bessel's experimental standard deviation."""
     mean = sum(readings) / len(readings)
-    return math.sqrt(sum((reading - mean) ** 2 for reading in readings) / (len(readings) - 1))
+    sum_of_squares = sum((reading - mean) ** 2 for reading in readings)
+    return math.sqrt(sum_of_squares / (len(readings) - 1))
 
 
 def no_derivative() -> Refusal:
@@ -139,7 +168,8 @@ def propagate(model: Model, inputs: Sequence[Input], correlations: Correlations 
         outputs = model(errors, arithmetic)
     except (Refusal, TypeError):
         raise no_derivative() from None
-    sizes = [source.u for source in inputs]
+    correlations = correlations or {}
+    uncertainties = [source.u for source in inputs]
     budgets = {}
     for name, output in outputs.items():
         if isinstance(output, UncertainReal):
@@ -148,17 +178,20 @@ def propagate(model: Model, inputs: Sequence[Input], correlations: Correlations 
             sensitivities = [0.0] * len(inputs)
         else:  # A root of a negative number turns complex.
             raise no_derivative()
-        terms = [c * u for c, u in zip(sensitivities, sizes, strict=True)]
-        budgets[name] = Budget(inputs, sensitivities, _combine(terms, correlations or {}), correlations or {})
+        terms = [sensitivity * u for sensitivity, u in zip(sensitivities, uncertainties, strict=True)]
+        budgets[name] = Budget(inputs, sensitivities, _combine(terms, correlations), correlations)
     return budgets
 
 
 def _combine(terms: Sequence[float], correlations: Correlations) -> float:
-    independent = math.hypot(*terms)
-    if not independent < 1e150:
+    """The combined standard uncertainty, from each input's signed term c·u."""
+    root_sum_square = math.hypot(*terms)
+    if math.isnan(root_sum_square) or root_sum_square >= LARGEST_FIGURE:
         raise no_derivative()
-    if not correlations or not independent:
-        return independent
-    shares = [term / independent for term in terms]
-    variance = 1 + 2 * math.fsum(r * shares[i] * shares[j] for (i, j), r in correlations.items())
-    return independent * math.sqrt(variance) if variance > 1e-14 else 0.0
+    if not correlations or not root_sum_square:
+        return root_sum_square
+    shares = [term / root_sum_square for term in terms]
+    variance_ratio = 1 + 2 * math.fsum(r * shares[i] * shares[j] for (i, j), r in correlations.items())
+    if variance_ratio > _LEAST_VARIANCE_RATIO:
+        return root_sum_square * math.sqrt(variance_ratio)
+    return 0.0

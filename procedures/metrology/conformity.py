@@ -48,8 +48,8 @@ OUTCOMES: dict[Outcome, Text] = {
 
 def outcome_of(rule: Rule, value: Fraction, expanded: Fraction, limit: Limit) -> Outcome:
     mpev = limit.half_width
-    negligible = mpev is not None and expanded <= mpev / 3
-    if rule == "simple" or (rule == "jjf" and negligible):
+    is_negligible = mpev is not None and expanded <= mpev / 3
+    if rule == "simple" or (rule == "jjf" and is_negligible):
         return "pass" if value in limit else "fail"
     if limit.holds(value, spare=expanded):
         return "pass"
@@ -66,4 +66,7 @@ def decide(rule: Rule, error: Fraction, expanded: Fraction, limit: Fraction) -> 
 
 
 def worst_of(outcomes: Collection[Outcome | None]) -> Outcome | None:
-    return next((outcome for outcome in reversed(OUTCOMES) if outcome in outcomes), None)
+    for outcome in reversed(OUTCOMES):
+        if outcome in outcomes:
+            return outcome
+    return None

@@ -9,9 +9,10 @@ from procedures.metrology.rounding import significant
 from procedures.metrology.units import ABSOLUTE_ZERO, LEVEL, LEVELS_OF, NUMBER, RADIAN, TURN, Quantity, Unit, unit
 
 PI = Fraction("3.1415926535897932384626433832795028841971693993751")
-_PRECISE = Context(prec=30)
+_DIGITS = 30
+_PRECISE = Context(prec=_DIGITS)
 _DECIBELS_PER_DECADE = {"W": 10, "V": 20}
-_HIGHEST_LEVEL = 400
+_HIGHEST_LEVEL = 400  # dB
 
 
 def kind_factor(own: Unit, wanted: Unit) -> Fraction | None:
@@ -27,11 +28,13 @@ def kind_factor(own: Unit, wanted: Unit) -> Fraction | None:
         return 1 / (2 * PI)
     if own.kind and wanted.kind:
         return None
-    special = own if own.kind else wanted
-    if special.is_angular:
+    with_kind = own if own.kind else wanted
+    if with_kind.is_angular:
         # Turns a second are hertz. Radians a second could be hertz or 2π of them, and an angle is no ratio.
-        return Fraction(1) if special.kind == TURN and special.dimension != NUMBER else None
-    if special.kind in ("%RH", "%FS") and own.is_ratio and wanted.is_ratio and own.factor != wanted.factor:
+        is_rate_of_turns = with_kind.kind == TURN and with_kind.dimension != NUMBER
+        return Fraction(1) if is_rate_of_turns else None
+    is_named_percentage = with_kind.kind in ("%RH", "%FS")
+    if is_named_percentage and own.is_ratio and wanted.is_ratio and own.factor != wanted.factor:
         return None  # These are written as a plain % too, but never as ppm.
     return Fraction(1)
 
@@ -43,7 +46,7 @@ def _is_level_of(level: Unit, linear: Unit) -> bool:
 def _to_level(value: Fraction, own: Unit, level: Unit) -> Fraction | None:
     if value <= 0:
         return None
-    decades = Fraction(_PRECISE.log10(significant(value * own.factor, 30)))
+    decades = Fraction(_PRECISE.log10(significant(value * own.factor, _DIGITS)))
     return decades * _DECIBELS_PER_DECADE[level.kind] - level.zero
 
 
@@ -51,7 +54,7 @@ def _from_level(value: Fraction, level: Unit, wanted: Unit) -> Fraction | None:
     if abs(value) > _HIGHEST_LEVEL:
         return None
     decades = (value + level.zero) / _DECIBELS_PER_DECADE[level.kind]
-    return Fraction(_PRECISE.power(Decimal(10), significant(decades, 30))) / wanted.factor
+    return Fraction(_PRECISE.power(Decimal(10), significant(decades, _DIGITS))) / wanted.factor
 
 
 def convert(value: Fraction, own: Unit, wanted: Unit, *, difference: bool = False) -> Fraction | None:
@@ -68,8 +71,8 @@ def convert(value: Fraction, own: Unit, wanted: Unit, *, difference: bool = Fals
         return coherent / wanted.factor
     if own.dimension == LEVEL and (own.kind in LEVELS_OF) != (wanted.kind in LEVELS_OF):
         return None  # So many dB above what?
-    if own.zero == ABSOLUTE_ZERO != wanted.zero and value < 0:
-        return None
+    if own.zero == ABSOLUTE_ZERO and wanted.zero != ABSOLUTE_ZERO and value < 0:
+        return None  # Below absolute zero.
     return (coherent + own.zero - wanted.zero) / wanted.factor
 
 
@@ -77,7 +80,9 @@ def onto(place: Quantity, wanted: Unit | None) -> Fraction:
     """A quantity's value from the zero of another unit of its dimension."""
     if place.unit is None or wanted is None:
         return place.value
-    return place.value * (kind_factor(place.unit, wanted) or 1) + place.zero - wanted.zero
+    between = kind_factor(place.unit, wanted)
+    value = place.value if between is None else place.value * between
+    return value + place.zero - wanted.zero
 
 
 def converts(own: Unit, wanted: Unit) -> bool:

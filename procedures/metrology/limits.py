@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
@@ -35,17 +35,43 @@ _AFTER: dict[Sign, str] = {
     "≥": r"\s*[及或]?以上|(?:\s+|(?<=[0-9Ω%]))min(?:imum|\.)?|\s+or more",
 }
 _ANY_SIGN = "|".join(_BEFORE.values())
-_AND = re.compile(rf"(?<=\S)\s*(?:[,;、]\s*且?|且|\band\b)\s*(?={_ANY_SIGN})|(?<=[^\s=])\s+(?=[≤⩽≦<≥⩾≧>])", re.I)
-_BETWEEN = re.compile(r"\s*(?:~|—|至|到|\bto\b|\.\.+|…|(?<=[^\seE^])\s*-(?=\s*[0-9+-]))\s*")
-_INTERVAL = re.compile(r"[(\[](?P<low>[^,()\[\]]+),(?P<high>[^,()\[\]]+)[)\]](?P<unit>[^,]*)")
+_AND = re.compile(
+    rf"(?<=\S)\s*(?:[,;、]\s*且?|且|\band\b)\s*(?={_ANY_SIGN})"  # ≥ 1 且 ≤ 5
+    r"|(?<=[^\s=])\s+(?=[≤⩽≦<≥⩾≧>])",  # ≥ 1 ≤ 5
+    re.IGNORECASE,
+)
+_BETWEEN = re.compile(
+    r"\s*(?:~|—|至|到|\bto\b|\.\.+|…"  # 1~5
+    r"|(?<=[^\seE^])\s*-(?=\s*[0-9+-]))\s*"  # 1-5, but not the hyphen of 1e-5
+)
+# [1, 5) mΩ
+_INTERVAL = re.compile(
+    r"""
+    (?P<opening> [(\[] )
+    (?P<low> [^,()\[\]]+ ) , (?P<high> [^,()\[\]]+ )
+    (?P<closing> [)\]] )
+    (?P<unit> [^,]* )
+    """,
+    re.VERBOSE,
+)
+# 10 +0.5/-0.2, with or without the 10. Only an offset of 0 may come first with no sign.
 _OFFSETS = re.compile(
-    r"(?P<nominal>[0-9-][^+/]*?)??\s*(?P<first>[+-][0-9.][^/]*|(?<![0-9.])0)\s*/\s*(?P<second>[+-]?[0-9.].*)"
+    r"""
+    (?P<nominal> [0-9-][^+/]*? )?? \s*
+    (?P<first> [+-][0-9.][^/]* | (?<![0-9.])0 )
+    \s* / \s*
+    (?P<second> [+-]?[0-9.].* )
+    """,
+    re.VERBOSE,
 )
-_ENDLESS = re.compile(r"[+-]?\s*(?:∞|inf)\s*(?P<unit>.*)", re.I)
-_HELP = Text(
-    "写法示例：±0.5、-0.2～0.5、≤ 5、≥ 100。",
-    "Write it like ±0.5, -0.2～0.5, ≤ 5 or ≥ 100.",
+_ENDLESS = re.compile(r"[+-]?\s*(?:∞|inf)\s*(?P<unit>.*)", re.IGNORECASE)
+
+_WRONG_DIMENSION = Text(
+    "量纲不一致：得到 {found}，需要 {wanted}。",
+    "Dimensions disagree: this is in {found}, but {wanted} is needed.",
 )
+_UNREADABLE = Text("无法读取限值 {typed}：{why}{help}", "Cannot read the limit {typed}. {why} {help}")
+_HELP = Text("写法示例：±0.5、-0.2～0.5、≤ 5、≥ 100。", "Write it like ±0.5, -0.2～0.5, ≤ 5 or ≥ 100.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,9 +99,12 @@ class Limit:
 
     def margin(self, value: Fraction) -> Fraction:
         """How far inside the nearer end a value lies; negative outside."""
-        above_low = [] if self.low is None else [value - self.low]
-        below_high = [] if self.high is None else [self.high - value]
-        return min(above_low + below_high)
+        margins = []
+        if self.low is not None:
+            margins.append(value - self.low)
+        if self.high is not None:
+            margins.append(self.high - value)
+        return min(margins)
 
     def holds(self, value: Fraction, spare: Fraction | int = 0) -> bool:
         """Whether the value is inside, with this much to spare at each end."""
@@ -89,108 +118,149 @@ class Limit:
         return self.holds(value)
 
 
+def _symbol_of_end(end: str) -> str:
+    endless = _ENDLESS.fullmatch(end)
+    if endless:
+        return endless["unit"]
+    _, symbol = split(end)
+    return symbol
+
+
+def _last_symbol(parts: list[str]) -> str:
+    """The unit typed last, which serves for every part that has none."""
+    last = ""
+    for part in parts:
+        if part:
+            _, symbol = split(part)
+            last = symbol or last
+    return last
+
+
 @dataclass(frozen=True)
-class _Reader:
+class _LimitReader:
+    """Reads limits on a result in the unit `symbol`."""
+
     symbol: str
     difference: bool
 
-    def figure(self, text: str, shared_unit: str = "", *, offset: bool = False) -> Fraction:
-        value, own_unit = split(text)
-        typed = text if own_unit else f"{value} {shared_unit}".strip()
+    def read_limit(self, text: str) -> Limit:
+        interval = _INTERVAL.fullmatch(text)
+        if interval:
+            return self.read_interval(interval)
+        without_brackets = re.sub(r"[()\[\]]", " ", text)
+        text = " ".join(without_brackets.split())
+        inequalities = _AND.split(text)
+        if len(inequalities) > 1:
+            return self.read_inequalities(inequalities)
+        return self.read_bound(text)
+
+    def read_interval(self, interval: re.Match[str]) -> Limit:
+        """[1, 5) mΩ, where a round bracket leaves its end out."""
+        if interval["high"][0].isdigit():
+            raise refuse("逗号可能是小数点，也可能分隔两端。", "The comma may be a decimal mark or part two ends.")
+        low = interval["low"].strip()
+        high = f"{interval['high']} {interval['unit']}".strip()
+        ends = self.read_ends(low, high)
+        return replace(ends, low_strict=interval["opening"] == "(", high_strict=interval["closing"] == ")")
+
+    def read_inequalities(self, inequalities: list[str]) -> Limit:
+        """≥ 1 且 ≤ 5."""
+        bounds = dict(self.split_sign(inequality) for inequality in inequalities)
+        low = bounds.get("≥") or bounds.get(">")
+        high = bounds.get("≤") or bounds.get("<")
+        if len(inequalities) != 2 or not low or not high:
+            raise refuse("应为一个下限和一个上限。", "Give one lower and one upper bound.")
+        ends = self.read_ends(low, high)
+        return replace(ends, low_strict=">" in bounds, high_strict="<" in bounds)
+
+    def read_bound(self, text: str) -> Limit:
+        """With one sign of inequality or none: ≥ 100, ≤ 5, < ±5, 5, or 1～5."""
+        sign, rest = self.split_sign(text)
+        is_strict = sign in ("<", ">")
+        if sign in ("≥", ">"):
+            return Limit(low=self.read_figure(rest), high=None, low_strict=is_strict)
+        ends = self.read_two_ended(rest)
+        if ends:
+            return replace(ends, low_strict=is_strict, high_strict=is_strict)
+        bound = self.read_figure(rest)
+        # A temperature or a level has no magnitude: -50 ℃ is well below 40 ℃.
+        is_place = not self.difference and has_zero(unit(self.symbol))
+        if sign and (bound <= 0 or is_place):
+            return Limit(low=None, high=bound, high_strict=is_strict)
+        return Limit(-bound, bound, low_strict=is_strict, high_strict=is_strict, of_magnitude=sign is not None)
+
+    def read_two_ended(self, text: str) -> Limit | None:
+        """220±11, 10 +0.5/-0.2 or 1～5; None for one figure."""
+        if "±" in text:
+            nominal, _, offset = text.partition("±")
+            return self.read_offsets(nominal.strip(), [offset])
+        offsets = _OFFSETS.fullmatch(text)
+        if offsets:
+            nominal = offsets["nominal"] or ""
+            return self.read_offsets(nominal.strip(), [offsets["first"], offsets["second"]])
+        ends = _BETWEEN.split(text, maxsplit=1)
+        if len(ends) != 2:
+            return None
+        low, high = ends
+        return self.read_ends(low, high)
+
+    def read_offsets(self, nominal: str, offsets: list[str]) -> Limit:
+        """A single offset applies either side of the nominal value."""
+        shared_symbol = _last_symbol([nominal, *offsets])
+        centre = self.read_figure(nominal, shared_symbol) if nominal else Fraction(0)
+        sizes = [self.read_figure(offset, shared_symbol, is_offset=True) for offset in offsets]
+        if len(sizes) == 1:
+            return Limit(centre - sizes[0], centre + sizes[0])
+        return Limit(centre + min(sizes), centre + max(sizes))
+
+    def read_ends(self, low: str, high: str) -> Limit:
+        low_symbol = _symbol_of_end(low)
+        high_symbol = _symbol_of_end(high)
+        shared_symbol = high_symbol or low_symbol
+        return Limit(
+            low=None if _ENDLESS.fullmatch(low) else self.read_figure(low, shared_symbol),
+            high=None if _ENDLESS.fullmatch(high) else self.read_figure(high, shared_symbol),
+        )
+
+    def read_figure(self, text: str, shared_symbol: str = "", *, is_offset: bool = False) -> Fraction:
+        value, own_symbol = split(text)
+        typed = text if own_symbol else f"{value} {shared_symbol}".strip()
         try:
-            return read(typed, self.symbol, difference=self.difference or offset).value
+            return read(typed, self.symbol, difference=self.difference or is_offset).value
         except Refusal:
-            self.check_dimension(typed, own_unit or shared_unit)
+            # Where the dimension is the fault, say that instead.
+            self.check_dimension(typed, own_symbol or shared_symbol)
             raise
 
     def check_dimension(self, typed: str, symbol: str) -> None:
         wanted = unit(self.symbol)
         own = unit_after(typed, symbol, wanted) if symbol else wanted
         if not converts(own, wanted):
-            raise refuse(
-                "量纲不一致：得到 {found}，需要 {wanted}。",
-                "Dimensions disagree: this is in {found}, but {wanted} is needed.",
-                found=describe(own.dimension),
-                wanted=self.symbol or "1",
-            )
+            raise Refusal(_WRONG_DIMENSION.format(found=describe(own.dimension), wanted=self.symbol or "1"))
+
+    def split_sign(self, text: str) -> tuple[Sign | None, str]:
+        """The sign of inequality, in symbols or words, and the rest."""
+        for sign, words in _BEFORE.items():
+            match = re.fullmatch(rf"(?:{words})\s*[:=]?\s*(?P<rest>.*)", text, re.IGNORECASE)
+            if match:
+                return sign, match["rest"]
+        for sign, words in _AFTER.items():
+            match = re.fullmatch(rf"(?P<rest>.+?)(?:{words})", text, re.IGNORECASE)
+            if match and not self.is_minutes(text):
+                return sign, match["rest"]
+        return None, text
 
     def is_minutes(self, text: str) -> bool:
         """Of a time, "30 min" is no minimum."""
         is_time = unit(self.symbol).dimension == unit("s").dimension
         return is_time and bool(re.search(r"[0-9.]\s*min$", text))
 
-    def signed(self, text: str) -> tuple[Sign | None, str]:
-        """The sign of inequality, in symbols or words, and the rest."""
-        for sign, words in _BEFORE.items():
-            if match := re.fullmatch(rf"(?:{words})\s*[:=]?\s*(?P<rest>.*)", text, re.I):
-                return sign, match["rest"]
-        for sign, words in _AFTER.items():
-            match = re.fullmatch(rf"(?P<rest>.+?)(?:{words})", text, re.I)
-            if match and not self.is_minutes(text):
-                return sign, match["rest"]
-        return None, text
 
-    def between(self, low: str, high: str) -> Limit:
-        endless = [_ENDLESS.fullmatch(end) for end in (low, high)]
-        units = [match["unit"] if match else split(end)[1] for match, end in zip(endless, (low, high), strict=True)]
-        shared = units[1] or units[0]
-        return Limit(
-            low=None if endless[0] else self.figure(low, shared),
-            high=None if endless[1] else self.figure(high, shared),
-        )
-
-    def around(self, nominal: str, *offsets: str) -> Limit:
-        """220±11, or 10 +0.5/-0.2."""
-        units = [split(part)[1] for part in (nominal, *offsets) if part]
-        shared = next(filter(None, reversed(units)), "")
-        centre = self.figure(nominal, shared) if nominal else Fraction(0)
-        sizes = [self.figure(offset, shared, offset=True) for offset in offsets]
-        if len(sizes) == 1:
-            return Limit(centre - sizes[0], centre + sizes[0])
-        return Limit(centre + min(sizes), centre + max(sizes))
-
-    def two_ended(self, text: str) -> Limit | None:
-        if "±" in text:
-            nominal, _, offset = text.partition("±")
-            return self.around(nominal.strip(), offset)
-        if match := _OFFSETS.fullmatch(text):
-            return self.around((match["nominal"] or "").strip(), match["first"], match["second"])
-        ends = _BETWEEN.split(text, maxsplit=1)
-        return self.between(*ends) if len(ends) == 2 else None
-
-    def bounded(self, text: str) -> Limit:
-        sign, rest = self.signed(text)
-        strict = sign in ("<", ">")
-        if sign in ("≥", ">"):
-            return Limit(self.figure(rest), None, low_strict=strict)
-        if both := self.two_ended(rest):
-            return Limit(both.low, both.high, strict, strict)
-        bound = self.figure(rest)
-        # A temperature or a level has no magnitude: -50 ℃ is well below 40 ℃.
-        is_place = not self.difference and has_zero(unit(self.symbol))
-        if sign and (bound <= 0 or is_place):
-            return Limit(None, bound, high_strict=strict)
-        return Limit(-bound, bound, strict, strict, of_magnitude=sign is not None)
-
-    def joined(self, *parts: str) -> Limit:
-        """≥ 1 且 ≤ 5."""
-        bounds = dict(self.signed(part) for part in parts)
-        low = bounds.get("≥") or bounds.get(">")
-        high = bounds.get("≤") or bounds.get("<")
-        if len(parts) != 2 or not low or not high:
-            raise refuse("应为一个下限和一个上限。", "Give one lower and one upper bound.")
-        both = self.between(low, high)
-        return Limit(both.low, both.high, low_strict=">" in bounds, high_strict="<" in bounds)
-
-    def whole(self, text: str) -> Limit:
-        if match := _INTERVAL.fullmatch(text):
-            if match["high"][0].isdigit():
-                raise refuse("逗号可能是小数点，也可能分隔两端。", "The comma may be a decimal mark or part two ends.")
-            both = self.between(match["low"].strip(), f"{match['high']} {match['unit']}".strip())
-            return Limit(both.low, both.high, low_strict=text[0] == "(", high_strict=text[match.end("high")] == ")")
-        text = " ".join(re.sub(r"[()\[\]]", " ", text).split())
-        parts = _AND.split(text)
-        return self.joined(*parts) if len(parts) > 1 else self.bounded(text)
+def _check_in_order(bounds: Limit) -> None:
+    half_width = bounds.half_width
+    is_backwards = half_width is not None and half_width <= 0
+    if is_backwards or not bounds.ends:
+        raise refuse("上限应大于下限。", "Its top must be above its bottom.")
 
 
 def limit(typed: str, symbol: str, *, difference: bool = True) -> Limit:
@@ -204,16 +274,9 @@ def _limit(typed: str, symbol: str, difference: bool, _is_current: bool) -> Limi
     try:
         if len(typed) > MAX_LENGTH:
             raise refuse("超过 {n} 个字符。", "It is over {n} characters.", n=MAX_LENGTH)
-        found = _Reader(symbol, difference).whole(re.sub(r"\+/?-", "±", narrow(typed)))
-        half_width = found.half_width
-        if not found.ends or (half_width is not None and half_width <= 0):
-            raise refuse("上限应大于下限。", "Its top must be above its bottom.")
-    except Refusal as why:
-        raise refuse(
-            "无法读取限值 {typed}：{why}{help}",
-            "Cannot read the limit {typed}. {why} {help}",
-            typed=quoted(typed),
-            why=why.message,
-            help=_HELP,
-        ) from None
-    return found
+        text = re.sub(r"\+/?-", "±", narrow(typed))
+        bounds = _LimitReader(symbol, difference).read_limit(text)
+        _check_in_order(bounds)
+    except Refusal as refusal:
+        raise Refusal(_UNREADABLE.format(typed=quoted(typed), why=refusal.message, help=_HELP)) from None
+    return bounds

@@ -3,20 +3,47 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from common.errors import refuse
-from procedures.metrology.budget import DIVISORS, Budget, Component, Correlations, Input, Model
+from common.errors import Refusal
+from common.text import Text
+from procedures.metrology.budget import (
+    DIVISORS,
+    LARGEST_FIGURE,
+    Budget,
+    Component,
+    Correlations,
+    Input,
+    Model,
+    correlated_inputs,
+)
 from procedures.metrology.formulas.arithmetic import arrays
 from procedures.metrology.rounding import significant
 
 MIN_TRIALS = 1_000
 MAX_TRIALS = 10_000_000
+DEFAULT_PROBABILITY = 0.95
+# The numerical tolerance comes from no more than this many digits of u.
+MOST_DIGITS = 2
+
 _BATCH = 32_768  # Small enough to stay in the processor's cache.
+_FEWEST_TRIALS_EACH_SIDE = 10  # both inside the interval and outside it
+_EIGENVALUE_NOISE = 1e-10
+_HISTOGRAM_BINS = 60
+_HISTOGRAM_TAIL = 2000  # One trial in this many is left off each end of the histogram.
+
+_IMPOSSIBLE_CORRELATIONS = Text(
+    "这些相关系数不可能同时成立（相关矩阵不是半正定的）。",
+    "These correlations are impossible together: their matrix is not positive semi-definite.",
+)
+_UNDEFINED_TRIALS = Text(
+    "{trials} 次试验中有 {n} 次测量模型无定义：某个输入量的分布超出了模型的定义域。",
+    "The model is undefined in {n} of {trials} trials: an input's distribution leaves its domain.",
+)
+_TOO_FEW_TRIALS = Text("{trials} 次试验不足以确定 p = {p} 的区间。", "{trials} trials are too few for p = {p}.")
 
 Samples = NDArray[np.float64]
 
@@ -41,18 +68,18 @@ class Simulation:
 
 def correlation_root(correlations: Correlations) -> tuple[list[int], Samples]:
     """The correlated inputs, and a matrix that gives independent normals their correlations."""
-    involved = sorted({index for pair, r in correlations.items() if r for index in pair})
-    matrix = np.eye(len(involved))
-    for (i, j), r in correlations.items():
+    positions = sorted(correlated_inputs(correlations))
+    matrix = np.eye(len(positions))
+    for (first, second), r in correlations.items():
         if r:
-            matrix[involved.index(i), involved.index(j)] = matrix[involved.index(j), involved.index(i)] = r
-    values, vectors = np.linalg.eigh(matrix)
-    if len(values) and values.min() < -1e-10:
-        raise refuse(
-            "这些相关系数不可能同时成立（相关矩阵不是半正定的）。",
-            "These correlations are impossible together: their matrix is not positive semi-definite.",
-        )
-    return involved, vectors * np.sqrt(values.clip(min=0))
+            row = positions.index(first)
+            column = positions.index(second)
+            matrix[row, column] = r
+            matrix[column, row] = r
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+    if positions and eigenvalues.min() < -_EIGENVALUE_NOISE:
+        raise Refusal(_IMPOSSIBLE_CORRELATIONS)
+    return positions, eigenvectors * np.sqrt(eigenvalues.clip(min=0))
 
 
 def _draw(component: Component, rng: np.random.Generator, size: int) -> Samples:
@@ -60,67 +87,113 @@ def _draw(component: Component, rng: np.random.Generator, size: int) -> Samples:
         if math.isfinite(component.dof):  # JCGM 101, 6.4.9
             return component.u * rng.standard_t(component.dof, size)
         return rng.normal(0, component.u, size)
-    limit = component.u * DIVISORS[component.distribution]
+    half_width = component.u * DIVISORS[component.distribution]
     if component.distribution == "rectangular":
-        return rng.uniform(-limit, limit, size)
+        return rng.uniform(-half_width, half_width, size)
     if component.distribution == "triangular":
-        return limit * (rng.random(size) - rng.random(size))
-    return limit * np.cos(rng.uniform(0, np.pi, size))
+        return half_width * (rng.random(size) - rng.random(size))
+    return half_width * np.cos(rng.uniform(0, np.pi, size))  # arcsine
 
 
-def _errors(source: Input, rng: np.random.Generator, size: int) -> Samples | np.float64:
+def _draw_input(source: Input, rng: np.random.Generator, size: int) -> Samples | np.float64:
     draws = [_draw(component, rng, size) for component in source.counted if component.u]
-    return sum(draws[1:], draws[0]) if draws else np.float64(0)
+    if not draws:
+        return np.float64(0)
+    return sum(draws[1:], start=draws[0])
 
 
-def _run(
-    model: Model, output: str, inputs: Sequence[Input], correlations: Correlations, trials: int, seed: int
-) -> Samples:
+def _run_trials(model: Model, output: str, budget: Budget, trials: int, seed: int) -> Samples:
+    """The output of every trial, in ascending order."""
     rng = np.random.default_rng(seed)
-    involved, root = correlation_root(correlations)
+    correlated, root = correlation_root(budget.correlations)
     results = np.empty(trials)
     with np.errstate(all="ignore"):
         for start in range(0, trials, _BATCH):
             size = min(_BATCH, trials - start)
             # Correlated inputs are jointly normal (JCGM 101, 6.4.8).
-            joint = dict(zip(involved, root @ rng.standard_normal((len(involved), size)), strict=True))
-            errors = [s.u * joint[i] if i in joint else _errors(s, rng, size) for i, s in enumerate(inputs)]
+            normals = root @ rng.standard_normal((len(correlated), size))
+            normals_by_position = dict(zip(correlated, normals, strict=True))
+            errors = []
+            for position, source in enumerate(budget.inputs):
+                if position in normals_by_position:
+                    errors.append(source.u * normals_by_position[position])
+                else:
+                    errors.append(_draw_input(source, rng, size))
             results[start : start + size] = model(errors, arrays())[output]
     results.sort()
-    if not (abs(results[0]) < 1e150 and abs(results[-1]) < 1e150):
-        raise refuse(
-            "{trials} 次试验中有 {n} 次测量模型无定义：某个输入量的分布超出了模型的定义域。",
-            "The model is undefined in {n} of {trials} trials: an input's distribution leaves its domain.",
-            n=int(np.count_nonzero(~(np.abs(results) < 1e150))),
-            trials=trials,
-        )
+    _check_defined(results)
     return results
 
 
+def _check_defined(results: Samples) -> None:
+    """Sorting has put whatever is infinite or not a number at the ends."""
+    if abs(results[0]) < LARGEST_FIGURE and abs(results[-1]) < LARGEST_FIGURE:
+        return
+    defined = int(np.count_nonzero(np.abs(results) < LARGEST_FIGURE))
+    raise Refusal(_UNDEFINED_TRIALS.format(n=len(results) - defined, trials=len(results)))
+
+
+def _standard_deviation(results: Samples, mean: float) -> float:
+    centred = results - mean
+    sum_of_squares = float(np.einsum("i,i->", centred, centred))
+    return math.sqrt(sum_of_squares / (len(results) - 1))
+
+
+def _numerical_tolerance(u: float, digits: int) -> float:
+    """Half a step in the last of these digits of u (JCGM 101, 7.9.2)."""
+    last_place = significant(u, digits).adjusted() - digits + 1
+    return 0.5 * 10.0**last_place
+
+
+def _noise_of_ends(results: Samples, low_rank: int, high_rank: int) -> float:
+    """An end of the interval is uncertain by about the square root of its rank."""
+    spread = min(2 * math.isqrt(low_rank), low_rank)
+    return max(float(results[rank + spread] - results[rank - spread]) / 2 for rank in (low_rank, high_rank))
+
+
+def _histogram(results: Samples) -> tuple[tuple[int, ...], tuple[float, float]]:
+    """The count in each bin, and the span of all the bins."""
+    tail = len(results) // _HISTOGRAM_TAIL
+    edges = np.linspace(results[tail], results[-1 - tail], _HISTOGRAM_BINS + 1)
+    counts = np.diff(np.searchsorted(results, edges))
+    return tuple(counts.tolist()), (float(edges[0]), float(edges[-1]))
+
+
 def simulate(
-    model: Model, output: str, value: float, budget: Budget, *, trials: int, seed: int, p: float = 0.95, digits: int = 2
+    model: Model,
+    output: str,
+    value: float,
+    budget: Budget,
+    *,
+    trials: int,
+    seed: int,
+    p: float = DEFAULT_PROBABILITY,
+    digits: int = MOST_DIGITS,
 ) -> Simulation:
     inside = int(p * trials + 0.5)
-    if trials - inside < 10 or inside < 10:
-        raise refuse(
-            "{trials} 次试验不足以确定 p = {p} 的区间。", "{trials} trials are too few for p = {p}.", trials=trials, p=p
-        )
-    results = _run(model, output, budget.inputs, budget.correlations, trials, seed)
-    first = (trials - inside + 1) // 2 - 1
-    symmetric = (float(results[first]), float(results[first + inside]))
-    narrowest = int(np.argmin(results[inside:] - results[: trials - inside]))
+    outside = trials - inside
+    if min(inside, outside) < _FEWEST_TRIALS_EACH_SIDE:
+        raise Refusal(_TOO_FEW_TRIALS.format(trials=trials, p=p))
+    results = _run_trials(model, output, budget, trials, seed)
+    mean = float(results.mean())
+    u = _standard_deviation(results, mean)
+
+    # The probabilistically symmetric interval, and the shortest (JCGM 101, 7.7).
+    low_rank = (outside + 1) // 2 - 1
+    high_rank = low_rank + inside
+    symmetric = (float(results[low_rank]), float(results[high_rank]))
+    widths = results[inside:] - results[:outside]
+    shortest_rank = int(np.argmin(widths))
+    shortest = (float(results[shortest_rank]), float(results[shortest_rank + inside]))
+
+    # The linear result stands if both ends of its interval are within the tolerance (JCGM 101, clause 8).
     expanded = budget.coverage_factor(p) * budget.uc
     linear = (value - expanded, value + expanded)
-    mean = float(results.mean())
-    centred = results - mean
-    u = math.sqrt(float(np.einsum("i,i->", centred, centred)) / (trials - 1))
+    tolerance = _numerical_tolerance(budget.uc or u, digits) if u else 0.0
+    gap = max(abs(linear_end - end) for linear_end, end in zip(linear, symmetric, strict=True))
+    is_constant = bool(results[0] == results[-1])
 
-    tolerance = 0.5 * 10.0 ** (significant(budget.uc or u, digits).adjusted() - digits + 1) if u else 0.0
-    gap = max(abs(a - b) for a, b in zip(linear, symmetric, strict=True))
-    # An end of the interval is uncertain by about the square root of its rank.
-    spread = min(2 * math.isqrt(first), first)
-    noise = max(float(results[end + spread] - results[end - spread]) / 2 for end in (first, first + inside))
-    edges = np.linspace(results[trials // 2000], results[-1 - trials // 2000], 61)
+    histogram, histogram_span = _histogram(results)
     return Simulation(
         trials=trials,
         seed=seed,
@@ -128,11 +201,11 @@ def simulate(
         mean=mean,
         u=u,
         symmetric=symmetric,
-        shortest=(float(results[narrowest]), float(results[narrowest + inside])),
+        shortest=shortest,
         linear=linear,
         tolerance=tolerance,
-        agrees=gap <= tolerance or bool(results[0] == results[-1]),
-        decisive=abs(gap - tolerance) >= noise,
-        histogram=tuple(np.diff(np.searchsorted(results, edges)).tolist()),
-        histogram_span=(float(edges[0]), float(edges[-1])),
+        agrees=gap <= tolerance or is_constant,
+        decisive=abs(gap - tolerance) >= _noise_of_ends(results, low_rank, high_rank),
+        histogram=histogram,
+        histogram_span=histogram_span,
     )

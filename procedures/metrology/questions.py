@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from common.errors import Refusal
-from common.text import Text, join, quoted, say
+from common.text import Text, join, quoted
+
+_QUESTION = Text("{typed} 有歧义：{why}是 {choices}？", "{typed} is ambiguous: {why}is it {choices}?")
 
 
 class Ambiguous(Refusal):
@@ -15,11 +17,6 @@ class Ambiguous(Refusal):
         self.typed = typed
         self.why = why
         self.choices = tuple(dict.fromkeys(choices))
-        message = say(
-            "{typed} 有歧义：{why}是 {choices}？",
-            "{typed} is ambiguous: {why}is it {choices}?",
-            typed=quoted(typed),
-            why=why + Text("。", "; ") if why else "",
-            choices=join(self.choices, " 还是 ", " or "),
-        )
-        super().__init__(message)
+        reason = why + Text("。", "; ") if why else ""
+        alternatives = join(self.choices, " 还是 ", " or ")
+        super().__init__(_QUESTION.format(typed=quoted(typed), why=reason, choices=alternatives))

@@ -11,7 +11,9 @@ Mode = Literal["up", "nearest"]
 
 # A float's digits past these are noise, and must never round U up.
 _TRUSTED_DIGITS = 12
-_WIDE = Context(prec=2000)
+_WIDE = Context(prec=2000)  # So wide that it never rounds.
+# Rounding U to one digit may not take more than 5 % off it.
+_LEAST_SHARE_KEPT = Decimal("0.95")
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,23 +42,34 @@ def brief(value: Fraction | float, digits: int = 6) -> str:
     return plain(significant(value, digits).normalize(_WIDE))
 
 
-def _keep(value: Decimal, digits: int, mode: Mode) -> Decimal:
-    kept = Context(prec=digits, rounding=ROUND_CEILING if mode == "up" else ROUND_HALF_EVEN).plus(value)
-    return kept.quantize(Decimal(1).scaleb(kept.adjusted() - digits + 1), context=_WIDE)
+def _round_to_digits(value: Decimal, digits: int, mode: Mode) -> Decimal:
+    """With trailing zeros to make up the digits."""
+    rounding = ROUND_CEILING if mode == "up" else ROUND_HALF_EVEN
+    rounded = Context(prec=digits, rounding=rounding).plus(value)
+    last_place = Decimal(1).scaleb(rounded.adjusted() - digits + 1)
+    return rounded.quantize(last_place, context=_WIDE)
+
+
+def _first_digit(value: Decimal) -> int:
+    return value.as_tuple().digits[0]
 
 
 def round_uncertainty(expanded: Fraction | float, digits: int, mode: Mode) -> Decimal:
+    """A U that starts with 1 or 2 keeps two digits, even where one is asked for."""
     value = significant(expanded, _TRUSTED_DIGITS)
-    kept = _keep(value, digits, mode)
+    rounded = _round_to_digits(value, digits, mode)
     if digits > 1:
-        return kept
-    if kept.as_tuple().digits[0] > 2 and kept < value * Decimal("0.95"):
-        kept = _keep(value, 1, "up")
-    return kept if kept.as_tuple().digits[0] > 2 else _keep(value, 2, mode)
+        return rounded
+    if _first_digit(rounded) > 2 and rounded < value * _LEAST_SHARE_KEPT:
+        rounded = _round_to_digits(value, 1, "up")
+    if _first_digit(rounded) > 2:
+        return rounded
+    return _round_to_digits(value, 2, mode)
 
 
 def report(value: Fraction, expanded: Fraction | float, digits: int, mode: Mode) -> Reported:
     if not expanded:
         return Reported(brief(value, _TRUSTED_DIGITS), "0")
-    kept = round_uncertainty(expanded, digits, mode)
-    return Reported(plain(to_place(value, int(kept.as_tuple().exponent))), plain(kept))
+    rounded = round_uncertainty(expanded, digits, mode)
+    last_place = int(rounded.as_tuple().exponent)
+    return Reported(plain(to_place(value, last_place)), plain(rounded))

@@ -7,46 +7,66 @@ import unicodedata
 from functools import lru_cache
 from itertools import product
 
+_FULL_WIDTH_OFFSET = ord("！") - ord("!")
 # Not NFKC, which would turn 10² into 102.
-_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
-    "。｡−–﹣\u3000\u00a0\u2009\u202f〜∼", "..---    ~~", "\u200b\ufeff"
+_NARROW = {
+    **{code: code - _FULL_WIDTH_OFFSET for code in range(ord("！"), ord("～") + 1)},
+    **str.maketrans("。｡", ".."),
+    **str.maketrans("−–﹣", "---"),
+    **str.maketrans("〜∼", "~~"),
+    **str.maketrans("\u3000\u00a0\u2009\u202f", "    "),  # wide, unbreakable and thin spaces
+    **str.maketrans("", "", "\u200b\ufeff"),  # spaces of no width are dropped
+}
+_SIGNS_FOR_LETTERS = (
+    0x212A,  # kelvin
+    0x2126,  # ohm
+    0x00B5,  # micro
+    0x212B,  # ångström
+    0x2113,  # litre
+    0x1D707,  # italic mu
+    0x1D6C0,  # bold omega
 )
-# One character that stands for another: kelvin, ohm, micro and ångström signs, and squared units such as ㎜.
-_COMPATIBLE = (0x212A, 0x2126, 0x00B5, 0x212B, 0x2113, 0x1D707, 0x1D6C0, *range(0x3380, 0x33E0))
-TWINS = {code: unicodedata.normalize("NFKC", chr(code)) for code in _COMPATIBLE} | str.maketrans(
-    "º˚∕⁄⋅∙•・’‘'”“\"﹪", "°°//····′′′″″″%"
-)
+_SQUARED_UNITS = range(0x3380, 0x33E0)  # such as ㎜
+# One character that stands for another.
+TWINS = {
+    **{code: unicodedata.normalize("NFKC", chr(code)) for code in (*_SIGNS_FOR_LETTERS, *_SQUARED_UNITS)},
+    **str.maketrans("º˚", "°°"),
+    **str.maketrans("∕⁄", "//"),
+    **str.maketrans("⋅∙•・", "····"),
+    **str.maketrans("’‘'", "′′′"),
+    **str.maketrans('”“"', "″″″"),
+    **str.maketrans("﹪", "%"),
+}
 
-_REWRITES = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in (
-        (r"°\s?[Cc]\b|\b(?i:deg\.?\s?C|celsius)\b|摄氏度", "℃"),
-        (r"°\s?[Ff]\b|\b(?i:deg\.?\s?F|fahrenheit)\b|华氏度", "℉"),
-        (r"°\s?K\b", "K"),
-        (r"′′", "″"),
-        (r"(?i:%\s?r\.?h\.?|^rh\s?%)", "%RH"),
-        (r"(?i:%\s?f\.?s\.?)", "%FS"),
-        (r"^(?i:%\s?lel)", "%LEL"),
-        (r"^(?i:%\s?vol|vol\s?%|%\s?\(?v/v\)?)$", "%vol"),
-        (r"^(?i:ppmv?)$", "ppm"),
-        (r"^(?i:ppbv?)$", "ppb"),
-        (r"^(?i:rpm)$", "rpm"),
-        (r"^(?i:lux)$", "lx"),
-        (r"^(?i:db)\s?\(?([ACZ]|SPL)\)?$", r"dB(\1)"),
-        (r"^(?i:db)(?=(?:m|W|V|mV|[uμ]V|u|c)?$)", "dB"),
-        (r"^dBuV$", "dBμV"),
-        (r"^(?i:dbm)$", "dBm"),
-        (r"^(?i:ph)$", "pH"),
-        (r"^(?i:ft[-·.]?lbf?|lbf?[-·.]?ft)$", "lbf·ft"),
-        (r"^oC$", "℃"),
-        (r"^°(?i:brix)$", "°Bx"),
-        (r"H[2₂][Oo0]", "H₂O"),
-        (r"^([mckK]?N|k?gf|lbf|ozf)[. -]?(m|cm|mm|ft|in)$", r"\1·\2"),
-        (r"(?<=[A-Za-z])\.(?=[A-Za-z])", "·"),
-        (r"^([μumkKM]?[VvA])[ _]?\(?(?i:dc|ac|rms)\)?$", r"\1"),
-        (r"^(?:DC|AC) ?([μumk]?[VA])$", r"\1"),
-    )
-]
+# Applied in this order, each to what the one before has left.
+_USUAL_SPELLINGS = (
+    (r"°\s?[Cc]\b|\b(?i:deg\.?\s?C|celsius)\b|摄氏度", "℃"),
+    (r"°\s?[Ff]\b|\b(?i:deg\.?\s?F|fahrenheit)\b|华氏度", "℉"),
+    (r"°\s?K\b", "K"),
+    (r"′′", "″"),
+    (r"(?i:%\s?r\.?h\.?|^rh\s?%)", "%RH"),
+    (r"(?i:%\s?f\.?s\.?)", "%FS"),
+    (r"^(?i:%\s?lel)", "%LEL"),
+    (r"^(?i:%\s?vol|vol\s?%|%\s?\(?v/v\)?)$", "%vol"),
+    (r"^(?i:ppmv?)$", "ppm"),
+    (r"^(?i:ppbv?)$", "ppb"),
+    (r"^(?i:rpm)$", "rpm"),
+    (r"^(?i:lux)$", "lx"),
+    (r"^(?i:db)\s?\(?([ACZ]|SPL)\)?$", r"dB(\1)"),  # dBA
+    (r"^(?i:db)(?=(?:m|W|V|mV|[uμ]V|u|c)?$)", "dB"),  # DBmV
+    (r"^dBuV$", "dBμV"),
+    (r"^(?i:dbm)$", "dBm"),
+    (r"^(?i:ph)$", "pH"),
+    (r"^(?i:ft[-·.]?lbf?|lbf?[-·.]?ft)$", "lbf·ft"),
+    (r"^oC$", "℃"),
+    (r"^°(?i:brix)$", "°Bx"),
+    (r"H[2₂][Oo0]", "H₂O"),
+    (r"^([mckK]?N|k?gf|lbf|ozf)[. -]?(m|cm|mm|ft|in)$", r"\1·\2"),  # a torque: Nm, kgf-cm
+    (r"(?<=[A-Za-z])\.(?=[A-Za-z])", "·"),  # Pa.s
+    (r"^([μumkKM]?[VvA])[ _]?\(?(?i:dc|ac|rms)\)?$", r"\1"),  # mVDC, A(rms)
+    (r"^(?:DC|AC) ?([μumk]?[VA])$", r"\1"),  # DCmV
+)
+_REWRITES = [(re.compile(pattern), replacement) for pattern, replacement in _USUAL_SPELLINGS]
 
 _CAPITALS = ("HRA", "HRB", "HRC", "HBW", "NTU", "FNU", "FTU")
 _CHINESE_PREFIXES = {"": "", "纳": "n", "微": "μ", "毫": "m", "厘": "c", "百": "h", "千": "k", "兆": "M"}
@@ -63,12 +83,18 @@ _CHINESE_BASES = {
     "Hz": "赫 赫兹",
     "L": "升",
 }
-CHINESE = {
-    prefix_word + word: prefix + base
-    for prefix_word, prefix in _CHINESE_PREFIXES.items()
-    for base, words in _CHINESE_BASES.items()
-    for word in words.split()
-} | {
+
+
+def _chinese_with_prefixes() -> dict[str, str]:
+    symbols = {}
+    for prefix_word, prefix in _CHINESE_PREFIXES.items():
+        for base, words in _CHINESE_BASES.items():
+            for word in words.split():
+                symbols[prefix_word + word] = prefix + base
+    return symbols
+
+
+CHINESE = _chinese_with_prefixes() | {
     "公斤": "kg",
     "吨": "t",
     "分钟": "min",
@@ -81,11 +107,19 @@ CHINESE = {
     "角分": "′",
 }
 
-# No other prefix in use shares a letter with these, so their case decides nothing.
-_PREFIXES = {"": "", "p": "p", "n": "n", "G": "G", "m": "m", "M": "M"} | {
-    typed: prefix
-    for prefix, forms in (("k", "kK"), ("p", "P"), ("n", "N"), ("μ", "μuU"), ("c", "cC"), ("h", "hH"))
-    for typed in forms
+# Each prefix as typed, and the prefix that it stands for.
+_PREFIXES = {
+    "": "",
+    "G": "G",
+    "m": "m",
+    "M": "M",
+    # No other prefix in use shares a letter with these, so their case decides nothing.
+    **dict.fromkeys(("p", "P"), "p"),
+    **dict.fromkeys(("n", "N"), "n"),
+    **dict.fromkeys(("μ", "u", "U"), "μ"),
+    **dict.fromkeys(("c", "C"), "c"),
+    **dict.fromkeys(("h", "H"), "h"),
+    **dict.fromkeys(("k", "K"), "k"),
 }
 _DISTINCT_BASES = ("V", "A", "Ω", "W", "Hz", "Pa", "N", "g", "bar", "Wh", "Ah", "VA")
 # These are other units, or words, in the other case. Only a column's own quantity can tell them apart.
@@ -106,12 +140,12 @@ _SHARED_WHOLES = {
     "min": "min",
     "sec": "s",
 }
-_MOST_PARTS = 5
-_WHOLES = {"psi": "psi", "mmhg": "mmHg", "torr": "torr", "megohm": "MΩ", "kgf": "kgf"}
+_DISTINCT_WHOLES = {"psi": "psi", "mmhg": "mmHg", "torr": "torr", "megohm": "MΩ", "kgf": "kgf"}
 # Milli and mega differ by case alone. Where the rest of a symbol is in the wrong case, so may its prefix be,
 # and it is believed only if the other prefix is not in use with that unit.
 _MEGA_IN_USE = ("Ω", "W", "Hz", "Pa", "Wh", "VA", "J", "N")
 _MILLI_IN_USE = ("V", "A", "Ω", "W", "g", "bar", "Ah", "m", "s", "S", "F", "H", "K", "L", "T")
+_MOST_PARTS = 5  # three units, and the two signs between them
 
 
 def narrow(typed: str) -> str:
@@ -130,27 +164,37 @@ def normal(symbol: str) -> str:
     return symbol
 
 
-def _prefixed(prefix: str, typed_base: str, base: str) -> list[str]:
-    if prefix == "m" and base in _MEGA_IN_USE and typed_base.islower():
-        return ["m" + base, "M" + base]
-    if prefix == "M" and base in _MILLI_IN_USE and typed_base.isupper():
+def _with_prefix(prefix: str, typed_base: str, base: str) -> list[str]:
+    may_be_mega = prefix == "m" and base in _MEGA_IN_USE and typed_base.islower()
+    may_be_milli = prefix == "M" and base in _MILLI_IN_USE and typed_base.isupper()
+    if may_be_mega or may_be_milli:
         return ["m" + base, "M" + base]
     return [prefix + base]
 
 
-def _recased(symbol: str, shared: bool) -> list[str]:
-    folded = symbol.lower()
-    found = [_WHOLES[folded]] if folded in _WHOLES else []
-    if shared:
-        found += _SHARED_WHOLES.get(folded, "").split()
-    for cut in (0, 1):
-        prefix = _PREFIXES.get(symbol[:cut])
-        typed_base = symbol[cut:]
-        for base in _DISTINCT_BASES + (_SHARED_BASES if shared else ()):
-            names = ("ω", "ohm", "ohms") if base == "Ω" else (base.lower(),)
-            if prefix is not None and typed_base.lower() in names:
-                found += _prefixed(prefix, typed_base, base)
-    return found
+def _is_spelling_of(typed_base: str, base: str) -> bool:
+    if base == "Ω":
+        return typed_base.lower() in ("ω", "ohm", "ohms")
+    return typed_base.lower() == base.lower()
+
+
+def _other_cases_of_part(part: str, shared: bool) -> list[str]:
+    lower_case = part.lower()
+    symbols = []
+    if lower_case in _DISTINCT_WHOLES:
+        symbols.append(_DISTINCT_WHOLES[lower_case])
+    if shared and lower_case in _SHARED_WHOLES:
+        symbols += _SHARED_WHOLES[lower_case].split()
+    bases = _DISTINCT_BASES + _SHARED_BASES if shared else _DISTINCT_BASES
+    for prefix_length in (0, 1):
+        prefix = _PREFIXES.get(part[:prefix_length])
+        if prefix is None:
+            continue
+        typed_base = part[prefix_length:]
+        for base in bases:
+            if _is_spelling_of(typed_base, base):
+                symbols += _with_prefix(prefix, typed_base, base)
+    return symbols
 
 
 def recased(symbol: str, *, shared: bool) -> list[str]:
@@ -158,8 +202,10 @@ def recased(symbol: str, *, shared: bool) -> list[str]:
     parts = re.split(r"([/·])", symbol)
     if len(parts) > _MOST_PARTS:
         return []
-    return ["".join(each) for each in product(*(_recased(part, shared) or [part] for part in parts))]
+    choices_by_part = [_other_cases_of_part(part, shared) or [part] for part in parts]
+    return ["".join(combination) for combination in product(*choices_by_part)]
 
 
 def is_unusual_mega(symbol: str) -> bool:
-    return symbol[:1] == "M" and symbol[1:] in _MILLI_IN_USE and symbol[1:] not in _MEGA_IN_USE
+    base = symbol[1:]
+    return symbol.startswith("M") and base in _MILLI_IN_USE and base not in _MEGA_IN_USE

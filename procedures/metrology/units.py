@@ -14,6 +14,7 @@ from common.text import quoted
 from procedures.metrology import spellings
 from procedures.metrology.editions import by_edition
 
+# Each base quantity with its power.
 Dimension = frozenset[tuple[str, Fraction]]
 NUMBER: Dimension = frozenset()
 TEMPERATURE: Dimension = frozenset({("[temperature]", Fraction(1))})
@@ -21,6 +22,8 @@ LEVEL: Dimension = frozenset({("[decibel]", Fraction(1))})
 
 TURN = "turn"
 RADIAN = "radian"
+# A level's kind is the unit of what it is a level of.
+LEVELS_OF = ("W", "V")
 ABSOLUTE_ZERO = Fraction("-273.15")
 MAX_LENGTH = 30
 
@@ -50,7 +53,9 @@ class Unit:
     @property
     def is_scale(self) -> bool:
         """A scale of its own, such as HRC or pH, that converts to nothing."""
-        return self.dimension != LEVEL and any(name.strip("[]") not in _BASES for name, _ in self.dimension)
+        if self.dimension == LEVEL:
+            return False
+        return any(name.strip("[]") not in _BASES for name, _ in self.dimension)
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,45 +82,50 @@ _PERCENT = Fraction(1, 100)
 _PER_SECOND: Dimension = frozenset({("[time]", -_ONE)})
 _PRESSURE: Dimension = frozenset({("[mass]", _ONE), ("[length]", -_ONE), ("[time]", Fraction(-2))})
 _VOLUME: Dimension = frozenset({("[length]", Fraction(3))})
-# A level's kind is the unit of what it is a level of.
-LEVELS_OF = ("W", "V")
 
 
 def _quotient_kind(dimension: Dimension) -> str:
     return "quotient of " + "·".join(f"{name}{power}" for name, power in sorted(dimension))
 
 
-_OWN = {
-    one.symbol: one
-    for one in (
-        Unit("1", _ONE, NUMBER),
-        Unit("%", _PERCENT, NUMBER),
-        Unit("%FS", _PERCENT, NUMBER, kind="%FS"),
-        Unit("%RH", _PERCENT, NUMBER, kind="%RH"),
-        Unit("%vol", _PERCENT, NUMBER, kind=_quotient_kind(_VOLUME), quotient_of=_VOLUME),
-        Unit("‰", Fraction(1, 1000), NUMBER),
-        Unit("ppm", Fraction(1, 10**6), NUMBER),
-        Unit("με", Fraction(1, 10**6), NUMBER),
-        Unit("ppb", Fraction(1, 10**9), NUMBER),
-        # Formulas count turns, as a tachometer does, so that π·d·n is a speed.
-        Unit("r", _ONE, NUMBER, kind=TURN),
-        Unit("rpm", Fraction(1, 60), _PER_SECOND, kind=TURN),
-        Unit("inH₂O", Fraction("0.0254") * Fraction("9806.65"), _PRESSURE),  # the conventional one, as mmH₂O is
-        Unit("℃", _ONE, TEMPERATURE),
-        Unit("℉", Fraction(5, 9), TEMPERATURE, zero=Fraction(-160, 9)),
-        Unit("dB", _ONE, LEVEL),
-        Unit("dBW", _ONE, LEVEL, kind="W"),
-        Unit("dBm", _ONE, LEVEL, zero=Fraction(-30), kind="W"),
-        Unit("dBV", _ONE, LEVEL, kind="V"),
-        Unit("dBmV", _ONE, LEVEL, zero=Fraction(-60), kind="V"),
-        Unit("dBμV", _ONE, LEVEL, zero=Fraction(-120), kind="V"),
-        *(Unit(name, _ONE, LEVEL, kind=name) for name in ("dB(A)", "dB(C)", "dB(Z)", "dB(SPL)", "dBc", "dBu")),
-    )
-}
-# A mil is a length to some and an angle to others, so as a column's unit it too converts to nothing.
+# These are defined here, and never asked of Pint.
+_OWN_UNITS = (
+    Unit("1", _ONE, NUMBER),
+    Unit("%", _PERCENT, NUMBER),
+    Unit("%FS", _PERCENT, NUMBER, kind="%FS"),
+    Unit("%RH", _PERCENT, NUMBER, kind="%RH"),
+    Unit("%vol", _PERCENT, NUMBER, kind=_quotient_kind(_VOLUME), quotient_of=_VOLUME),
+    Unit("‰", Fraction(1, 1000), NUMBER),
+    Unit("ppm", Fraction(1, 10**6), NUMBER),
+    Unit("με", Fraction(1, 10**6), NUMBER),
+    Unit("ppb", Fraction(1, 10**9), NUMBER),
+    # Formulas count turns, as a tachometer does, so that π·d·n is a speed.
+    Unit("r", _ONE, NUMBER, kind=TURN),
+    Unit("rpm", Fraction(1, 60), _PER_SECOND, kind=TURN),
+    Unit("inH₂O", Fraction("0.0254") * Fraction("9806.65"), _PRESSURE),  # the conventional one, as mmH₂O is
+    Unit("℃", _ONE, TEMPERATURE),
+    Unit("℉", Fraction(5, 9), TEMPERATURE, zero=Fraction(-160, 9)),
+    Unit("dB", _ONE, LEVEL),
+    Unit("dBW", _ONE, LEVEL, kind="W"),
+    Unit("dBm", _ONE, LEVEL, zero=Fraction(-30), kind="W"),
+    Unit("dBV", _ONE, LEVEL, kind="V"),
+    Unit("dBmV", _ONE, LEVEL, zero=Fraction(-60), kind="V"),
+    Unit("dBμV", _ONE, LEVEL, zero=Fraction(-120), kind="V"),
+    Unit("dB(A)", _ONE, LEVEL, kind="dB(A)"),
+    Unit("dB(C)", _ONE, LEVEL, kind="dB(C)"),
+    Unit("dB(Z)", _ONE, LEVEL, kind="dB(Z)"),
+    Unit("dB(SPL)", _ONE, LEVEL, kind="dB(SPL)"),
+    Unit("dBc", _ONE, LEVEL, kind="dBc"),
+    Unit("dBu", _ONE, LEVEL, kind="dBu"),
+)
+_OWN_BY_SYMBOL = {own.symbol: own for own in _OWN_UNITS}
 _SCALE = re.compile(
-    r"(?P<scale>HV|HK|HBW?)(?P<load> ?[0-9][0-9./]*)?|HR[A-HK]W?|HR(?:15|30|45)[NT]W?|HS[CD]?|HL[CDG]?|H[AD]|IRHD"
-    r"|pH|pX|[NF]TU|FNU|%LEL|°Bx|°Z|GU|Abs|mil"
+    r"(?P<scale>HV|HK|HBW?)(?P<load> ?[0-9][0-9./]*)?"  # Vickers, Knoop and Brinell hardness, with the test load
+    r"|HR[A-HK]W?|HR(?:15|30|45)[NT]W?"  # Rockwell
+    r"|HS[CD]?|HL[CDG]?|H[AD]|IRHD"  # Shore, Leeb and rubber hardness
+    r"|pH|pX|[NF]TU|FNU|%LEL|°Bx|°Z|GU|Abs"
+    # A mil is a length to some and an angle to others, so as a column's unit it too converts to nothing.
+    r"|mil"
 )
 _ALIASES = spellings.CHINESE | {
     "°": "degree",
@@ -129,7 +139,16 @@ _ALIASES = spellings.CHINESE | {
     "cmH₂O": "centimeter_H2O",
     "mH₂O": "meter_H2O",
 }
-_FACTOR = re.compile(r"(1|[^\W\d]+|[%‰°][^\W\d]*|[℃℉′″])(?:\^?(-?\d))?")
+# One factor of a product, such as m, s-1 or m^2.
+_FACTOR = re.compile(
+    r"""
+    (?P<name> 1 | [^\W\d]+ | [%‰°][^\W\d]* | [℃℉′″] )
+    (?: \^? (?P<power> -?\d ) )?
+    """,
+    re.VERBOSE,
+)
+# A dimension is described by the first of these that has it.
+_FAMILIAR_SYMBOLS = ("1", "V", "A", "Ω", "℃", "m", "s", "kg", "N", "Pa", "W", "Hz", "m/s", "dB")
 _loading = threading.Lock()
 
 
@@ -142,7 +161,7 @@ def multiply(a: Dimension, b: Dimension, power: Fraction | int = 1) -> Dimension
 
 
 def describe(dimension: Dimension) -> str:
-    for symbol in ("1", "V", "A", "Ω", "℃", "m", "s", "kg", "N", "Pa", "W", "Hz", "m/s", "dB"):
+    for symbol in _FAMILIAR_SYMBOLS:
         if unit(symbol).dimension == dimension:
             return symbol
     return "·".join(name if power == 1 else f"{name}^{power}" for name, power in sorted(dimension))
@@ -165,19 +184,22 @@ def from_pint(name: str) -> Unit:
         factor, base = registry.get_base_units(full_name)
         powers = registry.get_dimensionality(full_name)
     dimension = frozenset((base_name, Fraction(power)) for base_name, power in powers.items())
-    zero = ABSOLUTE_ZERO if dimension == TEMPERATURE and not full_name.startswith("delta_") else Fraction(0)
+    is_absolute_temperature = dimension == TEMPERATURE and not full_name.startswith("delta_")
+    zero = ABSOLUTE_ZERO if is_absolute_temperature else Fraction(0)
     kind = RADIAN if base._units.get("radian") == 1 else ""
     return Unit(name, Fraction(factor), dimension, zero, kind)
 
 
-def _single(name: str) -> Unit:
-    if name in _OWN:
-        return _OWN[name]
+def _named_unit(name: str) -> Unit:
+    if name in _OWN_BY_SYMBOL:
+        return _OWN_BY_SYMBOL[name]
     if name in _ALIASES:
-        return _single(_ALIASES[name])
-    if scale := _SCALE.fullmatch(name):
-        dimension = frozenset({(f"[{scale['scale'] or name}]", _ONE)})
-        return Unit(name, _ONE, dimension, kind=(scale["load"] or "").strip())
+        return _named_unit(_ALIASES[name])
+    match = _SCALE.fullmatch(name)
+    if match:
+        scale = match["scale"] or name
+        load = match["load"] or ""
+        return Unit(name, _ONE, frozenset({(f"[{scale}]", _ONE)}), kind=load.strip())
     return from_pint(name)
 
 
@@ -186,34 +208,49 @@ def unknown_unit(symbol: str) -> Refusal:
 
 
 def factors(symbol: str) -> list[tuple[str, int]]:
-    """Products and quotients are split here, so that Pint's own evaluator never sees a user's text."""
+    """Each name in a symbol, with its power.
+
+    Products and quotients are split here, so that Pint's own evaluator never sees a user's text.
+    """
     if len(symbol) > MAX_LENGTH:
         raise unknown_unit(symbol)
-    if symbol in _OWN or _SCALE.fullmatch(symbol):
+    if not symbol:
+        return []
+    if symbol in _OWN_BY_SYMBOL or _SCALE.fullmatch(symbol):
         return [(symbol, 1)]
-    found = []
-    for index, part in enumerate(symbol.translate(SUPERSCRIPTS).split("/") if symbol else ()):
-        for term in re.split(r"[·⋅*]", part.strip(" ()")):
+    names_and_powers = []
+    for position, product in enumerate(symbol.translate(SUPERSCRIPTS).split("/")):
+        is_divisor = position > 0
+        for term in re.split(r"[·⋅*]", product.strip(" ()")):
             match = _FACTOR.fullmatch(term.strip())
             if not match:
                 raise unknown_unit(symbol)
-            found.append((match[1], int(match[2] or 1) * (-1 if index else 1)))
-    return found
+            power = int(match["power"] or 1)
+            names_and_powers.append((match["name"], -power if is_divisor else power))
+    return names_and_powers
 
 
-def _compound(symbol: str, parts: list[tuple[Unit, int]]) -> Unit:
+def _angular_kind(parts: list[tuple[Unit, int]]) -> str:
+    kinds = []
+    for part, power in parts:
+        if part.is_angular:
+            kinds.append(part.kind if power == 1 else f"{part.kind}^{power}")
+    return "·".join(kinds)
+
+
+def _compound_unit(symbol: str, parts: list[tuple[Unit, int]]) -> Unit:
     """In a product or quotient a degree is a step, so no zero is kept."""
     factor = _ONE
     dimension = NUMBER
     for part, power in parts:
         factor *= part.factor**power
         dimension = multiply(dimension, part.dimension, power)
-    above = parts[0][0].dimension if parts else NUMBER
-    if len(parts) == 2 and dimension == NUMBER and above != NUMBER:
-        like = multiply(NUMBER, above, parts[0][1])
-        return Unit(symbol, factor, NUMBER, kind=_quotient_kind(like), quotient_of=like)
-    angles = [part.kind if power == 1 else f"{part.kind}^{power}" for part, power in parts if part.is_angular]
-    return Unit(symbol, factor, dimension, kind="·".join(angles))
+    if len(parts) == 2 and dimension == NUMBER:
+        numerator, power = parts[0]
+        if numerator.dimension != NUMBER:  # Like over like, such as μV/V.
+            cancelled = multiply(NUMBER, numerator.dimension, power)
+            return Unit(symbol, factor, NUMBER, kind=_quotient_kind(cancelled), quotient_of=cancelled)
+    return Unit(symbol, factor, dimension, kind=_angular_kind(parts))
 
 
 @by_edition
@@ -221,12 +258,14 @@ def _compound(symbol: str, parts: list[tuple[Unit, int]]) -> Unit:
 def unit(symbol: str) -> Unit:
     symbol = spellings.normal(symbol)
     try:
-        parts = [(_single(name), power) for name, power in factors(symbol)]
+        parts = [(_named_unit(name), power) for name, power in factors(symbol)]
     except (AttributeError, TypeError, ValueError, KeyError):
         raise unknown_unit(symbol) from None
-    if len(parts) == 1 and parts[0][1] == 1:
-        return replace(parts[0][0], symbol=symbol)
-    return _compound(symbol, parts)
+    if len(parts) == 1:
+        part, power = parts[0]
+        if power == 1:
+            return replace(part, symbol=symbol)
+    return _compound_unit(symbol, parts)
 
 
 def in_unit(value: Fraction, own: Unit) -> Quantity:

@@ -12,13 +12,15 @@ from functools import cache, reduce
 from typing import Any
 
 from common.errors import refuse
+from procedures.metrology.conversion import PI
 from procedures.metrology.formulas.formula import MAX_POWER
 from procedures.metrology.rounding import significant
 
 _DIGITS = 50
 _PRECISE = Context(prec=_DIGITS, Emax=1000, Emin=-1000)
 _LARGEST = 10**150  # Its square is still a float.
-_PI = Fraction("3.1415926535897932384626433832795028841971693993751")
+_SURELY_SMALLER_BITS = 490  # A numerator this short is under _LARGEST, which saves the comparison.
+_MOST_DENOMINATOR_BITS = 1000  # Past this, a fraction is rounded to _DIGITS.
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,14 @@ _SHARED: dict[str, Callable[..., Any]] = {
 }
 
 
-def _bounded(operation: Callable[..., Fraction]) -> Callable[..., Fraction]:
+def _with_bounds(operation: Callable[..., Fraction]) -> Callable[..., Fraction]:
     """Keeps a chain of products from growing without end."""
 
     def apply(*operands: Fraction) -> Fraction:
         result = operation(*operands)
-        if result.denominator.bit_length() > 1000:
+        if result.denominator.bit_length() > _MOST_DENOMINATOR_BITS:
             result = Fraction(_PRECISE.plus(significant(result, _DIGITS)))
-        if result.numerator.bit_length() > 490 and abs(result) > _LARGEST:
+        if result.numerator.bit_length() > _SURELY_SMALLER_BITS and abs(result) > _LARGEST:
             raise OverflowError
         return result
 
@@ -59,7 +61,13 @@ def _bounded(operation: Callable[..., Fraction]) -> Callable[..., Fraction]:
 
 
 def _in_decimal(function: Callable[..., Decimal]) -> Callable[..., Fraction]:
-    return _bounded(lambda *operands: Fraction(function(*(significant(x, _DIGITS) for x in operands))))
+    """For a function that has no exact result."""
+
+    def apply(*operands: Fraction) -> Fraction:
+        decimals = [significant(operand, _DIGITS) for operand in operands]
+        return Fraction(function(*decimals))
+
+    return _with_bounds(apply)
 
 
 def _logarithm(x: Decimal) -> Decimal:
@@ -80,10 +88,10 @@ EXACT = Numbers(
     constant=lambda value: value,
     operations={
         **_SHARED,
-        "*": _bounded(operator.mul),
-        "/": _bounded(operator.truediv),
-        "**": _bounded(_power),
-        "pi": lambda: _PI,
+        "*": _with_bounds(operator.mul),
+        "/": _with_bounds(operator.truediv),
+        "**": _with_bounds(_power),
+        "pi": lambda: PI,
         "sqrt": _in_decimal(_PRECISE.sqrt),
         "exp": _in_decimal(_PRECISE.exp),
         "log": _in_decimal(_logarithm),

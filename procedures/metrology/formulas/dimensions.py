@@ -5,43 +5,47 @@ from __future__ import annotations
 from collections.abc import Mapping
 from fractions import Fraction
 
-from common.errors import refuse
+from common.errors import Refusal
+from common.text import Text
 from procedures.metrology.formulas.arithmetic import EXACT
-from procedures.metrology.formulas.formula import SUMMARIES, Formula, Node
+from procedures.metrology.formulas.formula import KEEPING_THE_UNIT, SUMMARIES, Formula, Node
 from procedures.metrology.units import NUMBER, Dimension, describe, multiply
+
+_DISAGREE = Text(
+    "量纲不一致：“{operation}” 连接了 {a} 和 {b}。", 'Dimensions disagree: "{operation}" joins {a} and {b}.'
+)
 
 
 def _is_constant(node: Node) -> bool:
-    return node.kind != "name" and all(map(_is_constant, node.operands))
+    return node.kind != "name" and all(_is_constant(operand) for operand in node.operands)
 
 
-def _same(dimensions: list[Dimension], operation: str) -> Dimension:
-    for other in dimensions[1:]:
-        if other != dimensions[0]:
-            raise refuse(
-                "量纲不一致：“{operation}” 连接了 {a} 和 {b}。",
-                'Dimensions disagree: "{operation}" joins {a} and {b}.',
-                operation=operation,
-                a=describe(dimensions[0]),
-                b=describe(other),
-            )
-    return dimensions[0]
+def _common_dimension(dimensions: list[Dimension], operation: str) -> Dimension:
+    first = dimensions[0]
+    for other in dimensions:
+        if other != first:
+            raise Refusal(_DISAGREE.format(operation=operation, a=describe(first), b=describe(other)))
+    return first
 
 
 def dimension_of(node: Node, names: Mapping[str, Dimension]) -> Dimension:
     if node.kind == "name":
         return names[node.text]
-    operands = [dimension_of(operand, names) for operand in node.operands]
-    if node.kind in ("+", "-", "neg", "abs", *SUMMARIES):
-        return _same(operands, node.kind)
+    dimensions = [dimension_of(operand, names) for operand in node.operands]
+    if node.kind in KEEPING_THE_UNIT:
+        return _common_dimension(dimensions, node.kind)
     if node.kind in ("*", "/"):
-        return multiply(operands[0], operands[1], 1 if node.kind == "*" else -1)
+        left, right = dimensions
+        return multiply(left, right, 1 if node.kind == "*" else -1)
     if node.kind == "sqrt":
-        return multiply(NUMBER, operands[0], Fraction(1, 2))
-    if node.kind == "**" and _is_constant(node.operands[1]):
-        exponent = Formula("**", node.operands[1], frozenset()).evaluate({}, EXACT)
-        return multiply(NUMBER, operands[0], exponent)
-    return _same([NUMBER, *operands], node.kind)
+        return multiply(NUMBER, dimensions[0], Fraction(1, 2))
+    if node.kind == "**":
+        _, exponent = node.operands
+        if _is_constant(exponent):
+            power = Formula("**", exponent, frozenset()).evaluate({}, EXACT)
+            return multiply(NUMBER, dimensions[0], power)
+    # All else takes pure numbers, and gives one.
+    return _common_dimension([NUMBER, *dimensions], node.kind)
 
 
 def is_per_run(node: Node, lists: set[str]) -> bool:

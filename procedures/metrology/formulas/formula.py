@@ -23,13 +23,17 @@ MAX_POWER = 100
 FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "abs")
 SUMMARIES = ("mean", "sum", "max", "min")
 RESERVED = (*FUNCTIONS, *SUMMARIES, "pi")
+# Their operands and their result are all in one unit.
+KEEPING_THE_UNIT = ("+", "-", "neg", "abs", *SUMMARIES)
 NAME = r"[^\W\d]\w*"
 
-_TOKEN = re.compile(
-    rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>{NAME})|(?P<sign>\*\*|[-+*/^(),×·÷]))"
-)
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_SIGN = r"\*\*|[-+*/^(),×·÷]"
+_TOKEN = re.compile(rf"\s*(?:(?P<number>{_NUMBER})|(?P<name>{NAME})|(?P<sign>{_SIGN}))")
 _SPELLINGS = {"^": "**", "×": "*", "·": "*", "÷": "/"}
 _OPERATORS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+
+_UNKNOWN_FUNCTION = Text("未知函数 {name}，可用：{known}。", "Unknown function {name}; use {known}.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,17 +82,38 @@ def _evaluate(node: Node, values: Mapping[str, Any], arithmetic: Arithmetic) -> 
     operands = [_evaluate(operand, values, arithmetic) for operand in node.operands]
     operation = arithmetic.operations[node.kind]
     if node.kind in SUMMARIES:
-        return operation([one for each in operands for one in (each if type(each) is tuple else (each,))])
-    lengths = {len(operand) for operand in operands if type(operand) is tuple}
-    if not lengths:
+        return operation(_all_values(operands))
+    run_counts = {len(operand) for operand in operands if type(operand) is tuple}
+    if not run_counts:
         return operation(*operands)
-    if len(lengths) > 1:
+    if len(run_counts) > 1:
         raise refuse("各列的读数个数不同。", "Its columns hold different numbers of readings.")
-    runs = [each if type(each) is tuple else (each,) * min(lengths) for each in operands]
-    return tuple(operation(*run) for run in zip(*runs, strict=True))
+    run_count = run_counts.pop()
+    # A single value serves for every run.
+    columns = [operand if type(operand) is tuple else (operand,) * run_count for operand in operands]
+    return tuple(operation(*run) for run in zip(*columns, strict=True))
 
 
-def _masked(text: str) -> tuple[str, dict[str, Node]]:
+def _all_values(operands: list[Any]) -> list[Any]:
+    """Single values and every run's, in one list."""
+    values: list[Any] = []
+    for operand in operands:
+        if type(operand) is tuple:
+            values.extend(operand)
+        else:
+            values.append(operand)
+    return values
+
+
+def _leaf(token: re.Match[str]) -> Node:
+    if token["number"]:
+        return Node("number", text=token["number"], value=number(token["number"]))
+    if token["name"] == "pi":
+        return Node("pi", text="pi")
+    return Node("name", text=token["name"])
+
+
+def _mask_leaves(text: str) -> tuple[str, dict[str, Node]]:
     """Python sees only placeholders, so `lambda` is a fine name and 0.1 stays exact."""
     words: list[str] = []
     leaves: dict[str, Node] = {}
@@ -96,53 +121,57 @@ def _masked(text: str) -> tuple[str, dict[str, Node]]:
     while position < len(text):
         token = _TOKEN.match(text, position)
         if not token:
-            raise refuse("不允许字符 {found}。", "{found} is not allowed.", found=quoted(text[position:].strip()[0]))
+            character = text[position:].strip()[0]
+            raise refuse("不允许字符 {found}。", "{found} is not allowed.", found=quoted(character))
         position = token.end()
-        if token["sign"]:
-            words.append(_SPELLINGS.get(token["sign"], token["sign"]))
-            continue
-        words.append(f"_{len(leaves)}")
-        if token["number"]:
-            leaves[words[-1]] = Node("number", text=token["number"], value=number(token["number"]))
+        sign = token["sign"]
+        if sign:
+            words.append(_SPELLINGS.get(sign, sign))
         else:
-            leaves[words[-1]] = Node("pi" if token["name"] == "pi" else "name", text=token["name"])
+            placeholder = f"_{len(leaves)}"
+            leaves[placeholder] = _leaf(token)
+            words.append(placeholder)
     return " ".join(words), leaves
 
 
 def _call(name: str, operands: tuple[Node, ...]) -> Node:
-    if name not in FUNCTIONS + SUMMARIES:
-        known = " ".join(FUNCTIONS + SUMMARIES)
-        raise refuse(
-            "未知函数 {name}，可用：{known}。", "Unknown function {name}; use {known}.", name=quoted(name), known=known
-        )
+    callable_names = FUNCTIONS + SUMMARIES
+    if name not in callable_names:
+        raise Refusal(_UNKNOWN_FUNCTION.format(name=quoted(name), known=" ".join(callable_names)))
     if not operands or (name in FUNCTIONS and len(operands) > 1):
         raise refuse("{name} 的参数个数不对。", "{name} has the wrong number of arguments.", name=name)
     return Node(name, operands)
 
 
 def _convert(node: ast.expr, leaves: dict[str, Node], depth: int = 0) -> Node:
+    """Python's tree as ours. Whatever is not listed here is refused."""
     if depth > MAX_DEPTH:
         raise refuse("嵌套超过 {n} 层。", "It is nested over {n} deep.", n=MAX_DEPTH)
 
-    def inner(*children: ast.expr) -> tuple[Node, ...]:
+    def convert_all(*children: ast.expr) -> tuple[Node, ...]:
         return tuple(_convert(child, leaves, depth + 1) for child in children)
 
     match node:
-        case ast.Name(id=mask):
-            return leaves[mask]
+        case ast.Name(id=placeholder):
+            return leaves[placeholder]
         case ast.UnaryOp(op=ast.UAdd(), operand=operand):
-            return inner(operand)[0]
+            return convert_all(operand)[0]
         case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return Node("neg", inner(operand))
+            return Node("neg", convert_all(operand))
         case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
-            return Node(_OPERATORS[type(operator)], inner(left, right))
-        case ast.Call(func=ast.Name(id=mask), args=arguments, keywords=[]):
-            return _call(leaves[mask].text, inner(*arguments))
+            return Node(_OPERATORS[type(operator)], convert_all(left, right))
+        case ast.Call(func=ast.Name(id=placeholder), args=arguments, keywords=[]):
+            return _call(leaves[placeholder].text, convert_all(*arguments))
     raise SyntaxError
 
 
 def _names(node: Node) -> frozenset[str]:
-    return frozenset({node.text} if node.kind == "name" else ()).union(*map(_names, node.operands))
+    if node.kind == "name":
+        return frozenset({node.text})
+    names: frozenset[str] = frozenset()
+    for operand in node.operands:
+        names |= _names(operand)
+    return names
 
 
 @lru_cache(maxsize=1024)
@@ -150,7 +179,7 @@ def formula(text: str) -> Formula:
     try:
         if len(text) > MAX_LENGTH:
             raise refuse("超过 {n} 个字符。", "It is over {n} characters.", n=MAX_LENGTH)
-        masked, leaves = _masked(narrow(text))
+        masked, leaves = _mask_leaves(narrow(text))
         root = _convert(ast.parse(masked, mode="eval").body, leaves)
         return Formula(text, root, _names(root))
     except (SyntaxError, RecursionError, MemoryError):

@@ -4,54 +4,67 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from common.errors import refuse
+from common.errors import Refusal
+from common.text import Text
 from procedures.metrology.conversion import kind_factor
-from procedures.metrology.formulas.formula import SUMMARIES, Node
+from procedures.metrology.formulas.formula import KEEPING_THE_UNIT, Node
 from procedures.metrology.units import LEVEL, NUMBER, RADIAN, Unit, unit
 
 # A sum divided by a whole number up to this is a mean.
 _MOST_AVERAGED = 12
 
+_DIFFERENT_KINDS = Text(
+    "{a} 与 {b} 不是同一种量。请统一单位，或在公式中写出换算。",
+    "{a} and {b} are different kinds of quantity. Use one unit, or write the conversion into the formula.",
+)
+
 
 def _stands_for_radians(own: Unit) -> bool:
-    """A plain number does, and so does a slope in mm/m."""
-    return own.symbol in ("", "1") or own.quotient_of == unit("m").dimension
+    """Besides an angle in radians, a plain number does, and so does a slope in mm/m."""
+    return own.kind == RADIAN or own.symbol in ("", "1") or own.quotient_of == unit("m").dimension
 
 
-def _check_alike(one: Unit, other: Unit) -> None:
-    if one.dimension == LEVEL or kind_factor(one, other) is not None:
+def _check_alike(first: Unit, second: Unit) -> None:
+    if first.dimension == LEVEL or kind_factor(first, second) is not None:
         return
-    if one.dimension == NUMBER and all(own.kind == RADIAN or _stands_for_radians(own) for own in (one, other)):
+    if first.dimension == NUMBER and _stands_for_radians(first) and _stands_for_radians(second):
         return
-    raise refuse(
-        "{a} 与 {b} 不是同一种量。请统一单位，或在公式中写出换算。",
-        "{a} and {b} are different kinds of quantity. Use one unit, or write the conversion into the formula.",
-        a=one.symbol or "1",
-        b=other.symbol or "1",
-    )
+    raise Refusal(_DIFFERENT_KINDS.format(a=first.symbol or "1", b=second.symbol or "1"))
 
 
 def _is_mean(node: Node) -> bool:
-    return node.kind == "/" and node.operands[1].value in range(1, _MOST_AVERAGED + 1)
+    if node.kind != "/":
+        return False
+    _, divisor = node.operands
+    return divisor.value.denominator == 1 and 1 <= divisor.value <= _MOST_AVERAGED
+
+
+def _leading_unit(units: list[Unit]) -> Unit:
+    """The one that the others must be like: the first with a kind, if any has one."""
+    for own in units:
+        if own.kind:
+            return own
+    return units[0]
 
 
 def _unit_of(node: Node, names: Mapping[str, Unit]) -> Unit | None:
     """None for a product or a function, which may be a conversion."""
     if node.kind == "name":
         return names.get(node.text)
-    operands = [_unit_of(operand, names) for operand in node.operands]
+    operand_units = [_unit_of(operand, names) for operand in node.operands]
     if _is_mean(node):
-        return operands[0]
-    if node.kind not in ("+", "-", "neg", "abs", *SUMMARIES):
+        return operand_units[0]
+    units = [own for own in operand_units if own]
+    if node.kind not in KEEPING_THE_UNIT or not units:
         return None
-    known = [own for own in operands if own]
-    leading = max(known, key=lambda own: bool(own.kind), default=None)
-    for own in known:
-        _check_alike(leading or own, own)
+    leading = _leading_unit(units)
+    for own in units:
+        _check_alike(leading, own)
     return leading
 
 
 def check_kinds(root: Node, names: Mapping[str, Unit], wanted: Unit) -> None:
     """Of a formula whose dimensions agree."""
-    if found := _unit_of(root, names):
-        _check_alike(found, wanted)
+    own = _unit_of(root, names)
+    if own:
+        _check_alike(own, wanted)

@@ -8,14 +8,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from common.errors import refuse
 from procedures.metrology.conversion import PI
-from procedures.metrology.formulas.formula import Node
+from procedures.metrology.formulas.formula import SUMMARIES, Node
 from procedures.metrology.units import ABSOLUTE_ZERO, LEVEL, LEVELS_OF, RADIAN, TEMPERATURE, TURN, Unit
 
 _ANGLES = (TURN, RADIAN)
-_WITH_PI = [factor for turn in (PI, 2 * PI, PI / 30) for factor in (turn, 1 / turn)]
+# A formula with 2π or 9.549 in it converts its own angles. π/30 takes r/min to rad/s.
+_ANGLE_FACTORS = (PI, 1 / PI, 2 * PI, 1 / (2 * PI), PI / 30, 30 / PI)
+# How near a constant must be to one of them, so that 3.14 counts.
+_ANGLE_FACTOR_TOLERANCE = Fraction(1, 500)
+_ICE_POINT = -ABSOLUTE_ZERO  # 273.15 K
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +34,17 @@ class Standing:
     # Its value, where that is the same on every row.
     constant: Fraction | None = None
 
+    @property
+    def is_angle(self) -> bool:
+        return self.kind in _ANGLES
+
+
+class _AlignedPart(NamedTuple):
+    """Part of a formula with its conversions written in, and how its value stands."""
+
+    node: Node
+    standing: Standing
+
 
 def has_zero(own: Unit) -> bool:
     """Whether a place on its scale and a difference convert in different ways."""
@@ -37,36 +53,63 @@ def has_zero(own: Unit) -> bool:
 
 def standing_of(own: Unit, *, is_place: bool, constant: Fraction | None = None) -> Standing:
     kind = own.kind if own.kind in _ANGLES + LEVELS_OF else ""
-    return Standing(Fraction(is_place and has_zero(own)), own.zero, kind, constant)
+    weight = Fraction(1) if is_place and has_zero(own) else Fraction(0)
+    return Standing(weight, own.zero, kind, constant)
 
 
-def _joined(operator: str, node: Node, amount: Fraction) -> Node:
+def _with_number(node: Node, operator: str, amount: Fraction) -> Node:
     return Node(operator, (node, Node("number", text=str(amount), value=amount)))
 
 
-def _onto(node: Node, own: Standing, wanted: Standing) -> Node:
+def _node_of(operator: str, operands: list[_AlignedPart]) -> Node:
+    return Node(operator, tuple(operand.node for operand in operands))
+
+
+def _bring_onto(part: _AlignedPart, wanted: Standing) -> Node:
+    node, own = part
     if own.weight and wanted.weight:
         if own.kind != wanted.kind:
             raise refuse("功率电平与电压电平不能混用。", "A level of power and a level of voltage do not mix.")
         if own.zero != wanted.zero:
-            return _joined("+", node, own.weight * (own.zero - wanted.zero))
-    if own.kind != wanted.kind and own.kind in _ANGLES and wanted.kind in _ANGLES:
-        return _joined("*" if own.kind == TURN else "/", node, 2 * PI)
+            return _with_number(node, "+", own.weight * (own.zero - wanted.zero))
+    if own.kind == TURN and wanted.kind == RADIAN:
+        return _with_number(node, "*", 2 * PI)
+    if own.kind == RADIAN and wanted.kind == TURN:
+        return _with_number(node, "/", 2 * PI)
     return node
 
 
-def _leading(standings: list[Standing]) -> Standing:
-    """The operand onto whose scale the others are brought."""
-    places = [one for one in standings if one.weight]
-    angles = [one for one in standings if one.kind in _ANGLES]
-    return (places or angles or standings)[0]
+def _leading_standing(standings: list[Standing]) -> Standing:
+    """The operand onto whose scale the others are brought: the first place, or else the first angle."""
+    for standing in standings:
+        if standing.weight:
+            return standing
+    for standing in standings:
+        if standing.is_angle:
+            return standing
+    return standings[0]
 
 
-def _may_hold_pi(standing: Standing) -> bool:
-    """A formula with 2π or 9.549 in it converts its own angles."""
+def _celsius_plus_ice_point(standings: list[Standing]) -> Standing | None:
+    """Of two that are added: t + 273.15 K converts by itself, and stands on the kelvin scale."""
+    others = [standing for standing in standings if standing.constant != _ICE_POINT]
+    if len(others) == len(standings):
+        return None
+    temperature = others[0] if others else _leading_standing(standings)
+    is_celsius = temperature.weight != 0 and temperature.zero == 0
+    if not is_celsius:
+        return None
+    return replace(temperature, zero=ABSOLUTE_ZERO, constant=None)
+
+
+def _is_angle_factor(standing: Standing) -> bool:
     if standing.constant is None or standing.kind:
         return False
-    return any(abs(standing.constant / factor - 1) < Fraction(1, 500) for factor in _WITH_PI)
+    return any(abs(standing.constant / factor - 1) < _ANGLE_FACTOR_TOLERANCE for factor in _ANGLE_FACTORS)
+
+
+def _times(standing: Standing, factor: Fraction | int) -> Standing:
+    return replace(standing, weight=standing.weight * factor, constant=None)
 
 
 @dataclass
@@ -81,79 +124,102 @@ class Alignment:
 
     def step(self, root: Node, own: Unit) -> tuple[Node, Standing]:
         """A formula that gives its value on the scale of its own unit."""
-        node, found = self._walk(root)
-        wanted = standing_of(own, is_place=found.weight == 1)
-        return _onto(node, found, wanted), wanted
+        aligned = self._align(root)
+        wanted = standing_of(own, is_place=aligned.standing.weight == 1)
+        return _bring_onto(aligned, wanted), wanted
 
     def weight(self, root: Node) -> Fraction:
-        return self._walk(root)[1].weight
+        return self._align(root).standing.weight
 
-    def _walk(self, node: Node) -> tuple[Node, Standing]:
+    def _align(self, node: Node) -> _AlignedPart:
         if node.kind == "name":
-            return node, self.names[node.text]
-        if node.kind in ("number", "pi"):
-            return node, Standing(constant=node.value if node.kind == "number" else PI)
-        walked = [self._walk(operand) for operand in node.operands]
-        nodes = [one for one, _ in walked]
-        standings = [standing for _, standing in walked]
-        if node.kind in ("+", "-", "mean", "max", "min", "sum"):
-            return self._together(node.kind, nodes, standings)
+            return _AlignedPart(node, self.names[node.text])
+        if node.kind == "number":
+            return _AlignedPart(node, Standing(constant=node.value))
+        if node.kind == "pi":
+            return _AlignedPart(node, Standing(constant=PI))
+        operands = [self._align(operand) for operand in node.operands]
+        if node.kind in ("+", "-", *SUMMARIES):
+            return self._align_sum(node.kind, operands)
         if node.kind in ("*", "/"):
-            return self._product(node.kind, nodes, standings)
-        return self._function(node.kind, nodes, standings)
+            return self._align_product(node.kind, operands)
+        return self._align_function(node.kind, operands)
 
-    def _together(self, operator: str, nodes: list[Node], standings: list[Standing]) -> tuple[Node, Standing]:
-        lead = _leading(standings)
-        weights = [one.weight for one in standings]
-        if operator == "+" and any(one.constant == -ABSOLUTE_ZERO for one in standings):
-            # t + 273.15 K converts by itself.
-            other = next((one for one in standings if one.constant != -ABSOLUTE_ZERO), lead)
-            if other.weight and not other.zero:
-                return Node(operator, tuple(nodes)), replace(other, zero=ABSOLUTE_ZERO, constant=None)
-        if operator in ("+", "-"):
-            weight = weights[0] + weights[1] if operator == "+" else weights[0] - weights[1]
+    def _align_sum(self, operator: str, operands: list[_AlignedPart]) -> _AlignedPart:
+        """A sum, a difference or a summary: all its operands must be on one scale."""
+        standings = [operand.standing for operand in operands]
+        if operator == "+":
+            in_kelvin = _celsius_plus_ice_point(standings)
+            if in_kelvin:
+                return _AlignedPart(_node_of(operator, operands), in_kelvin)
+        leading = _leading_standing(standings)
+        weights = [standing.weight for standing in standings]
+        if operator in ("+", "sum"):
+            weight = sum(weights, Fraction(0))
+        elif operator == "-":
+            left_weight, right_weight = weights
+            weight = left_weight - right_weight
         else:
-            weight = sum(weights, Fraction(0)) if operator == "sum" else lead.weight
-            self.mixed += operator != "sum" and len(set(weights)) > 1
-        aligned = tuple(_onto(node, own, lead) for node, own in zip(nodes, standings, strict=True))
-        return Node(operator, aligned), Standing(weight, lead.zero, lead.kind)
+            weight = leading.weight
+            if len(set(weights)) > 1:
+                self.mixed += 1
+        nodes = tuple(_bring_onto(operand, leading) for operand in operands)
+        return _AlignedPart(Node(operator, nodes), Standing(weight, leading.zero, leading.kind))
 
-    def _product(self, operator: str, nodes: list[Node], standings: list[Standing]) -> tuple[Node, Standing]:
-        left, right = standings
-        node = Node(operator, tuple(nodes))
-        if left.kind in _ANGLES and right.kind in _ANGLES:
-            return Node(operator, (nodes[0], _onto(nodes[1], right, left) if operator == "/" else nodes[1])), Standing()
-        if _may_hold_pi(left) or _may_hold_pi(right):
-            self._finish(nodes, standings)
-            return node, Standing(constant=PI if left.constant and right.constant else None)
-        if nodes[1].kind == "number" and nodes[1].value:
-            scale = nodes[1].value if operator == "*" else 1 / nodes[1].value
-            return node, replace(left, weight=left.weight * scale, constant=None)
-        if nodes[0].kind == "number" and operator == "*":
-            return node, replace(right, weight=right.weight * nodes[0].value, constant=None)
-        self._finish(nodes, standings)
-        angles = [one.kind for one in standings[: 2 if operator == "*" else 1] if one.kind in _ANGLES]
-        return node, Standing(kind=angles[0] if angles else "")
+    def _align_product(self, operator: str, operands: list[_AlignedPart]) -> _AlignedPart:
+        left, right = operands
+        node = _node_of(operator, operands)
+        if left.standing.is_angle and right.standing.is_angle:
+            if operator == "/":
+                node = Node(operator, (left.node, _bring_onto(right, left.standing)))
+            return _AlignedPart(node, Standing())
+        if _is_angle_factor(left.standing) or _is_angle_factor(right.standing):
+            self._note_finished_sums(operands)
+            # 2 * pi is still such a factor.
+            constant = PI if left.standing.constant and right.standing.constant else None
+            return _AlignedPart(node, Standing(constant=constant))
 
-    def _function(self, name: str, nodes: list[Node], standings: list[Standing]) -> tuple[Node, Standing]:
-        first = standings[0]
+        # A plain number scales the weight, so that (t1 + t2) / 2 is a place.
+        if right.node.kind == "number" and right.node.value:
+            factor = right.node.value if operator == "*" else 1 / right.node.value
+            return _AlignedPart(node, _times(left.standing, factor))
+        if left.node.kind == "number" and operator == "*":
+            return _AlignedPart(node, _times(right.standing, left.node.value))
+
+        self._note_finished_sums(operands)
+        if left.standing.is_angle:
+            return _AlignedPart(node, Standing(kind=left.standing.kind))
+        if right.standing.is_angle and operator == "*":
+            return _AlignedPart(node, Standing(kind=right.standing.kind))
+        return _AlignedPart(node, Standing())
+
+    def _align_function(self, name: str, operands: list[_AlignedPart]) -> _AlignedPart:
+        argument = operands[0]
+        node = _node_of(name, operands)
         if name == "neg":
-            return Node(name, tuple(nodes)), replace(first, weight=-first.weight, constant=None)
-        self._finish(nodes, standings)
+            return _AlignedPart(node, _times(argument.standing, -1))
+        self._note_finished_sums(operands)
         if name in ("sin", "cos", "tan"):
-            nodes = [_onto(nodes[0], first, Standing(kind=RADIAN))]
-        kind = first.kind if name == "abs" and first.kind in _ANGLES else ""
-        return Node(name, tuple(nodes)), Standing(kind=kind)
+            in_radians = _bring_onto(argument, Standing(kind=RADIAN))
+            return _AlignedPart(Node(name, (in_radians,)), Standing())
+        if name == "abs" and argument.standing.is_angle:
+            return _AlignedPart(node, Standing(kind=argument.standing.kind))
+        return _AlignedPart(node, Standing())
 
-    def _finish(self, nodes: list[Node], standings: list[Standing]) -> None:
-        self.sums += [own.weight for node, own in zip(nodes, standings, strict=True) if node.kind in ("+", "-")]
+    def _note_finished_sums(self, operands: list[_AlignedPart]) -> None:
+        for operand in operands:
+            if operand.node.kind in ("+", "-"):
+                self.sums.append(operand.standing.weight)
 
 
 def summed_names(node: Node, *, in_sum: bool = False) -> set[str]:
     """The names that a formula adds or subtracts."""
     if node.kind == "name":
         return {node.text} if in_sum else set()
-    scaled = node.kind in ("*", "/") and any(operand.kind == "number" for operand in node.operands)
-    passes_on = scaled or node.kind in ("neg", "mean", "max", "min", "sum")
-    inside = node.kind in ("+", "-") or (in_sum and passes_on)
-    return set().union(*(summed_names(operand, in_sum=inside) for operand in node.operands))
+    is_scaled = node.kind in ("*", "/") and any(operand.kind == "number" for operand in node.operands)
+    keeps_the_scale = is_scaled or node.kind in ("neg", *SUMMARIES)
+    operands_in_sum = node.kind in ("+", "-") or (in_sum and keeps_the_scale)
+    names: set[str] = set()
+    for operand in node.operands:
+        names |= summed_names(operand, in_sum=operands_in_sum)
+    return names

@@ -8,21 +8,33 @@ from fractions import Fraction
 
 from common.errors import Refusal
 from common.rules import rule
-from common.text import quoted, say
+from common.text import Text, quoted
 
 OVERLOAD_MARK = rule("overload-mark", "stop", __name__)
 
 # SCPI instruments write ±9.9E+37 for an overload, and 9.91E+37 for no reading.
 OVERLOAD_FROM = 1e30
-_WORDS = re.compile(
-    r"[+-]? ?(?:[o0]\.?l\.?|ovld?|ovrflw|ovf|over(?:[ _-]?(?:load|flow|range))?|under(?:[ _-]?range)?|out of range"
-    r"|open(?: ?t/?c)?|burn ?out|inf(?:inity)?|nan|\+{3,}|-{3,}|\*{3,}|超量程|超限|过载|溢出|断偶|开路|9\.9+[0-9]*e\+?99)(?:\s+\D+)?",
+_MARK = re.compile(
+    r"[+-]? ?(?:"
+    r"[o0]\.?l\.?|ovld?|ovrflw|ovf"  # OL, often with a zero for its O
+    r"|over(?:[ _-]?(?:load|flow|range))?|under(?:[ _-]?range)?|out of range"
+    r"|open(?: ?t/?c)?|burn ?out"  # a broken thermocouple
+    r"|inf(?:inity)?|nan"
+    r"|\+{3,}|-{3,}|\*{3,}"
+    r"|超量程|超限|过载|溢出|断偶|开路"
+    r"|9\.9+[0-9]*e\+?99"
+    r")(?:\s+\D+)?",  # A unit may follow.
     re.IGNORECASE,
+)
+
+_NOT_A_READING = Text(
+    "{typed} 是仪器的过载标志，不是读数。请换用合适的量程重新测量。",
+    "{typed} is an instrument's overload mark, not a reading. Measure again on a range that holds the value.",
 )
 
 
 def is_overload(cell: str) -> bool:
-    return bool(_WORDS.fullmatch(cell))
+    return bool(_MARK.fullmatch(cell))
 
 
 def is_overload_figure(value: Decimal | Fraction | float) -> bool:
@@ -30,9 +42,4 @@ def is_overload_figure(value: Decimal | Fraction | float) -> bool:
 
 
 def overloaded(typed: object) -> Refusal:
-    message = say(
-        "{typed} 是仪器的过载标志，不是读数。请换用合适的量程重新测量。",
-        "{typed} is an instrument's overload mark, not a reading. Measure again on a range that holds the value.",
-        typed=quoted(typed),
-    )
-    return OVERLOAD_MARK.refusal(message)
+    return OVERLOAD_MARK.refusal(_NOT_A_READING.format(typed=quoted(typed)))

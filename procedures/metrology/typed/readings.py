@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from common.errors import Refusal, refuse
+from common.errors import Refusal
 from common.text import Text, quoted
 from procedures.metrology.conversion import convert
 from procedures.metrology.editions import by_edition
@@ -16,26 +16,61 @@ from procedures.metrology.questions import Ambiguous
 from procedures.metrology.rounding import brief, plain, significant, to_place
 from procedures.metrology.spellings import TWINS, narrow
 from procedures.metrology.typed.overloads import is_overload, is_overload_figure, overloaded
-from procedures.metrology.typed.unit_meanings import CASE_DECIDES, are_namesakes, plain_readings, unit_after
+from procedures.metrology.typed.unit_meanings import (
+    CASE_DECIDES,
+    are_namesakes,
+    no_conversion,
+    not_a_number,
+    plain_readings,
+    unit_after,
+)
 from procedures.metrology.units import LEVEL, SUPERSCRIPTS, Quantity, Unit, in_unit, unit
 
 MAX_LENGTH = 60
 MAX_EXPONENT = 40
 
-_NUMBER = re.compile(
-    r"(?P<sign>[-+—‐‑‒―]?) ?(?P<digits>[0-9.,]*[0-9][0-9.,]*(?: [0-9]{3}[0-9.,]*)*(?:(?<=[0-9]{3}) [0-9]{1,2})?)"
-    r"(?:[eE](?P<e>[+-]?[0-9]+)| ?[×xX*] ?10(?:(?:\^|(?=-))(?P<power>[+-]?[0-9]+)|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+)))?"
+# A converted reading may print this many places past its last typed digit, if that makes it exact.
+_MOST_EXTRA_PLACES = 3
+# A voltage or a power that becomes a level prints to 0.01 dB at least.
+_COARSEST_PLACE_OF_A_LEVEL = -2
+
+_SIGN = r"(?P<sign>[-+—‐‑‒―]?)"
+_DIGITS = (
+    r"[0-9.,]*[0-9][0-9.,]*"  # at least one digit, among any points and commas
+    r"(?: [0-9]{3}[0-9.,]*)*"  # groups of three after spaces
+    r"(?:(?<=[0-9]{3}) [0-9]{1,2})?"  # a short last group, as in 0.123 45
 )
-_PLAIN = re.compile(r"[0-9]*\.?[0-9]*")
-_SPACED = re.compile(r"(?:[0-9]{1,3}(?: [0-9]{3})*|[0-9]+)(?:\.(?:(?:[0-9]{3} )*[0-9]{1,3}|[0-9]+))?")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
-_DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})+,[0-9]+")
+_E_NOTATION = r"[eE](?P<e>[+-]?[0-9]+)"
+# ×10^-3, ×10-3 or ×10⁻³
+_TIMES_TEN = r" ?[×xX*] ?10(?:(?:\^|(?=-))(?P<power>[+-]?[0-9]+)|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+))"
+_NUMBER = re.compile(rf"{_SIGN} ?(?P<digits>{_DIGITS})(?:{_E_NOTATION}|{_TIMES_TEN})?")
+
+_PLAIN = re.compile(r"[0-9]*\.?[0-9]*")  # 1234.5
+_SPACED = re.compile(
+    r"(?:[0-9]{1,3}(?: [0-9]{3})*|[0-9]+)"  # 1 234
+    r"(?:\.(?:(?:[0-9]{3} )*[0-9]{1,3}|[0-9]+))?"  # .567 8
+)
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")  # 1,234.5
+_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+")  # 1234,5
+_DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})+,[0-9]+")  # 1.234,5
+
 _CLOCK = re.compile(
-    r"(?:(?P<hours>[0-9]{1,3}):)?(?P<minutes>[0-9]{1,3}):(?P<seconds>[0-5][0-9](?P<fraction>\.[0-9]+)?)"
+    r"""
+    (?: (?P<hours> [0-9]{1,3} ) : )?
+    (?P<minutes> [0-9]{1,3} ) :
+    (?P<seconds> [0-5][0-9] (?P<fraction> \.[0-9]+ )? )
+    """,
+    re.VERBOSE,
 )
 _SCALE_FIRST = re.compile(r"(?P<scale>(?i:pH|HR[ABC])) ?[=:]? ?(?P<figures>[0-9][0-9.~ -]*)")
 _PART = re.compile(r" ?(?P<figure>[0-9]+(?:\.[0-9]+)?) ?(?P<symbol>′′|[°′″度分秒]|min|[hs]|小时|分钟)")
-_SIXTIETHS = re.compile(rf"(?P<sign>[-+—‐‑‒―]?)(?P<parts>(?:{_PART.pattern}){{2,3}})")
+_SIXTIETHS = re.compile(rf"{_SIGN}(?P<parts>(?:{_PART.pattern}){{2,3}})")
+
+_TOO_LONG = Text("{typed} 超过 {n} 个字符。", "{typed} is over {n} characters.")
+_BEYOND_ANY_MAGNITUDE = Text("{typed} 的数量级超出 10^±{n}。", "{typed} is beyond 10^±{n}.")
+_NO_SUCH_VALUE = Text("{typed} 这个值不能用 {unit} 表示，请核对。", "No value in {unit} is {typed}; check the figure.")
+_TOO_MANY_DIGITS = Text("{typed} 的位数太多，无法换算。", "{typed} has too many digits to convert.")
+_POWER_MAY_BE_THE_UNIT = Text("10 的幂可能已经代替了单位", "its power of ten may stand in place of the unit")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,65 +80,79 @@ class Reading:
     last_digit: Fraction  # the worth of one step in the last typed place
 
 
-def _not_a_number(typed: str) -> Refusal:
-    return refuse("{typed} 不是数字。", "{typed} is not a number.", typed=quoted(typed))
-
-
-def _digits(digits: str, typed: str) -> str:
+def _plain_digits(digits: str, typed: str) -> str:
+    """With a point for the decimal mark, and nothing between the groups."""
     if " " in digits:
-        digits = digits.replace(",", ".") if "." not in digits else digits
+        if "." not in digits:
+            digits = digits.replace(",", ".")
         if not _SPACED.fullmatch(digits):
-            raise _not_a_number(typed)
+            raise not_a_number(typed)
         digits = digits.replace(" ", "")
     if _THOUSANDS.fullmatch(digits):
-        if digits.count(",") == 1 and "." not in digits:
-            raise Ambiguous(typed, (narrow(typed).replace(",", "."), narrow(typed).replace(",", "")))
+        may_be_decimal_comma = digits.count(",") == 1 and "." not in digits
+        if may_be_decimal_comma:
+            text = narrow(typed)
+            raise Ambiguous(typed, (text.replace(",", "."), text.replace(",", "")))
         digits = digits.replace(",", "")
-    elif re.fullmatch(r"[0-9]+,[0-9]+", digits) or _DOTTED_THOUSANDS.fullmatch(digits):
+    elif _DECIMAL_COMMA.fullmatch(digits) or _DOTTED_THOUSANDS.fullmatch(digits):
         digits = digits.replace(".", "").replace(",", ".")
     if not _PLAIN.fullmatch(digits):
-        raise _not_a_number(typed)
+        raise not_a_number(typed)
     return digits
 
 
-def _exponent(written: re.Match[str]) -> int:
-    return int(written["e"] or written["power"] or (written["raised"] or "0").translate(SUPERSCRIPTS))
+def _exponent(match: re.Match[str]) -> int:
+    if match["e"]:
+        return int(match["e"])
+    if match["power"]:
+        return int(match["power"])
+    if match["raised"]:
+        return int(match["raised"].translate(SUPERSCRIPTS))
+    return 0
+
+
+def _is_negative(match: re.Match[str]) -> bool:
+    """Any dash is a minus sign."""
+    return match["sign"] not in ("", "+")
 
 
 def scale_last(text: str) -> str:
     """pH 7.01 and HRC60.5, with the scale after the figure. HV10 is a scale by itself."""
-    written = _SCALE_FIRST.fullmatch(text)
-    return f"{written['figures']} {written['scale']}" if written else text
+    match = _SCALE_FIRST.fullmatch(text)
+    return f"{match['figures']} {match['scale']}" if match else text
 
 
 def split(typed: str) -> tuple[Decimal, str]:
     """The leading number, and whatever follows it."""
     text = narrow(typed)
     if len(text) > MAX_LENGTH:
-        raise refuse("{typed} 超过 {n} 个字符。", "{typed} is over {n} characters.", typed=quoted(typed), n=MAX_LENGTH)
+        raise Refusal(_TOO_LONG.format(typed=quoted(typed), n=MAX_LENGTH))
     match = _NUMBER.match(text)
     if not match:
-        raise _not_a_number(typed)
+        raise not_a_number(typed)
     exponent = _exponent(match)
-    digits = _digits(match["digits"], typed)
-    if abs(exponent) > MAX_EXPONENT or abs(Decimal(digits).adjusted() + exponent) > MAX_EXPONENT:
-        raise refuse(
-            "{typed} 的数量级超出 10^±{n}。", "{typed} is beyond 10^±{n}.", typed=quoted(typed), n=MAX_EXPONENT
-        )
-    sign = "" if match["sign"] in ("", "+") else "-"
-    return Decimal(f"{sign}{digits}e{exponent}"), text[match.end() :].strip()
+    digits = _plain_digits(match["digits"], typed)
+    magnitude = Decimal(digits).adjusted() + exponent
+    if abs(exponent) > MAX_EXPONENT or abs(magnitude) > MAX_EXPONENT:
+        raise Refusal(_BEYOND_ANY_MAGNITUDE.format(typed=quoted(typed), n=MAX_EXPONENT))
+    sign = "-" if _is_negative(match) else ""
+    rest = text[match.end() :].strip()
+    return Decimal(f"{sign}{digits}e{exponent}"), rest
 
 
 def number(typed: str) -> Fraction:
     value, rest = split(typed)
     if rest:
-        raise _not_a_number(typed)
+        raise not_a_number(typed)
     return Fraction(value)
 
 
 def bare_reading(typed: str) -> Fraction:
     """A reading that has no unit of its own."""
-    if is_overload(narrow(typed)) or is_overload_figure(split(typed)[0]):
+    if is_overload(narrow(typed)):
+        raise overloaded(typed)
+    value, _ = split(typed)
+    if is_overload_figure(value):
         raise overloaded(typed)
     return number(typed)
 
@@ -111,27 +160,22 @@ def bare_reading(typed: str) -> Fraction:
 @by_edition
 def quantity(typed: str) -> Quantity:
     value, symbol = split(typed)
-    return in_unit(Fraction(value), unit_after(typed, symbol) if symbol else unit(""))
+    own = unit_after(typed, symbol) if symbol else unit("")
+    return in_unit(Fraction(value), own)
 
 
-def _step(value: Decimal) -> Fraction:
+def _last_digit(value: Decimal) -> Fraction:
     return Fraction(10) ** int(value.as_tuple().exponent)
 
 
-def _no_conversion(typed: str, wanted: Unit) -> Refusal:
-    return refuse(
-        "{typed} 的单位不能换算为 {unit}。",
-        "The unit of {typed} does not convert to {unit}.",
-        typed=quoted(typed),
-        unit=wanted.symbol or "1",
-    )
-
-
-def _converted(exact: Fraction, step: Fraction, coarsest: int = 0) -> Reading:
+def _converted_reading(exact: Fraction, last_digit: Fraction, coarsest_place: int = 0) -> Reading:
     """It prints to the place of its last typed digit, or in full where a few more digits make it exact."""
-    place = min(significant(step, 12).adjusted(), coarsest)
-    whole = next((finer for finer in range(place, place - 4, -1) if Fraction(to_place(exact, finer)) == exact), place)
-    return Reading(exact, plain(to_place(exact, whole)), step)
+    place = min(significant(last_digit, 12).adjusted(), coarsest_place)
+    for extra_places in range(_MOST_EXTRA_PLACES + 1):
+        rounded = to_place(exact, place - extra_places)
+        if Fraction(rounded) == exact:
+            return Reading(exact, plain(rounded), last_digit)
+    return Reading(exact, plain(to_place(exact, place)), last_digit)
 
 
 def _clock_time(typed: str, text: str) -> str:
@@ -143,72 +187,79 @@ def _clock_time(typed: str, text: str) -> str:
     if clock["hours"]:
         return f"{clock['hours']} h {minutes_and_seconds}"
     if not clock["fraction"]:
-        raise Ambiguous(typed, (minutes_and_seconds, f"{clock['minutes']} h {clock['seconds']} min"))
+        hours_and_minutes = f"{clock['minutes']} h {clock['seconds']} min"
+        raise Ambiguous(typed, (minutes_and_seconds, hours_and_minutes))
     return minutes_and_seconds
 
 
-def _sixtieths(typed: str, written: re.Match[str], wanted: Unit) -> Reading:
+def _read_sixtieths(typed: str, match: re.Match[str], wanted: Unit) -> Reading:
     """An angle or a time in parts, such as 1°30′ or 2 min 5 s."""
     total = Fraction(0)
-    larger = None
-    for part in _PART.finditer(written["parts"]):
+    previous_worth = None
+    for part in _PART.finditer(match["parts"]):
         figure = Decimal(part["figure"])
-        worth = convert(Fraction(1), unit_after(typed, part["symbol"], wanted), wanted)
+        own = unit_after(typed, part["symbol"], wanted)
+        worth = convert(Fraction(1), own, wanted)
         if worth is None:
-            raise _no_conversion(typed, wanted)
-        if larger is not None and (worth >= larger or figure >= 60):
-            raise _not_a_number(typed)
+            raise no_conversion(typed, wanted)
+        # Each part after the first is in a smaller unit, and is under sixty.
+        if previous_worth is not None and (worth >= previous_worth or figure >= 60):
+            raise not_a_number(typed)
         total += Fraction(figure) * worth
-        larger = worth
-        step = _step(figure) * worth
-    return _converted(total if written["sign"] in ("", "+") else -total, step)
+        last_digit = _last_digit(figure) * worth
+        previous_worth = worth
+    return _converted_reading(-total if _is_negative(match) else total, last_digit)
 
 
 def _check_capitals(typed: str, value: Decimal, own: Unit, wanted: Unit) -> None:
-    """Unless the column is in kilovolts or the like."""
+    """Asks whether MV means mV, unless the column is in kilovolts or the like."""
     options = plain_readings(Fraction(value), own)
-    if len(options) > 1 and own.dimension == wanted.dimension and wanted.factor < options[1][1].factor:
-        (_, milli), (thousands, kilo) = options
-        raise Ambiguous(typed, (f"{value} {milli.symbol}", f"{brief(thousands, 30)} {kilo.symbol}"), CASE_DECIDES)
+    if len(options) == 1 or own.dimension != wanted.dimension:
+        return
+    (_, milli), (thousands, kilo) = options
+    if wanted.factor < kilo.factor:
+        choices = (f"{value} {milli.symbol}", f"{brief(thousands, 30)} {kilo.symbol}")
+        raise Ambiguous(typed, choices, CASE_DECIDES)
 
 
-def _with_unit(typed: str, value: Decimal, own: Unit, wanted: Unit, difference: bool) -> Reading:
+def _read_with_unit(typed: str, value: Decimal, own: Unit, wanted: Unit, difference: bool) -> Reading:
     _check_capitals(typed, value, own, wanted)
     exact = convert(Fraction(value), own, wanted, difference=difference)
-    next_up = convert(Fraction(value) + _step(value), own, wanted, difference=difference)
+    next_up = convert(Fraction(value) + _last_digit(value), own, wanted, difference=difference)
+    # Converting 1 tells a unit that never converts from a figure that does not, such as 0 W to dBm.
     if are_namesakes(own, wanted) or convert(Fraction(1), own, wanted, difference=difference) is None:
-        raise _no_conversion(typed, wanted)
+        raise no_conversion(typed, wanted)
     if exact is None or next_up is None:
-        raise refuse(
-            "{typed} 这个值不能用 {unit} 表示，请核对。",
-            "No value in {unit} is {typed}; check the figure.",
-            typed=quoted(typed),
-            unit=wanted.symbol,
-        )
+        raise Refusal(_NO_SUCH_VALUE.format(typed=quoted(typed), unit=wanted.symbol))
     if next_up == exact:
-        raise _too_fine(typed)
+        raise Refusal(_TOO_MANY_DIGITS.format(typed=quoted(typed)))
     becomes_level = wanted.dimension == LEVEL and own.dimension != LEVEL
-    return _converted(exact, next_up - exact, -2 if becomes_level else 0)
+    coarsest_place = _COARSEST_PLACE_OF_A_LEVEL if becomes_level else 0
+    return _converted_reading(exact, next_up - exact, coarsest_place)
 
 
-def _check_fraction(typed: str, value: Decimal, column_unit: str) -> None:
+def _check_power_of_ten(typed: str, value: Decimal, column_unit: str) -> None:
     """A gas certificate writes 50 μmol/mol as 50×10⁻⁶, and 21 % as 21×10⁻²."""
-    written = _NUMBER.match(narrow(typed))
-    if not written or not value or _exponent(written) > -2:
+    match = _NUMBER.match(narrow(typed))
+    if not match or not value:
+        return
+    exponent = _exponent(match)
+    if exponent > -2:
         return
     wanted = unit(column_unit)
     if not wanted.is_ratio or wanted.factor >= 1 or wanted.kind in ("%RH", "%FS"):
         return
-    # Instruments print any small figure with an E.
-    if written["e"] and not Fraction(10) ** _exponent(written) <= wanted.factor <= Fraction(1, 10**6):
+    # Instruments print any small figure with an E, so that form is doubted only among ppm or less.
+    is_trace_amount = Fraction(10) ** exponent <= wanted.factor <= Fraction(1, 10**6)
+    if match["e"] and not is_trace_amount:
         return
-    whole = _converted(Fraction(value) / wanted.factor, _step(value) / wanted.factor)
-    why = Text("10 的幂可能已经代替了单位", "its power of ten may stand in place of the unit")
-    raise Ambiguous(typed, (f"{whole.printed} {wanted.symbol}", f"{plain(value)} {wanted.symbol}"), why)
+    as_ratio = _converted_reading(Fraction(value) / wanted.factor, _last_digit(value) / wanted.factor)
+    choices = (f"{as_ratio.printed} {wanted.symbol}", f"{plain(value)} {wanted.symbol}")
+    raise Ambiguous(typed, choices, _POWER_MAY_BE_THE_UNIT)
 
 
-def _too_fine(typed: str) -> Refusal:
-    return refuse("{typed} 的位数太多，无法换算。", "{typed} has too many digits to convert.", typed=quoted(typed))
+def _has_dimension_of(column_unit: str, symbol: str) -> bool:
+    return unit(column_unit).dimension == unit(symbol).dimension
 
 
 @by_edition
@@ -216,20 +267,23 @@ def _too_fine(typed: str) -> Refusal:
 def read(typed: str, column_unit: str, *, difference: bool = False) -> Reading:
     """A reading in its column's unit. A difference of 1 K is 1 ℃, where a temperature of 1 K is not."""
     text = narrow(typed).translate(TWINS)
-    is_no_litres = text in ("0L", "0l") and unit(column_unit).dimension == unit("L").dimension
-    if is_overload(text) and not is_no_litres:
+    is_zero_litres = text in ("0L", "0l") and _has_dimension_of(column_unit, "L")
+    if is_overload(text) and not is_zero_litres:
         raise overloaded(typed)
-    if ":" in text and unit(column_unit).dimension == unit("s").dimension:
+    if ":" in text and _has_dimension_of(column_unit, "s"):
         text = _clock_time(typed, text)
-    if len(text) <= MAX_LENGTH and (in_parts := _SIXTIETHS.fullmatch(text)):
-        return _sixtieths(typed, in_parts, unit(column_unit))
+    sixtieths = _SIXTIETHS.fullmatch(text) if len(text) <= MAX_LENGTH else None
+    if sixtieths:
+        return _read_sixtieths(typed, sixtieths, unit(column_unit))
     value, symbol = split(scale_last(text) if _SCALE_FIRST.fullmatch(text) else typed)
     if is_overload_figure(value):
         raise overloaded(typed)
     if not symbol:
-        _check_fraction(typed, value, column_unit)
-        return Reading(Fraction(value), plain(value), _step(value))
+        _check_power_of_ten(typed, value, column_unit)
+        return Reading(Fraction(value), plain(value), _last_digit(value))
     wanted = unit(column_unit)
-    if symbol in ("k", "K", "M") and wanted.dimension == unit("Ω").dimension:
-        symbol += "Ω" if wanted.factor >= 1 else "OHM"  # As resistors are marked. Among milliohms, M is asked about.
-    return _with_unit(typed, value, unit_after(typed, symbol, wanted), wanted, difference)
+    if symbol in ("k", "K", "M") and _has_dimension_of(column_unit, "Ω"):
+        # As resistors are marked. Among milliohms it becomes MOHM, so that the M is asked about.
+        symbol += "Ω" if wanted.factor >= 1 else "OHM"
+    own = unit_after(typed, symbol, wanted)
+    return _read_with_unit(typed, value, own, wanted, difference)

@@ -8,20 +8,28 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
 
-from common.errors import Refusal, refuse
-from common.text import quoted
+from common.errors import Refusal
+from common.text import Text, quoted
 from procedures.metrology.conversion import convert, onto
 from procedures.metrology.editions import by_edition
 from procedures.metrology.spellings import narrow
 from procedures.metrology.typed.readings import scale_last, split
-from procedures.metrology.typed.unit_meanings import unit_after
-from procedures.metrology.units import ABSOLUTE_ZERO, Dimension, Quantity, Unit, in_unit, unit
+from procedures.metrology.typed.unit_meanings import no_conversion, unit_after
+from procedures.metrology.units import ABSOLUTE_ZERO, Dimension, Quantity, Unit, unit
 
-_BETWEEN = re.compile(r"(?<=\S)\s*(?:~|—|至|到|\bto\b|\.\.+|…|(?<=[^\seE^])(?<![×xX*]10)\s*-(?=\s*[0-9+-]))\s*")
-_CURRENT = re.compile(r"^(?:DC|AC|直流|交流) *:? *")
-_ZERO_TO_EITHER_SIDE = re.compile(r"^0 *(?:~|至|到|to) *(?=±)")
-_BARE_POWER = re.compile(r"(?:^|(?<=[~至到]))\s*(?=10[⁻⁰¹²³⁴-⁹^])")
-_WEIGHTING = re.compile(r"(?<=dB) ?\(([ACZ])\)")
+_BETWEEN = re.compile(
+    r"(?<=\S)\s*(?:~|—|至|到|\bto\b|\.\.+|…"  # 1~5
+    r"|(?<=[^\seE^])(?<![×xX*]10)\s*-(?=\s*[0-9+-]))\s*"  # 1-5, but not the hyphen of 1e-5 or 1×10-5
+)
+_KIND_OF_CURRENT = re.compile(r"^(?:DC|AC|直流|交流) *:? *")
+_ZERO_TO_EITHER_SIDE = re.compile(r"^0 *(?:~|至|到|to) *(?=±)")  # 0~±10 V
+_BARE_POWER = re.compile(r"(?:^|(?<=[~至到]))\s*(?=10[⁻⁰¹²³⁴-⁹^])")  # 10⁻³~10⁵ Pa
+_WEIGHTING = re.compile(r"(?<=dB) ?\(([ACZ])\)")  # dB(A)
+_LEADING_SIGN = re.compile(r"^(±|≤|⩽|<=)\s*")
+
+_OUT_OF_ORDER = Text("范围 {typed} 的上限应大于下限。", "The top of {typed} must be above its bottom.")
+_DIFFERENT_ENDS = Text("范围 {typed} 两端的单位不一致。", "The ends of {typed} are different quantities.")
+_NO_UNIT = Text("范围 {typed} 缺少单位。", "The range {typed} has no unit.")
 
 # One figure such as 10 V; ±10 V; or two ends.
 Form = Literal["figure", "either side", "ends"]
@@ -50,18 +58,21 @@ class Span:
     @property
     def full_scale(self) -> Fraction:
         """X for ±X, the upper limit from zero upwards, and the span across zero. See `has_plain_full_scale`."""
-        written = self.as_written if self.as_written.dimension == self.dimension else self
-        if written.form == "ends" and written.low < 0 < written.high and written.has_plain_full_scale:
-            return written.high - written.low
-        return written.largest
+        original = self.as_written if self.as_written.dimension == self.dimension else self
+        crosses_zero = original.form == "ends" and original.low < 0 < original.high
+        if crosses_zero and original.has_plain_full_scale:
+            return original.high - original.low
+        return original.largest
 
     @property
     def has_plain_full_scale(self) -> bool:
         """Not for -X～X, which makers take as X or as 2X, nor for a range wholly below zero, nor for 32～212 ℉."""
-        written = self.as_written
-        if written.unit and written.unit.symbol == "℉" and written.low > 0:
+        original = self.as_written
+        if original.unit and original.unit.symbol == "℉" and original.low > 0:
             return False
-        return written.form != "ends" or (written.low != -written.high and written.high >= 0)
+        if original.form != "ends":
+            return True
+        return original.low != -original.high and original.high >= 0
 
     def quantity(self, value: Fraction) -> Quantity:
         return Quantity(value, self.dimension, self.unit)
@@ -73,76 +84,87 @@ class Span:
         return self.low <= value <= self.high
 
 
-def _in_order(typed: str, low: Fraction, high: Fraction) -> None:
+def _check_in_order(typed: str, low: Fraction, high: Fraction) -> None:
     if low >= high:
-        raise refuse(
-            "范围 {typed} 的上限应大于下限。", "The top of {typed} must be above its bottom.", typed=quoted(typed)
-        )
+        raise Refusal(_OUT_OF_ORDER.format(typed=quoted(typed)))
 
 
-def _different_ends(typed: str) -> Refusal:
-    return refuse(
-        "范围 {typed} 两端的单位不一致。", "The ends of {typed} are different quantities.", typed=quoted(typed)
-    )
-
-
-def _as_written(typed: str, default: Unit | None) -> Span:
-    text = _WEIGHTING.sub(r"\1", narrow(typed))
-    text = re.sub(r"[()\[\]]", " ", text).replace("+/-", "±").strip()
-    text = scale_last(_CURRENT.sub("", text))
+def _tidy(typed: str) -> str:
+    """Down to figures, units and the signs between them."""
+    text = _WEIGHTING.sub(r"\1", narrow(typed))  # before its brackets go with the others
+    text = re.sub(r"[()\[\]]", " ", text)
+    text = text.replace("+/-", "±").strip()
+    text = _KIND_OF_CURRENT.sub("", text)
+    text = scale_last(text)
     text = _ZERO_TO_EITHER_SIDE.sub("", text)
-    text = _BARE_POWER.sub("1×", text)
-    either_side = text.startswith("±")
-    text = re.sub(r"^(±|≤|⩽|<=)\s*", "", text)
-    around = "±" in text
-    parts = [split(part) for part in (text.split("±", 1) if around else _BETWEEN.split(text, maxsplit=1))]
-    shared = parts[-1][1] or parts[0][1]
-    if shared:
-        units = [unit_after(typed, symbol or shared, default) for _, symbol in parts]
-    elif default:
-        units = [default] * len(parts)
-    else:
-        raise refuse("范围 {typed} 缺少单位。", "The range {typed} has no unit.", typed=quoted(typed))
-    own = units[0]
-    first = Fraction(parts[0][0]) * own.factor
-    if len(parts) == 1:
-        _in_order(typed, -first, first)
-        return Span(-first, first, own.dimension, own, "either side" if either_side else "figure")
-    second = convert(Fraction(parts[1][0]), units[1], own, difference=around)
+    return _BARE_POWER.sub("1×", text)
+
+
+def _figures_with_units(typed: str, parts: list[str], default: Unit | None) -> list[tuple[Fraction, Unit]]:
+    """A unit after either part serves for both."""
+    figures = [split(part) for part in parts]
+    symbols = [symbol for _, symbol in figures]
+    shared_symbol = symbols[-1] or symbols[0]
+    if shared_symbol:
+        return [(Fraction(figure), unit_after(typed, symbol or shared_symbol, default)) for figure, symbol in figures]
+    if default is None:
+        raise Refusal(_NO_UNIT.format(typed=quoted(typed)))
+    return [(Fraction(figure), default) for figure, _ in figures]
+
+
+def _read_as_written(typed: str, default: Unit | None) -> Span:
+    """In the unit of its first figure."""
+    text = _tidy(typed)
+    is_either_side = text.startswith("±")
+    text = _LEADING_SIGN.sub("", text)
+    has_centre = "±" in text
+    parts = text.split("±", 1) if has_centre else _BETWEEN.split(text, maxsplit=1)
+    figures = _figures_with_units(typed, parts, default)
+
+    first_figure, own = figures[0]
+    first = first_figure * own.factor
+    if len(figures) == 1:
+        _check_in_order(typed, -first, first)
+        return Span(-first, first, own.dimension, own, "either side" if is_either_side else "figure")
+
+    second_figure, second_unit = figures[-1]
+    second = convert(second_figure, second_unit, own, difference=has_centre)
     if second is None:
-        raise _different_ends(typed)
+        raise Refusal(_DIFFERENT_ENDS.format(typed=quoted(typed)))
     second *= own.factor
-    low = first - second if around else first
-    high = first + second if around else second
-    if low == 0 and high < 0 and not around:  # A vacuum gauge's 0～-100 kPa.
-        return Span(high, low, own.dimension, own, "ends")
-    _in_order(typed, low, high)
+    if has_centre:
+        low = first - second
+        high = first + second
+    elif first == 0 and second < 0:  # A vacuum gauge's 0～-100 kPa.
+        low = second
+        high = first
+    else:
+        low = first
+        high = second
+    _check_in_order(typed, low, high)
     return Span(low, high, own.dimension, own, "ends")
 
 
-def _is_difference(written: Span) -> bool:
+def _is_difference(original: Span) -> bool:
     """A limit such as ±0.5 K or -1～2 K can only be one."""
-    from_absolute_zero = written.unit is not None and written.unit.zero == ABSOLUTE_ZERO
-    return written.form != "ends" or (from_absolute_zero and written.low < 0)
+    if original.form != "ends":
+        return True
+    is_from_absolute_zero = original.unit is not None and original.unit.zero == ABSOLUTE_ZERO
+    return is_from_absolute_zero and original.low < 0
 
 
-def _moved(typed: str, written: Span, wanted: Unit, difference: bool) -> Span:
-    own = written.unit or wanted
-    is_from_absolute_zero = written.form == "figure" and not difference and own.zero == ABSOLUTE_ZERO
-    bottom = Fraction(0) if is_from_absolute_zero else written.low
+def _convert_span(typed: str, original: Span, wanted: Unit, difference: bool) -> Span:
+    """A span of another quantity altogether is left as it is."""
+    own = original.unit or wanted
+    is_from_absolute_zero = original.form == "figure" and not difference and own.zero == ABSOLUTE_ZERO
+    bottom = Fraction(0) if is_from_absolute_zero else original.low
     low = convert(bottom / own.factor, own, wanted, difference=difference)
-    high = convert(written.high / own.factor, own, wanted, difference=difference)
+    high = convert(original.high / own.factor, own, wanted, difference=difference)
     if low is None or high is None:
         if own.dimension == wanted.dimension:
-            raise refuse(
-                "{typed} 的单位不能换算为 {unit}。",
-                "The unit of {typed} does not convert to {unit}.",
-                typed=quoted(typed),
-                unit=wanted.symbol or "1",
-            )
-        return written
-    ends = (in_unit(low, wanted).value, in_unit(high, wanted).value)
-    return Span(*ends, wanted.dimension, wanted, written.form, written)
+            raise no_conversion(typed, wanted)
+        return original
+    return Span(low * wanted.factor, high * wanted.factor, wanted.dimension, wanted, original.form, source=original)
 
 
 @by_edition
@@ -154,7 +176,9 @@ def span(typed: str, default_unit: str | None = None, *, difference: bool | None
     in. Say whether they are differences where that is known: 0～2 K as an error is 0～2 ℃, and as a range is not.
     """
     default = None if default_unit is None else unit(default_unit)
-    written = _as_written(typed, default)
-    if default is None or written.unit == default:
-        return written
-    return _moved(typed, written, default, _is_difference(written) if difference is None else difference)
+    original = _read_as_written(typed, default)
+    if default is None or original.unit == default:
+        return original
+    if difference is None:
+        difference = _is_difference(original)
+    return _convert_span(typed, original, default, difference)
