@@ -11,20 +11,90 @@ from typing import Any
 
 from pydantic import Field
 
-from common.errors import located, refuse, require_known
+from common.errors import Refusal, located, refuse, require_known
 from common.files.json_toml import Section
 from common.text import Text, as_text, join, quoted, say
 from procedures.engine.calculation.document import Readings
 from procedures.engine.calculation.output import budget_lines, finite
 from procedures.engine.schema import Rounding
-from procedures.metrology.budget import DIVISORS, Budget, Component, Distribution, Input, deviation, propagate
+from procedures.metrology.budget import (
+    DIVISORS,
+    Budget,
+    Component,
+    Distribution,
+    Input,
+    Model,
+    correlated_inputs,
+    deviation,
+    propagate,
+)
 from procedures.metrology.formulas.arithmetic import EXACT, Numbers
-from procedures.metrology.formulas.formula import NAME, RESERVED, formula
-from procedures.metrology.monte_carlo import MAX_TRIALS, MIN_TRIALS, Simulation, correlation_root, simulate
+from procedures.metrology.formulas.formula import NAME, RESERVED, Formula, formula
+from procedures.metrology.monte_carlo import (
+    DEFAULT_PROBABILITY,
+    MAX_TRIALS,
+    MIN_TRIALS,
+    MOST_DIGITS,
+    Simulation,
+    correlation_root,
+    simulate,
+)
 from procedures.metrology.rounding import Reported, brief, report
 from procedures.metrology.typed.readings import bare_reading, number
 
 MAX_DRAWS = 400_000_000
+# Towards that limit, this much of a model's text counts as one more draw in each trial.
+_CHARACTERS_PER_DRAW = 10
+_DEFAULT_K = 2
+_OUTPUT = "y"
+
+_BELOW_LEAST = Text("{typed} 应 {sign} {least}。", "{typed} must be {sign} {least}.")
+_NEEDS_ONE_SIZE = Text(
+    "standard、expanded、half_width 须填写且只填写一项。",
+    "Give exactly one of standard, expanded and half_width.",
+)
+_NEEDS_DISTRIBUTION = Text("半宽度需要分布：{names}。", "A half-width needs a distribution: {names}.")
+_REPEATED_PAIR = Text(
+    "{a} 与 {b} 是同一个量，或已有不同的相关系数。",
+    "{a} and {b} are one input, or already have another correlation.",
+)
+_IMPOSSIBLE_CORRELATION = Text(
+    "相关系数 {r} 不可能：应在 −1 到 1 之间。",
+    "The correlation {r} is impossible: it must be from −1 to 1.",
+)
+_IMPOSSIBLE_PROBABILITY = Text("包含概率 {p} 应小于 1，如 0.95。", "The probability {p} must be below 1, such as 0.95.")
+_TOO_MANY_TRIALS = Text("对这么大的模型，试验次数过多。", "That is too many trials for a model this large.")
+
+_NO_UNCERTAINTY = Text(
+    "没有任何输入量带有不确定度，U = 0 没有意义。", "No input has an uncertainty, so U = 0 means nothing."
+)
+_ALL_SENSITIVITIES_ZERO = Text(
+    "所有灵敏系数均为零，线性结果不可信，请用蒙特卡洛法。",
+    "All sensitivities are zero, so the linear result cannot be trusted. Use Monte Carlo.",
+)
+_SOME_SENSITIVITIES_ZERO = Text(
+    "{names} 的灵敏系数为零，线性结果不含其高阶影响。",
+    "The sensitivity to {names} is zero; the linear result leaves out any higher-order effect.",
+)
+_NO_EFFECTIVE_DOF = Text(
+    "相关的输入量具有有限自由度，韦尔奇-萨特思韦特公式不适用，有效自由度不可信；按概率求 k 时取各分量中最小的自由度。",
+    "Correlated inputs have finite degrees of freedom, so Welch-Satterthwaite does not apply and the effective "
+    "degrees of freedom cannot be trusted. A k from a probability uses the fewest of any component.",
+)
+_SIMULATION_DISAGREES = Text(
+    "蒙特卡洛法与线性结果不一致（JCGM 101 第 8 章），线性包含区间不可信，应以模拟的区间为准。",
+    "Monte Carlo disagrees with the linear result (JCGM 101, clause 8), so the linear interval cannot be "
+    "trusted. Use the simulated one.",
+)
+_SIMULATION_UNDECIDED = Text(
+    "差异接近数值容差，增加试验次数可能改变结论。",
+    "The gap is near the tolerance; more trials could change the verdict.",
+)
+_SIMULATED_AS_NORMAL = Text("相关的输入量按联合正态分布模拟。", "Correlated inputs were simulated as jointly normal.")
+_NO_FINITE_VARIANCE = Text(
+    "自由度不大于 2 的 t 分布没有有限方差，模拟的 u 不稳定，只有区间可用。",
+    "A t distribution with 2 or fewer degrees of freedom has no finite variance: use the intervals, not the simulated u.",
+)
 
 
 class ComponentData(Section):
@@ -81,49 +151,74 @@ class EvaluatedBudget:
         return self.k * self.budget.uc
 
 
-def _figure(section: Section, key: str, least: int, *, inclusive: bool = True) -> float:
+def _read_figure(section: Section, key: str, *, least: int, inclusive: bool = True) -> float:
     with located(key):
         typed = getattr(section, key)
         if typed is None:
             raise refuse("缺少此项。", "This key is missing.")
         value = number(typed)
-        if value < least or (value == least and not inclusive):
+        is_enough = value >= least if inclusive else value > least
+        if not is_enough:
             sign = "≥" if inclusive else ">"
-            raise refuse(
-                "{typed} 应 {sign} {least}。",
-                "{typed} must be {sign} {least}.",
-                typed=quoted(typed),
-                sign=sign,
-                least=least,
-            )
+            raise Refusal(_BELOW_LEAST.format(typed=quoted(typed), sign=sign, least=least))
         return float(value)
 
 
-def _component(data: ComponentData) -> Component:
-    given = [key for key in ("standard", "expanded", "half_width") if getattr(data, key) is not None]
-    if len(given) != 1:
-        raise refuse(
-            "standard、expanded、half_width 须填写且只填写一项。",
-            "Give exactly one of standard, expanded and half_width.",
-        )
-    if data.k is not None and given != ["expanded"]:
+def _read_positive(section: Section, key: str) -> float:
+    return _read_figure(section, key, least=0, inclusive=False)
+
+
+def _read_component(data: ComponentData) -> Component:
+    size_keys = [key for key in ("standard", "expanded", "half_width") if getattr(data, key) is not None]
+    if len(size_keys) != 1:
+        raise Refusal(_NEEDS_ONE_SIZE)
+    given_as = size_keys[0]
+    if data.k is not None and given_as != "expanded":
         raise refuse("k 只用于扩展不确定度。", "k goes only with an expanded uncertainty.", at=("k",))
-    size, title = _figure(data, given[0], 0), as_text(data.name)
-    dof = math.inf if data.dof in (None, "inf", "∞") else _figure(data, "dof", 1)
-    if given == ["half_width"]:
-        if data.distribution not in DIVISORS:
-            message = ("半宽度需要分布：{names}。", "A half-width needs a distribution: {names}.")
-            raise refuse(*message, names=", ".join(DIVISORS), at=("distribution",))
-        return Component(title, size / DIVISORS[data.distribution], data.distribution, dof, basis=f"±{data.half_width}")
-    k = _figure(data, "k", 0, inclusive=False) if given == ["expanded"] else 1
-    basis = f"U = {data.expanded}, k = {data.k}" if given == ["expanded"] else f"u = {data.standard}"
-    return Component(title, size / k, data.distribution or "normal", dof, basis=basis)
+    size = _read_figure(data, given_as, least=0)
+    dof = math.inf if data.dof in (None, "inf", "∞") else _read_figure(data, "dof", least=1)
+    distribution = data.distribution or "normal"
+    if given_as == "half_width":
+        if distribution not in DIVISORS:
+            raise Refusal(_NEEDS_DISTRIBUTION.format(names=", ".join(DIVISORS)), ("distribution",))
+        u = size / DIVISORS[distribution]
+        basis = f"±{data.half_width}"
+    elif given_as == "expanded":
+        u = size / _read_positive(data, "k")
+        basis = f"U = {data.expanded}, k = {data.k}"
+    else:
+        u = size
+        basis = f"u = {data.standard}"
+    return Component(as_text(data.name), u, distribution, dof, basis=basis)
 
 
-def _input(name: str, data: InputData) -> tuple[Fraction, Input]:
+def _read_readings(typed_readings: Sequence[str]) -> list[Fraction]:
+    readings = []
+    for index, typed in enumerate(typed_readings):
+        with located("readings", index):
+            readings.append(bare_reading(typed))
+    if len(readings) < 2:
+        raise refuse("至少需要 2 个读数。", "At least 2 readings are needed.", at=("readings",))
+    return readings
+
+
+def _repeatability(readings: list[Fraction], averaged: int | None) -> Component:
+    """s comes from n readings, and the result is the mean of m."""
+    s = deviation(readings)
+    n = len(readings)
+    m = averaged or n
+    title = Text("测量重复性", "Repeatability")
+    basis = f"s = {brief(s, 3)}, n = {n}, m = {m}"
+    return Component(title, s / math.sqrt(m), "normal", dof=n - 1, evaluation="A", basis=basis)
+
+
+def _read_input(name: str, data: InputData) -> tuple[Fraction, Input]:
+    """Its estimate, and its uncertainty."""
     if not re.fullmatch(NAME, name) or name in RESERVED:
         raise refuse("{name} 不能用作输入量的名称。", "{name} cannot be the name of an input.", name=quoted(name))
-    if (data.value is None) == (data.readings is None):
+    has_value = data.value is not None
+    has_readings = data.readings is not None
+    if has_value == has_readings:
         raise refuse("value 和 readings 须填写且只填写一项。", "Give either a value or readings.")
     components = []
     if data.readings is None:
@@ -132,167 +227,157 @@ def _input(name: str, data: InputData) -> tuple[Fraction, Input]:
         with located("value"):
             value = bare_reading(data.value or "")
     else:
-        readings = []
-        for index, typed in enumerate(data.readings):
-            with located("readings", index):
-                readings.append(bare_reading(typed))
-        if (n := len(readings)) < 2:
-            raise refuse("至少需要 2 个读数。", "At least 2 readings are needed.", at=("readings",))
-        value, s, m = sum(readings, Fraction(0)) / n, deviation(readings), data.averaged or n
-        basis = f"s = {brief(s, 3)}, n = {n}, m = {m}"
-        components.append(Component(Text("测量重复性", "Repeatability"), s / math.sqrt(m), "normal", n - 1, "A", basis))
+        readings = _read_readings(data.readings)
+        value = sum(readings, Fraction(0)) / len(readings)
+        components.append(_repeatability(readings, data.averaged))
     for index, component in enumerate(data.components):
         with located("components", index):
-            components.append(_component(component))
+            components.append(_read_component(component))
     return value, Input((name,), data.unit, tuple(components))
 
 
-def _correlations(document: BudgetDocument) -> dict[tuple[int, int], float]:
-    names, found = list(document.inputs), dict[tuple[int, int], float]()
+def _read_correlations(document: BudgetDocument) -> dict[tuple[int, int], float]:
+    names = list(document.inputs)
+    correlations: dict[tuple[int, int], float] = {}
     for index, (a, b, typed) in enumerate(document.correlations):
         with located(index):
             require_known(a, names)
             require_known(b, names)
             first, second = sorted((names.index(a), names.index(b)))
+            pair = (first, second)
             r = float(number(typed))
-            if a == b or found.setdefault((first, second), r) != r:
-                raise refuse(
-                    "{a} 与 {b} 是同一个量，或已有不同的相关系数。",
-                    "{a} and {b} are one input, or already have another correlation.",
-                    a=a,
-                    b=b,
-                )
+            contradicts_earlier = pair in correlations and correlations[pair] != r
+            if a == b or contradicts_earlier:
+                raise Refusal(_REPEATED_PAIR.format(a=a, b=b))
             if abs(r) > 1:
-                raise refuse(
-                    "相关系数 {r} 不可能：应在 −1 到 1 之间。",
-                    "The correlation {r} is impossible: it must be from −1 to 1.",
-                    r=quoted(typed),
-                )
-    correlation_root(found)
-    return found
+                raise Refusal(_IMPOSSIBLE_CORRELATION.format(r=quoted(typed)))
+            correlations[pair] = r
+    correlation_root(correlations)  # It refuses those that are impossible together.
+    return correlations
 
 
-def _coverage(coverage: CoverageData, budget: Budget) -> tuple[float, float | None]:
+def _read_coverage(coverage: CoverageData, budget: Budget) -> tuple[float, float | None]:
+    """k, and the probability if k comes from one."""
     if coverage.p is None:
-        return (2 if coverage.k is None else _figure(coverage, "k", 0, inclusive=False)), None
+        k = _DEFAULT_K if coverage.k is None else _read_positive(coverage, "k")
+        return k, None
     if coverage.k is not None:
         raise refuse("k 和 p 只能填写一项。", "Give k or p, not both.")
-    if (p := _figure(coverage, "p", 0, inclusive=False)) >= 1:
-        raise refuse(
-            "包含概率 {p} 应小于 1，如 0.95。",
-            "The probability {p} must be below 1, such as 0.95.",
-            p=quoted(coverage.p),
-            at=("p",),
-        )
+    p = _read_positive(coverage, "p")
+    if p >= 1:
+        raise Refusal(_IMPOSSIBLE_PROBABILITY.format(p=quoted(coverage.p)), ("p",))
     return budget.coverage_factor(p), p
 
 
 def cautions(budget: Budget, simulation: Simulation | None) -> list[Text]:
-    found = []
-    uncertain = [(s, c) for s, c in zip(budget.inputs, budget.sensitivities, strict=True) if s.u]
-    if not uncertain:
-        found.append(
-            Text("没有任何输入量带有不确定度，U = 0 没有意义。", "No input has an uncertainty, so U = 0 means nothing.")
-        )
-    elif not any(c for _, c in uncertain):
-        found.append(Text(
-            "所有灵敏系数均为零，线性结果不可信，请用蒙特卡洛法。",
-            "All sensitivities are zero, so the linear result cannot be trusted. Use Monte Carlo.",
-        ))  # fmt: skip
-    elif flat := [s.names[0] for s, c in uncertain if not c and len(s.names) == 1 and not simulation]:
-        found.append(say(
-            "{names} 的灵敏系数为零，线性结果不含其高阶影响。",
-            "The sensitivity to {names} is zero; the linear result leaves out any higher-order effect.",
-            names=join(flat),
-        ))  # fmt: skip
+    messages = _sensitivity_cautions(budget, is_simulated=simulation is not None)
     if budget.uc and budget.dof is None:
-        found.append(Text(
-            "相关的输入量具有有限自由度，韦尔奇-萨特思韦特公式不适用，有效自由度不可信；按概率求 k 时取各分量中最小的自由度。",
-            "Correlated inputs have finite degrees of freedom, so Welch-Satterthwaite does not apply and the effective "
-            "degrees of freedom cannot be trusted. A k from a probability uses the fewest of any component.",
-        ))  # fmt: skip
-    return found + (_simulation_cautions(budget, simulation) if simulation else [])
+        messages.append(_NO_EFFECTIVE_DOF)
+    if simulation:
+        messages += _simulation_cautions(budget, simulation)
+    return messages
+
+
+def _sensitivity_cautions(budget: Budget, *, is_simulated: bool) -> list[Text]:
+    uncertain = []
+    without_effect = []
+    for source, sensitivity in zip(budget.inputs, budget.sensitivities, strict=True):
+        if source.u:
+            uncertain.append(source)
+            if not sensitivity:
+                without_effect.append(source)
+    if not uncertain:
+        return [_NO_UNCERTAINTY]
+    if len(without_effect) == len(uncertain):
+        return [_ALL_SENSITIVITIES_ZERO]
+    # An error that several quantities share may rightly cancel.
+    names = [source.names[0] for source in without_effect if len(source.names) == 1]
+    if names and not is_simulated:
+        return [_SOME_SENSITIVITIES_ZERO.format(names=join(names))]
+    return []
 
 
 def _simulation_cautions(budget: Budget, simulation: Simulation) -> list[Text]:
-    found = []
+    correlated_positions = correlated_inputs(budget.correlations)
+    correlated: list[Component] = []
+    independent: list[Component] = []
+    for position, source in enumerate(budget.inputs):
+        if position in correlated_positions:
+            correlated += source.counted
+        else:
+            independent += source.counted
+
+    messages = []
     if not simulation.agrees:
-        found.append(Text(
-            "蒙特卡洛法与线性结果不一致（JCGM 101 第 8 章），线性包含区间不可信，应以模拟的区间为准。",
-            "Monte Carlo disagrees with the linear result (JCGM 101, clause 8), so the linear interval cannot be "
-            "trusted. Use the simulated one.",
-        ))  # fmt: skip
+        messages.append(_SIMULATION_DISAGREES)
     if not simulation.decisive:
-        found.append(
-            Text(
-                "差异接近数值容差，增加试验次数可能改变结论。",
-                "The gap is near the tolerance; more trials could change the verdict.",
-            )
-        )
-    joint = {index for pair, r in budget.correlations.items() if r for index in pair}
-    if any(c.distribution != "normal" or math.isfinite(c.dof) for i in joint for c in budget.inputs[i].counted):
-        found.append(Text("相关的输入量按联合正态分布模拟。", "Correlated inputs were simulated as jointly normal."))
-    if any(
-        c.distribution == "normal" and c.dof <= 2
-        for i, s in enumerate(budget.inputs)
-        if i not in joint
-        for c in s.counted
-    ):
-        found.append(Text(
-            "自由度不大于 2 的 t 分布没有有限方差，模拟的 u 不稳定，只有区间可用。",
-            "A t distribution with 2 or fewer degrees of freedom has no finite variance: use the intervals, not the simulated u.",
-        ))  # fmt: skip
-    return found
+        messages.append(_SIMULATION_UNDECIDED)
+    if any(component.distribution != "normal" or math.isfinite(component.dof) for component in correlated):
+        messages.append(_SIMULATED_AS_NORMAL)
+    if any(component.distribution == "normal" and component.dof <= 2 for component in independent):
+        messages.append(_NO_FINITE_VARIANCE)
+    return messages
+
+
+def _model_of(equation: Formula, values: Mapping[str, Fraction]) -> Model:
+    estimates = [float(value) for value in values.values()]
+
+    def model(errors: Sequence[Any], numbers: Numbers) -> Mapping[str, Any]:
+        with_errors = {name: estimate + error for name, estimate, error in zip(values, estimates, errors, strict=True)}
+        return {_OUTPUT: equation.evaluate(with_errors, numbers)}
+
+    return model
+
+
+def _run_monte_carlo(
+    document: BudgetDocument, model: Model, value: Fraction, budget: Budget, p: float | None
+) -> Simulation | None:
+    settings = document.monte_carlo
+    if settings is None:
+        return None
+    draws_per_trial = len(budget.lines) + len(document.model) // _CHARACTERS_PER_DRAW
+    if settings.trials * draws_per_trial > MAX_DRAWS:
+        raise Refusal(_TOO_MANY_TRIALS, ("trials",))
+    return simulate(
+        model,
+        _OUTPUT,
+        float(value),
+        budget,
+        trials=settings.trials,
+        seed=settings.seed,
+        p=p or DEFAULT_PROBABILITY,
+        digits=min(document.rounding.digits, MOST_DIGITS),
+    )
 
 
 def evaluate(document: BudgetDocument) -> EvaluatedBudget:
-    values, inputs = {}, []
+    values = {}
+    inputs = []
     for name, data in document.inputs.items():
         with located("inputs", name):
-            values[name], source = _input(name, data)
-            inputs.append(source)
+            estimate, source = _read_input(name, data)
+        values[name] = estimate
+        inputs.append(source)
     with located("correlations"):
-        correlations = _correlations(document)
-    floats = {name: float(value) for name, value in values.items()}
-
-    def model(errors: Sequence[Any], numbers: Numbers) -> Mapping[str, Any]:
-        return {
-            "y": parsed.evaluate(
-                {name: x + error for (name, x), error in zip(floats.items(), errors, strict=True)}, numbers
-            )
-        }
-
+        correlations = _read_correlations(document)
     with located("model"):
-        parsed = formula(document.model)
-        for name in sorted(parsed.names):
+        equation = formula(document.model)
+        for name in sorted(equation.names):
             require_known(name, values)
-        value = parsed.evaluate(values, EXACT)
-        budget = propagate(model, inputs, correlations)["y"]
+        value = equation.evaluate(values, EXACT)
+        model = _model_of(equation, values)
+        budget = propagate(model, inputs, correlations)[_OUTPUT]
     with located("coverage"):
-        k, p = _coverage(document.coverage, budget)
-    simulation, rounding = None, document.rounding
-    if settings := document.monte_carlo:
-        with located("monte_carlo"):
-            if settings.trials * (len(budget.lines) + len(document.model) // 10) > MAX_DRAWS:
-                raise refuse(
-                    "对这么大的模型，试验次数过多。", "That is too many trials for a model this large.", at=("trials",)
-                )
-            simulation = simulate(
-                model,
-                "y",
-                float(value),
-                budget,
-                trials=settings.trials,
-                seed=settings.seed,
-                p=p or 0.95,
-                digits=min(rounding.digits, 2),
-            )
+        k, p = _read_coverage(document.coverage, budget)
+    with located("monte_carlo"):
+        simulation = _run_monte_carlo(document, model, value, budget, p)
+
     warnings = cautions(budget, simulation)
-    if unused := [name for name in values if name not in parsed.names]:
+    unused = [name for name in values if name not in equation.names]
+    if unused:
         warnings.append(say("模型未用到 {names}。", "The model does not use {names}.", names=join(unused)))
-    return EvaluatedBudget(
-        values, value, budget, k, p, report(value, k * budget.uc, rounding.digits, rounding.mode), simulation, warnings
-    )
+    reported = report(value, k * budget.uc, document.rounding.digits, document.rounding.mode)
+    return EvaluatedBudget(values, value, budget, k, p, reported, simulation, warnings)
 
 
 def as_json(evaluation: EvaluatedBudget) -> dict[str, Any]:
@@ -308,7 +393,8 @@ def as_json(evaluation: EvaluatedBudget) -> dict[str, Any]:
         "warnings": [str(warning) for warning in evaluation.warnings],
     }
     if evaluation.simulation:
-        output["monte_carlo"] = {
-            k: v for k, v in asdict(evaluation.simulation).items() if not k.startswith("histogram")
-        }
+        figures = asdict(evaluation.simulation)
+        del figures["histogram"]
+        del figures["histogram_span"]
+        output["monte_carlo"] = figures
     return output

@@ -16,6 +16,11 @@ from procedures.models import SimulationRun
 from procedures.uncertainty import simulations
 from procedures.uncertainty.budgets import cautions
 
+_DENSITY_TITLE = Text(
+    "试验占比 (%)；实线为模拟区间，虚线为线性区间",
+    "Share of trials (%); solid lines simulated, dashed linear",
+)
+
 
 @dataclass(frozen=True)
 class ShownLine:
@@ -37,60 +42,69 @@ class ShownBudget:
 
     @property
     def has_uncounted(self) -> bool:
-        return not all(one.line.component.counted for one in self.lines)
+        return not all(row.line.component.counted for row in self.lines)
 
     @property
     def refusal(self) -> Text | None:
-        return Text(**self.run.refusal) if self.run and self.run.refusal else None
+        if self.run and self.run.refusal:
+            return Text(**self.run.refusal)
+        return None
 
     @property
     def simulated(self) -> dict[str, str]:
         """Estimates and interval ends to the third digit of u, however large the value."""
-        if not (run := self.simulation):
+        simulation = self.simulation
+        if not simulation:
             return {}
-        place = significant(run.u or 1, 3).adjusted() - 2
+        place = significant(simulation.u or 1, 3).adjusted() - 2
 
-        def shown(*values: float) -> str:
+        def to_third_digit(*values: float) -> str:
             return ", ".join(plain(to_place(Fraction(value), place)) for value in values)
 
         return {
-            "mean": shown(run.mean),
-            "symmetric": shown(*run.symmetric),
-            "shortest": shown(*run.shortest),
-            "linear": shown(*run.linear),
+            "mean": to_third_digit(simulation.mean),
+            "symmetric": to_third_digit(*simulation.symmetric),
+            "shortest": to_third_digit(*simulation.shortest),
+            "linear": to_third_digit(*simulation.linear),
         }
 
     @property
     def density(self) -> Chart | None:
-        run = self.simulation
-        if not run or not run.u:
+        simulation = self.simulation
+        if not simulation or not simulation.u:
             return None
-        (low, high), count = run.histogram_span, len(run.histogram)
-        steps = [
-            (low + (high - low) * (i + side) / count, 100 * n / run.trials)
-            for i, n in enumerate(run.histogram)
-            for side in (0, 1)
-        ]
-        uprights = [(end, True) for end in run.symmetric] + [(end, False) for end in run.linear]
-        title = Text(
-            "试验占比 (%)；实线为模拟区间，虚线为线性区间", "Share of trials (%); solid lines simulated, dashed linear"
-        )
-        return chart(title, self.unit, lines=[steps], uprights=uprights)
+        solid = [(end, True) for end in simulation.symmetric]
+        dashed = [(end, False) for end in simulation.linear]
+        return chart(_DENSITY_TITLE, self.unit, lines=[_histogram_outline(simulation)], uprights=solid + dashed)
+
+
+def _histogram_outline(simulation: Simulation) -> list[tuple[float, float]]:
+    """The two top corners of each bin, at its share of the trials in percent."""
+    low, high = simulation.histogram_span
+    bins = len(simulation.histogram)
+    corners = []
+    for index, count in enumerate(simulation.histogram):
+        share = 100 * count / simulation.trials
+        for edge in (index, index + 1):
+            corners.append((low + (high - low) * edge / bins, share))
+    return corners
 
 
 def show(budget: Budget, unit: str, symbols: Mapping[str, str], request: str | None) -> ShownBudget:
-    counted = [line.contribution for line in budget.lines if line.component.counted]
-    total, largest = math.hypot(*counted) or 1, max(counted, default=0) or 1
-    lines = [
-        ShownLine(
-            line,
-            [symbols.get(name, name) for name in line.input.names],
-            DISTRIBUTIONS[line.component.distribution],
-            f"{100 * (line.contribution / total) ** 2:.1f}",
-            f"{100 * line.contribution / largest:.1f}",
+    contributions = [line.contribution for line in budget.lines if line.component.counted]
+    # Where nothing contributes, 1 stands in as the divisor.
+    total = math.hypot(*contributions) or 1
+    largest = max(contributions, default=0) or 1
+    lines = []
+    for line in budget.lines:
+        shown_line = ShownLine(
+            line=line,
+            symbols=[symbols.get(name, name) for name in line.input.names],
+            distribution=DISTRIBUTIONS[line.component.distribution],
+            share=f"{100 * (line.contribution / total) ** 2:.1f}",
+            bar=f"{100 * line.contribution / largest:.1f}",
         )
-        for line in budget.lines
-    ]
+        lines.append(shown_line)
     run = simulations.run_of(request) if request else None
     simulation = simulations.simulation_of(run)
     return ShownBudget(budget, lines, unit, run, simulation, cautions(budget, simulation))

@@ -14,7 +14,7 @@ from common.errors import Refusal
 from common.files.storage import canonical, sha256
 from procedures.engine.calculation.document import RecordDocument
 from procedures.engine.calculation.frozen import calculate
-from procedures.metrology.monte_carlo import Simulation, simulate
+from procedures.metrology.monte_carlo import DEFAULT_PROBABILITY, MOST_DIGITS, Simulation, simulate
 from procedures.models import ProcedureVersion, SimulationRun
 from procedures.uncertainty import budgets
 
@@ -24,9 +24,12 @@ def budget_request(document: budgets.BudgetDocument) -> str:
 
 
 def row_request(version: ProcedureVersion, document: RecordDocument, item: str, row: int, result: str) -> str:
-    data = document.items[item]
-    alone = document.model_copy(update={"items": {item: data.model_copy(update={"rows": [data.rows[row]]})}})
-    return canonical({"format": 1, "version": version.pk, "record": alone.model_dump(mode="json"), "result": result})
+    """It holds the one row, so that a change to another does not call for a new run."""
+    item_data = document.items[item]
+    one_row_item = item_data.model_copy(update={"rows": [item_data.rows[row]]})
+    one_row_record = document.model_copy(update={"items": {item: one_row_item}})
+    record = one_row_record.model_dump(mode="json")
+    return canonical({"format": 1, "version": version.pk, "record": record, "result": result})
 
 
 def run_of(request: str) -> SimulationRun | None:
@@ -34,7 +37,9 @@ def run_of(request: str) -> SimulationRun | None:
 
 
 def simulation_of(run: SimulationRun | None) -> Simulation | None:
-    return Simulation(**run.result) if run and run.result else None
+    if run and run.result:
+        return Simulation(**run.result)
+    return None
 
 
 @writing()
@@ -44,31 +49,50 @@ def ask_for(request: str) -> None:
         after_commit(run_simulation, run.pk)
 
 
+def _simulate_row(request: dict[str, Any]) -> Simulation | None:
+    procedure = ProcedureVersion.objects.get(pk=request["version"]).definition
+    record = RecordDocument.model_validate(request["record"])
+    # The request holds one item, with one row.
+    (figures,) = calculate(procedure, record).items.values()
+    row = figures.rows[0]
+    if row.model is None:
+        return None
+    name = request["result"]
+    result = row.results[name]
+    if result.budget is None:
+        return None
+    defaults = budgets.MonteCarlo()
+    return simulate(
+        row.model,
+        name,
+        float(result.value),
+        result.budget,
+        trials=defaults.trials,
+        seed=defaults.seed,
+        p=figures.item.probability or DEFAULT_PROBABILITY,
+        digits=min(figures.item.rounding.digits, MOST_DIGITS),
+    )
+
+
 def _simulate(request: dict[str, Any]) -> Simulation | None:
     if "budget" in request:
-        return budgets.evaluate(budgets.BudgetDocument.model_validate(request["budget"])).simulation
-    procedure = ProcedureVersion.objects.get(pk=request["version"]).definition
-    (figures,) = calculate(procedure, RecordDocument.model_validate(request["record"])).items.values()
-    row, name, settings = figures.rows[0], request["result"], budgets.MonteCarlo()
-    if row.model is None or (budget := row.results[name].budget) is None:
-        return None
-    value, digits, p = (
-        float(row.results[name].value),
-        min(figures.item.rounding.digits, 2),
-        figures.item.probability or 0.95,
-    )
-    return simulate(row.model, name, value, budget, trials=settings.trials, seed=settings.seed, p=p, digits=digits)
+        document = budgets.BudgetDocument.model_validate(request["budget"])
+        return budgets.evaluate(document).simulation
+    return _simulate_row(request)
 
 
 @shared_task(name="procedures.tasks.run_simulation")  # Messages already in a queue carry this name.
 def run_simulation(pk: int) -> None:
     waiting = SimulationRun.objects.filter(pk=pk, finished=False)
-    if run := waiting.first():
-        try:
-            simulation = _simulate(json.loads(run.request))
-            waiting.update(finished=True, result=asdict(simulation) if simulation else None)
-        except Refusal as refusal:
-            waiting.update(finished=True, refusal=asdict(refusal.message))
+    run = waiting.first()
+    if run is None:
+        return
+    try:
+        simulation = _simulate(json.loads(run.request))
+    except Refusal as refusal:
+        waiting.update(finished=True, refusal=asdict(refusal.message))
+    else:
+        waiting.update(finished=True, result=asdict(simulation) if simulation else None)
 
 
 def run_pending() -> None:

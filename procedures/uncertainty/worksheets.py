@@ -12,7 +12,7 @@ from typing import Any
 from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, User
-from common.errors import Place, Refusal, Refusals, refuse
+from common.errors import Place, Refusal, Refusals
 from common.files.json_toml import Section, read_model
 from common.files.storage import canonical
 from common.text import Text, quoted
@@ -49,6 +49,17 @@ TABLES = {
         "r": Text("相关系数 r", "Correlation r"),
     },
 }
+# The keys of a budget document that a table holds under another name.
+_COLUMN_OF_KEY = {
+    "standard": "size",
+    "expanded": "size",
+    "half_width": "size",
+    "readings": "value",
+    "distribution": "kind",
+}
+
+_REPEATED_INPUT = Text("输入量 {name} 重复。", "The input {name} appears twice.")
+_NO_SUCH_INPUT = Text("上表中没有输入量 {name}。", "There is no input {name} above.")
 
 
 class Cells(Section):
@@ -70,8 +81,21 @@ def cells_of(worksheet: Worksheet) -> Cells:
 
 def save(actor: User, worksheet: Worksheet, title: str, cells: Cells) -> Worksheet:
     require(actor, *STAFF)
-    worksheet.title, worksheet.document, worksheet.author = title, canonical(cells.model_dump()), actor
+    worksheet.title = title
+    worksheet.document = canonical(cells.model_dump())
+    worksheet.author = actor
     return audit.save(actor, worksheet)
+
+
+def _column_for(table: str, keys: Place) -> str:
+    """The column that holds a part of a row; the first column for the row as a whole."""
+    columns = list(TABLES[table])
+    if keys:
+        key = str(keys[0])
+        column = _COLUMN_OF_KEY.get(key, key)
+        if column in columns:
+            return column
+    return columns[0]
 
 
 @dataclass
@@ -83,19 +107,16 @@ class Translation:
     faults: list[Refusal]
 
     def cell_at(self, place: Place) -> str:
-        renamed = {
-            "standard": "size",
-            "expanded": "size",
-            "half_width": "size",
-            "readings": "value",
-            "distribution": "kind",
-        }
-        for length in (4, 2):
-            if origin := self.origins.get(place[:length]):
-                key = str(place[length]) if place[length:] else ""
-                key = renamed.get(key, key)
-                return f"{origin[0]}.{origin[1]}.{key if key in TABLES[origin[0]] else next(iter(TABLES[origin[0]]))}"
-        return str(place[-1]) if place and place[-1] in Cells.model_fields else ""
+        """The name of the cell that a place in the document came from, or "" if there is none."""
+        # A component is four steps in, as inputs.x.components[0] is. An input or a correlation is two.
+        for depth in (4, 2):
+            origin = self.origins.get(place[:depth])
+            if origin:
+                table, row = origin
+                return f"{table}.{row}.{_column_for(table, place[depth:])}"
+        if place and place[-1] in Cells.model_fields:
+            return str(place[-1])
+        return ""
 
     def document(self) -> BudgetDocument:
         if self.faults:
@@ -103,50 +124,64 @@ class Translation:
         return read_model(BudgetDocument, self.data)
 
 
+def _input_data(row: dict[str, str]) -> dict[str, Any]:
+    figures = re.split(r"[\s;]+", narrow(row["value"]))
+    estimate = {"readings": figures} if len(figures) > 1 else {"value": figures[0]}
+    return {**estimate, "averaged": narrow(row["averaged"]) or None, "unit": row["unit"], "components": []}
+
+
+def _component_data(row: dict[str, str]) -> dict[str, Any]:
+    kind = row["kind"]
+    size = {"half_width": row["size"], "distribution": kind} if kind in DIVISORS else {kind: row["size"]}
+    return {"name": row["name"], **size, "k": row["k"] or None, "dof": row["dof"] or None}
+
+
+def _monte_carlo_data(cells: Cells) -> dict[str, Any] | None:
+    if not cells.trials:
+        return None
+    return {"trials": narrow(cells.trials), "seed": narrow(cells.seed) or 1}
+
+
 def translate(cells: Cells) -> Translation:
-    inputs: dict[str, Any] = {}
     origins: dict[Place, tuple[str, int]] = {}
     faults: list[Refusal] = []
+
+    inputs: dict[str, Any] = {}
     for index, row in enumerate(cells.inputs):
-        name, values = narrow(row["name"]), re.split(r"[\s;]+", narrow(row["value"]))
-        origins["inputs", index] = ("inputs", index)
+        origin = ("inputs", index)
+        origins[origin] = origin  # A fault found here is placed by its row.
+        name = narrow(row["name"])
         if name in inputs:
-            faults.append(
-                refuse(
-                    "输入量 {name} 重复。", "The input {name} appears twice.", name=quoted(name), at=("inputs", index)
-                )
-            )
+            faults.append(Refusal(_REPEATED_INPUT.format(name=quoted(name)), origin))
             continue
-        origins["inputs", name] = ("inputs", index)
-        given = {"readings": values} if len(values) > 1 else {"value": values[0]}
-        inputs[name] = {**given, "averaged": narrow(row["averaged"]) or None, "unit": row["unit"], "components": []}
+        origins["inputs", name] = origin
+        inputs[name] = _input_data(row)
+
     for index, row in enumerate(cells.components):
-        name, kind = narrow(row["input"]), row["kind"]
-        origins["components", index] = ("components", index)
+        origin = ("components", index)
+        origins[origin] = origin
+        name = narrow(row["input"])
         if name not in inputs:
-            faults.append(
-                refuse(
-                    "上表中没有输入量 {name}。",
-                    "There is no input {name} above.",
-                    name=quoted(name),
-                    at=("components", index),
-                )
-            )
+            faults.append(Refusal(_NO_SUCH_INPUT.format(name=quoted(name)), origin))
             continue
-        origins["inputs", name, "components", len(inputs[name]["components"])] = ("components", index)
-        size = {"half_width": row["size"], "distribution": kind} if kind in DIVISORS else {kind: row["size"]}
-        inputs[name]["components"].append(
-            {"name": row["name"], **size, "k": row["k"] or None, "dof": row["dof"] or None}
-        )
-    origins |= {("correlations", index): ("correlations", index) for index in range(len(cells.correlations))}
+        components = inputs[name]["components"]
+        origins["inputs", name, "components", len(components)] = origin
+        components.append(_component_data(row))
+
+    correlations = []
+    for index, row in enumerate(cells.correlations):
+        origin = ("correlations", index)
+        origins[origin] = origin
+        correlations.append([narrow(row["a"]), narrow(row["b"]), narrow(row["r"])])
+
     digits, _, mode = cells.rounding.partition(" ")
     data = {
         "model": cells.model,
         "unit": cells.unit,
         "inputs": inputs,
-        "correlations": [[narrow(row[key]) for key in "abr"] for row in cells.correlations],
+        "correlations": correlations,
         "coverage": {"k": cells.k or None, "p": cells.p or None},
         "rounding": {"digits": digits, "mode": mode},
-        "monte_carlo": {"trials": narrow(cells.trials), "seed": narrow(cells.seed) or 1} if cells.trials else None,
+        "monte_carlo": _monte_carlo_data(cells),
     }
     return Translation(data, origins, faults)
