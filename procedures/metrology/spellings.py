@@ -9,7 +9,7 @@ from itertools import product
 
 _FULL_WIDTH_OFFSET = ord("！") - ord("!")
 # Not NFKC, which would turn 10² into 102.
-_NARROW = {
+_NARROW: dict[int, int | str | None] = {
     **{code: code - _FULL_WIDTH_OFFSET for code in range(ord("！"), ord("～") + 1)},
     **str.maketrans("。｡", ".."),
     **str.maketrans("−–﹣", "---"),
@@ -28,7 +28,7 @@ _SIGNS_FOR_LETTERS = (
 )
 _SQUARED_UNITS = range(0x3380, 0x33E0)  # such as ㎜
 # One character that stands for another.
-TWINS = {
+TWINS: dict[int, int | str] = {
     **{code: unicodedata.normalize("NFKC", chr(code)) for code in (*_SIGNS_FOR_LETTERS, *_SQUARED_UNITS)},
     **str.maketrans("º˚", "°°"),
     **str.maketrans("∕⁄", "//"),
