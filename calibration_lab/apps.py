@@ -1,4 +1,4 @@
-"""What the site sets up as Django starts: Celery, and the step that follows migrations."""
+"""What the site sets up as Django starts: Celery, the hooks, and the step that follows migrations."""
 
 from importlib import import_module
 from typing import Any
@@ -18,6 +18,9 @@ class SiteConfig(AppConfig):
     name = "calibration_lab"
 
     def ready(self) -> None:
+        from calibration_lab import hooks
+
+        hooks.connect()
         import_module("calibration_lab.celery")
         # Django signals only the apps that have models.
         post_migrate.connect(_adopt_earlier_work, sender=apps.get_app_config("certificates"))

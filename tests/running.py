@@ -31,7 +31,8 @@ def wait_for(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         with suppress(OSError):
-            if found := condition():
+            found = condition()
+            if found:
                 return found
         time.sleep(0.05)
     raise AssertionError(f"gave up waiting after {seconds} s")
@@ -54,9 +55,13 @@ def new_database(server):
 
 class Running:
     def __init__(self, folder, database="", bin_folder=BIN):
-        self.folder, self.bin, self.port, self.processes = folder, bin_folder, free_port(), []
+        self.folder = folder
+        self.bin = bin_folder
+        self.port = free_port()
+        self.processes = []
         folder.mkdir(parents=True, exist_ok=True)
-        self.url, self.data = f"http://127.0.0.1:{self.port}", folder / "data"
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.data = folder / "data"
         kept = {
             name: value for name, value in os.environ.items() if name not in ("DJANGO_SETTINGS_MODULE", "PYTHONPATH")
         }

@@ -1,5 +1,6 @@
 """Helpers that need no database."""
 
+import ast
 import io
 import os
 import re
@@ -7,6 +8,7 @@ import shutil
 import subprocess
 import tarfile
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -26,6 +28,13 @@ def lacking(reason):
 
 def program(*names):
     return next(filter(None, map(shutil.which, names)), None) or lacking(f"{names[0]} is not installed")
+
+
+@cache
+def source_trees():
+    """Each of today's modules, parsed, by its path from the root. Migrations are Django's writing."""
+    paths = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
+    return {path.relative_to(ROOT): ast.parse(path.read_bytes()) for path in paths if path.parent.name != "migrations"}
 
 
 def released_source():

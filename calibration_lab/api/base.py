@@ -65,7 +65,7 @@ class Pages(pagination.CursorPagination):
 
     def decode_cursor(self, request: Any) -> Any:
         cursor = super().decode_cursor(request)
-        if cursor and cursor.position and not re.fullmatch(_ID_PATTERN, cursor.position):
+        if cursor and cursor.position is not None and not re.fullmatch(_ID_PATTERN, cursor.position):
             raise exceptions.NotFound(self.invalid_cursor_message)
         return cursor
 

@@ -63,7 +63,8 @@ def test_a_weak_password_is_refused(lab):
 
 
 def test_a_deactivated_person_loses_session_password_and_token(lab, signed_in):
-    client, token = signed_in(lab.checker), passwords.create_token(lab.checker, "bench")
+    client = signed_in(lab.checker)
+    token = passwords.create_token(lab.checker, "bench")
     lab.checker.is_active = False
     services.save_person(lab.manager, lab.checker)
     assert (client.get("/").status_code, passwords.identify("checker", PASSWORD), passwords.token_holder(token)) == (

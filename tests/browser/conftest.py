@@ -47,7 +47,8 @@ def address(lab):
 @pytest.fixture
 def new_page(browser):
     """A fresh browser profile. A script error, or anything that the content policy blocks, fails the test."""
-    contexts, errors = [], []
+    contexts = []
+    errors = []
 
     def open_page(base, **options):
         contexts.append(browser.new_context(base_url=base, **{"viewport": {"width": 1360, "height": 900}, **options}))

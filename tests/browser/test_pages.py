@@ -9,7 +9,8 @@ from django.db import connections
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.no_database
-TABLET, PHONE = {"width": 768, "height": 1024}, {"width": 375, "height": 700}
+TABLET = {"width": 768, "height": 1024}
+PHONE = {"width": 375, "height": 700}
 # Names, keys and units, which are the same in Chinese.
 SHARED = r"English|Enter|Ctrl|Shift|Delete|xlsx|sqrt|https?\S+|\S+\.com|\w+/[\w/+-]+|[0-9a-f]{64}|\{\w+(:\d)?\}|DEMO|PKCS|SQLite|calibration-lab|numpy|scipy|pint|Python|[a-z-]+ v\d+|manager|technician|colleague|checker|signatory|owner|outsider|mean|Urel"
 
@@ -36,7 +37,8 @@ def certificate(lab):
 
 
 def test_staff_pages_on_a_tablet(lab, certificate, as_user):
-    draft, submitted = lab.full_draft(), lab.submitted(lab.full_draft())
+    draft = lab.full_draft()
+    submitted = lab.submitted(lab.full_draft())
     lab.type(draft, "indicated", "1,005", row=1)
     budget = f"{submitted.get_absolute_url()}rows/{submitted.rows.filter(kind='point').first().key}/budget/"
     lists = [
@@ -88,7 +90,8 @@ def test_the_portal_and_public_pages_on_a_phone(lab, certificate, as_user):
 
 
 def test_the_api_reference_needs_no_other_host(address, new_page):
-    page, asked = new_page(address), []
+    page = new_page(address)
+    asked = []
     page.on("request", lambda request: asked.append(request.url))
     page.goto("/api/v1/docs/")
     expect(page.get_by_text("/api/v1/records/{id}/approve/").first).to_be_visible()

@@ -20,7 +20,8 @@ def pdf_behind(page, link):
     ("key", "index"), [("battery-crush", 3), ("switching-power-supply", 3), ("conductor-resistance", 0)]
 )
 def test_each_procedures_example_is_typed_in_and_issued(lab, as_user, key, index):
-    example, procedure = loader.built_in(key).examples[index], loader.built_in(key)
+    example = loader.built_in(key).examples[index]
+    procedure = loader.built_in(key)
     ((item, data),) = example.items.items()
     record = lab.draft({}, {f"use.{role}": lab.choice(role) for role in procedure.standards}, key)
     page = as_user(lab.technician)
@@ -48,7 +49,8 @@ def test_each_procedures_example_is_typed_in_and_issued(lab, as_user, key, index
 
 
 def test_an_added_component_and_monte_carlo_reach_the_report(lab, as_user):
-    record, page = lab.draft(), as_user(lab.technician)
+    record = lab.draft()
+    page = as_user(lab.technician)
     page.goto(record.get_absolute_url())
     page.locator("#item-voltage").get_by_text("附加不确定度分量").click()
     fill(

@@ -67,17 +67,18 @@ def world(lab, monkeypatch):
     """The address of each route, for things that belong to the first customer."""
     monkeypatch.setattr(documents, "produce", lambda snapshot, kind: b"document")
     monkeypatch.setattr(pdf, "render", lambda template, context, **_: pdf.markup(template, context).encode())
-    lab.change_lab(seal=(seal := storage.keep(image())))
-    certificate, record, standard = lab.issue(), lab.draft(), lab.standard()
+    seal = storage.keep(image())
+    lab.change_lab(seal=seal)
+    certificate = lab.issue()
+    record = lab.draft()
+    standard = lab.standard()
     rendered(certificate)
     log = attachments.attach(lab.technician, record, "log.csv", b"n,U\n1,2.5\n2,3.5\n", as_log=True)
     scanned = equipment.save_certificate(lab.manager, standard.certificates.first(), image())
-    authorisations.save_authorisation(
-        lab.manager, granted := Authorisation(user=lab.colleague, may_check=True, valid_from=lab.today)
-    )
-    publishing.save_capability(
-        lab.manager, capability := Capability(key=SHORT, item="voltage", range="1 V", uncertainty="U=1 mV (k=2)")
-    )
+    granted = Authorisation(user=lab.colleague, may_check=True, valid_from=lab.today)
+    authorisations.save_authorisation(lab.manager, granted)
+    capability = Capability(key=SHORT, item="voltage", range="1 V", uncertainty="U=1 mV (k=2)")
+    publishing.save_capability(lab.manager, capability)
     passwords.create_token(lab.technician, "t")
     cells = worksheets.Cells(model="a", inputs=[{"name": "a", "value": "1 2", "averaged": "", "unit": ""}])
     things = {
@@ -185,7 +186,8 @@ def test_a_customer_gets_no_raw_record_and_writes_nothing(lab, world, signed_in)
 def test_lists_search_and_exports_hold_nothing_of_another_customer(lab, signed_in, query):
     certificate = lab.issue()
     for user, sees in ((lab.owner, True), (lab.outsider, False)):
-        client, token = signed_in(user), {"Authorization": f"Token {passwords.create_token(user, 't')}"}
+        client = signed_in(user)
+        token = {"Authorization": f"Token {passwords.create_token(user, 't')}"}
         pages = [
             "/",
             "/search/",

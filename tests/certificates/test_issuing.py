@@ -46,7 +46,8 @@ def test_approving_twice_gives_one_certificate(lab):
 
 def test_the_new_year_begins_in_the_labs_own_time_zone(lab, monkeypatch):
     number_from(lab, 47)
-    record, year = lab.submitted(), lab.today.year
+    record = lab.submitted()
+    year = lab.today.year
     monkeypatch.setattr("django.utils.timezone.now", lambda: datetime(year, 12, 31, 16, 30, tzinfo=UTC))
     certificate = issuing.approve(lab.signatory, record, seen(record), PASSWORD)
     assert (certificate.number, str(certificate.facts.issued_on)) == (f"JZ{year + 1}-0001", f"{year + 1}-01-01")
@@ -69,7 +70,8 @@ def test_the_settings_cannot_make_a_gap_or_a_duplicate(lab):
 
 @pytest.mark.slow
 def test_an_issued_pdf_takes_on_no_later_edit(lab):
-    early, late = lab.issue(), lab.issue()
+    early = lab.issue()
+    late = lab.issue()
     before = rendered(early)
     lab.customer.name = "改名后的公司"
     equipment.save_customer(lab.manager, lab.customer)
@@ -117,7 +119,8 @@ def test_a_replacement_is_reviewed_afresh_by_someone_who_entered_none_of_it(lab)
 
 
 def test_a_withdrawn_certificate_stays_marked_and_no_longer_sets_the_due_date(lab, signed_in):
-    older, certificate = lab.issue(lab.draft(heading={"calibrated_on": str(lab.today - timedelta(50))})), lab.issue()
+    older = lab.issue(lab.draft(heading={"calibrated_on": str(lab.today - timedelta(50))}))
+    certificate = lab.issue()
     correction = lab.submitted(issuing.start_replacement(lab.technician, certificate, "r"))
     with refused("Only an authorised signatory"):
         issuing.withdraw(lab.checker, certificate, "样机不符", PASSWORD)
@@ -131,8 +134,10 @@ def test_a_withdrawn_certificate_stays_marked_and_no_longer_sets_the_due_date(la
 
 @pytest.mark.slow
 def test_the_public_page_gives_status_and_no_results_and_knows_the_issued_file(lab, signed_in):
-    certificate, anyone = lab.issue(), signed_in(None)
-    content, address = rendered(certificate), f"/v/{certificate.code}/"
+    certificate = lab.issue()
+    anyone = signed_in(None)
+    content = rendered(certificate)
+    address = f"/v/{certificate.code}/"
     page = anyone.get(address).text
     assert ("Valid." in page, certificate.number in page, "000731" in page) == (True, True, True)
     assert not any(secret in page for secret in ("10.009", "0.003", lab.customer.name))
@@ -152,7 +157,8 @@ def test_the_qr_address_is_the_labs_and_never_the_requests(lab, signed_in):
 
 @pytest.mark.slow
 def test_a_customer_downloads_several_as_one_zip_and_sees_no_draft(lab, signed_in):
-    issued, client = [lab.issue(), lab.issue()], signed_in(lab.owner)
+    issued = [lab.issue(), lab.issue()]
+    client = signed_in(lab.owner)
     contents = {f"{one.number}.pdf": rendered(one) for one in issued}
     archive = zipfile.ZipFile(
         io.BytesIO(client.get("/certificates/zip/", {"chosen": [one.pk for one in issued]}).content)
@@ -169,7 +175,8 @@ def test_a_customer_downloads_several_as_one_zip_and_sees_no_draft(lab, signed_i
         )
         return [client.get(address).text.partition("<main>")[2] for address in addresses]
 
-    before, draft = portal(), lab.draft()
+    before = portal()
+    draft = lab.draft()
     lab.type(draft, "indicated", "2.900", row=1)
     lab.submitted(draft)
     assert portal() == before

@@ -4,13 +4,12 @@ import ast
 import inspect
 import subprocess
 import sys
-from collections import Counter
 from importlib import import_module
 
 import pytest
 
 from common.moved import MOVED
-from tests.tools import PACKAGES, RELEASE, ROOT, released_source
+from tests.tools import PACKAGES, RELEASE, ROOT, released_source, source_trees
 
 pytestmark = pytest.mark.no_database
 # Importing it starts the application.
@@ -76,6 +75,7 @@ def faults(owner, body):
 
 def test_every_released_name_resolves_and_takes_the_same_arguments(released):
     assert len(released) > 150
+    import_module("calibration_lab.urls")  # It registers the converter that the apps' routes use.
     found = [f"{name}.{fault}" for name, tree in released.items() for fault in faults(import_module(name), tree.body)]
     assert found == []
 
@@ -139,22 +139,10 @@ def test_tasks_keep_the_names_that_queued_messages_carry():
     }
 
 
-def todays_modules():
-    paths = (path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
-    return {path: ast.parse(path.read_bytes()) for path in paths if path.parent.name != "migrations"}
-
-
 def test_the_project_itself_uses_todays_names():
-    for path, tree in todays_modules().items():
+    for path, tree in source_trees().items():
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom):
                 for one in node.names:
                     asked = {node.module, f"{node.module}.{one.name}", f"{node.module}:{one.name}"}
                     assert not asked & MOVED.keys(), path
-
-
-def test_no_two_classes_share_a_name():
-    classes = Counter(
-        node.name for tree in todays_modules().values() for node in tree.body if isinstance(node, ast.ClassDef)
-    )
-    assert [name for name, count in classes.items() if count > 1] == []

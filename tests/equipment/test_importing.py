@@ -47,7 +47,9 @@ def workbook(rows):
     sheet = book.create_sheet()
     for row in [["仪器台账"], [], *rows]:
         sheet.append(row)
-    sheet["D4"], sheet["E4"], sheet["E5"] = 123, datetime(2026, 3, 4), 46085
+    sheet["D4"] = 123
+    sheet["E4"] = datetime(2026, 3, 4)
+    sheet["E5"] = 46085
     sheet["D4"].number_format = "000000"
     return saved(book)
 
@@ -122,10 +124,8 @@ def test_a_file_that_is_no_such_table_is_refused(lab, rows, words):
 
 
 def test_the_page_previews_before_it_imports(lab, signed_in):
-    client, rows = (
-        signed_in(lab.technician),
-        [["Customer", "Address", "Tel"], ["新客户", "某地", "010"], [lab.customer.name, "", "021"]],
-    )
+    client = signed_in(lab.technician)
+    rows = [["Customer", "Address", "Tel"], ["新客户", "某地", "010"], [lab.customer.name, "", "021"]]
     preview = client.post("/import/customers/", {"file": SimpleUploadedFile("c.csv", text(rows))}).context
     assert (preview["report"].counts["new"], preview["report"].counts["updated"], Customer.objects.count()) == (1, 1, 2)
     client.post("/import/customers/", {"confirm": preview["digest"]})

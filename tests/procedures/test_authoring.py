@@ -118,9 +118,11 @@ def test_only_a_manager_publishes(lab):
 
 
 def test_the_lab_enters_the_final_designation_or_retires_a_procedure(lab):
-    record, setting = lab.draft(), publishing.setting_of(SHORT)
+    record = lab.draft()
+    setting = publishing.setting_of(SHORT)
     assert "XXX—202X" in sheet(record).specification.designation
-    setting.designation, setting.retired = "JJF（虚构）1—2026", True
+    setting.designation = "JJF（虚构）1—2026"
+    setting.retired = True
     publishing.save_setting(lab.manager, setting)
     assert sheet(record).specification.designation == "JJF（虚构）1—2026"
     with refused("Unknown name"):

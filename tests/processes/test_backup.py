@@ -61,7 +61,8 @@ def test_restore_brings_every_row_and_file_to_this_runs_database(original, site)
 def test_a_damaged_archive_is_refused_before_anything_is_written(original, site, spoil, words):
     with zipfile.ZipFile(original.folder / "lab.zip") as good, zipfile.ZipFile(site.folder / "bad.zip", "w") as bad:
         for name in good.namelist():
-            if (content := spoil(name, good.read(name))) is not None:
+            content = spoil(name, good.read(name))
+            if content is not None:
                 bad.writestr(name, content)
     assert words in site.command("restore", "bad.zip", status=1)
     assert not (site.data / "documents").exists()

@@ -41,7 +41,8 @@ def test_twenty_approvals_at_once_of_one_record_and_of_twenty(site):
     one, *twenty = site.seed(submitted=21)["submitted"]
     site.serve()
     with ThreadPoolExecutor(20) as pool:
-        same, each = list(pool.map(site.approve, [one] * 20)), list(pool.map(site.approve, twenty))
+        same = list(pool.map(site.approve, [one] * 20))
+        each = list(pool.map(site.approve, twenty))
     assert {status for status, _ in same + each} == {200}
     assert [len({body["number"] for _, body in answers}) for answers in (same, each)] == [1, 20]
     assert_whole(site, 21)
@@ -77,7 +78,9 @@ def test_a_worker_killed_while_rendering(site):
 
 def test_the_server_killed_while_saving(site):
     (record,) = site.seed(submitted=1, drafts=1, rows=100)["submitted"]
-    server, acknowledged, names = site.serve(), [], map("C{}".format, itertools.count())
+    server = site.serve()
+    acknowledged = []
+    names = map("C{}".format, itertools.count())
 
     def keep_saving():
         try:
@@ -103,7 +106,8 @@ def test_the_disk_refusing_a_write(site):
     server = site.serve()
     assert (save(site, "before")[0], site.approve(first)[0]) == (200, 200)
     resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (4096, resource.RLIM_INFINITY))
-    saving, approving = save(site, "during"), site.approve(second)
+    saving = save(site, "during")
+    approving = site.approve(second)
     if site.env["DATABASE_URL"]:  # The database is on another disk, so only the documents wait.
         assert (saving[0], approving[0], site.rendered(approving[1]["id"])) == (200, 200, False)
     else:
@@ -117,7 +121,8 @@ def test_a_backup_taken_while_the_lab_is_busy_restores_whole(site, tmp_path):
     records = list(site.seed(submitted=4, drafts=1)["submitted"])
     site.serve()
     site.approve(records[0])
-    acknowledged, done = ["first"], threading.Event()
+    acknowledged = ["first"]
+    done = threading.Event()
     save(site, "first")
 
     def keep_busy():

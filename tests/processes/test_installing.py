@@ -145,7 +145,8 @@ def as_workbook(rows):
     book = Workbook()
     for row in rows:
         book.active.append(row)
-    book.save(content := io.BytesIO())
+    content = io.BytesIO()
+    book.save(content)
     return content.getvalue()
 
 
@@ -191,9 +192,8 @@ def test_each_kind_of_key_signs(production):
             manager.post("/settings/key/", key=("key.p12", key_file(key, name)), key_password="secret")
         certificate = production.approve(record)[1]["id"]
         assert production.rendered(certificate)
-        (signed := production.folder / f"{name}.pdf").write_bytes(
-            production.api("owner", f"certificates/{certificate}/pdf/")[1]
-        )
+        signed = production.folder / f"{name}.pdf"
+        signed.write_bytes(production.api("owner", f"certificates/{certificate}/pdf/")[1])
         report = subprocess.run(
             [program("pdfsig"), "-nocert", signed], capture_output=True, text=True, check=False
         ).stdout

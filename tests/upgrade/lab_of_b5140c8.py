@@ -125,7 +125,8 @@ class OldLab(Demo):
     def work_in_hand(self):
         sound = self.source("sound")
         register.save_certificate(self.technician, sound.certificates.first(), storage.fetch(pictures.logo()))
-        self.issue(issued := self.voltage_draft("issued"))
+        issued = self.voltage_draft("issued")
+        self.issue(issued)
         row = issued.rows.get(kind="point", number=5)
         tasks.ask_for(evaluation.evaluate(Assessment(issued), row.key, "").simulation_request)
         self.check(self.voltage_draft("checked"))

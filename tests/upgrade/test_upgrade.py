@@ -157,7 +157,8 @@ def test_a_workbook_downloaded_before_the_upgrade_is_taken(upgraded, old):
     (sheet,) = (sheet for sheet in book if sheet["A1"].value == "#point:voltage")
     (reading,) = (cell for row in sheet for cell in row if cell.value == "6.005")
     reading.value = "6.006"
-    book.save(filled := io.BytesIO())
+    filled = io.BytesIO()
+    book.save(filled)
     before = upgraded.record("on site")
     upgraded.visitor("technician").post(f"/records/{before['id']}/workbook/", file=("现场.xlsx", filled.getvalue()))
     after = upgraded.record("on site")

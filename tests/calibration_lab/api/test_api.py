@@ -1,3 +1,5 @@
+import base64
+
 import pytest
 
 from accounts import passwords
@@ -24,7 +26,8 @@ def api(client):
 
 @pytest.mark.slow
 def test_from_an_empty_register_to_the_customers_files(lab, api):
-    bench, reviewer = api(lab.technician), api(lab.signatory)
+    bench = api(lab.technician)
+    reviewer = api(lab.signatory)
     instrument = bench("instruments/", {"customer": lab.customer.pk, "name": "新设备", "serial_number": "007"}, 201)
     standard = bench("standards/", {"name": "源", "model": "S", "number": "S-1"}, 201)
     bench(
@@ -69,7 +72,8 @@ def test_from_an_empty_register_to_the_customers_files(lab, api):
     certificate = reviewer(record + "approve/", signature)
     assert reviewer(record + "approve/", signature) == certificate
 
-    customer, content = api(lab.owner), rendered(lab.customer.certificates.get())
+    customer = api(lab.owner)
+    content = rendered(lab.customer.certificates.get())
     assert customer("certificates/?status=valid")["results"] == [certificate]
     assert customer(f"certificates/{certificate['id']}/pdf/") == content
     assert certificate["number"].encode() in customer(f"certificates/{certificate['id']}/dcc/")
@@ -99,7 +103,9 @@ def test_a_faulty_post_stores_nothing(lab, api, body, words):
 
 
 def test_lists_are_filtered_and_paged(lab, api):
-    drafts, submitted, call = [lab.draft({}).pk for _ in range(3)], lab.submitted(), api(lab.checker)
+    drafts = [lab.draft({}).pk for _ in range(3)]
+    submitted = lab.submitted()
+    call = api(lab.checker)
     first = call("records/?state=draft&page_size=2")
     second = call(first["next"])
     assert ([one["id"] for one in first["results"] + second["results"]], second["next"]) == (drafts[::-1], None)
@@ -127,3 +133,9 @@ def test_a_procedure_gives_the_schema_of_its_rows(lab, api):
         "kN",
         False,
     )
+
+
+@pytest.mark.parametrize("position", ["", "x", "1" * 10])
+def test_a_cursor_that_names_no_row_is_not_found(lab, api, position):
+    cursor = base64.b64encode(f"p={position}".encode()).decode()
+    assert "cursor" in api(lab.technician)(f"customers/?cursor={cursor}", status=404)["detail"]

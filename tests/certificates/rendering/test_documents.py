@@ -44,7 +44,9 @@ def whole(lab):
 @pytest.mark.slow
 def test_the_certificate_has_each_entry_of_appendix_e(lab, whole):
     content = rendered(whole)
-    each, text, standard = pages(content), text_of(content), lab.standard().certificates.first()
+    each = pages(content)
+    text = text_of(content)
+    standard = lab.standard().certificates.first()
     entries = {
         "a": ["校准证书CalibrationCertificate"],
         "b": ["虚构校准实验室", "地址Address：虚构市测量路1号"],

@@ -99,7 +99,8 @@ def test_every_kind_of_pdf_passes_both_judges_and_the_first_releases_fail_them(l
     files |= with_each_key(lab, full)
 
     assert templates == {path.stem for path in (ROOT / "templates/certificates/pdf").glob("[!_]*.html")}
-    assert {name: differing for name in files if (differing := judges.pages_that_differ(files[name]))} == {}
+    differing = {name: judges.pages_that_differ(content) for name, content in files.items()}
+    assert {name: pages for name, pages in differing.items() if pages} == {}
     assert all(min(judges.pages_that_differ(content).values()) > 1000 for content in faulty.values())
     broken = judges.not_pdfa(files | faulty)
     assert broken.keys() == faulty.keys(), broken

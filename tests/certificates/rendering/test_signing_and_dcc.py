@@ -31,7 +31,8 @@ def pdfsig(content, tmp_path):
 
 
 def labs_key(days):
-    key, now = rsa.generate_private_key(65537, 2048), timezone.now()
+    key = rsa.generate_private_key(65537, 2048)
+    now = timezone.now()
     name = x509.Name.from_rfc4514_string("CN=Fictional Lab")
     certificate = x509.CertificateBuilder(
         name, name, key.public_key(), 1, now - timedelta(9), now + timedelta(days)
@@ -45,7 +46,8 @@ def labs_key(days):
 def test_the_pdf_is_pdf_a_3_signed_whole_and_holds_its_dcc(lab, tmp_path, signed_in):
     certificate = lab.issue()
     content = rendered(certificate)
-    report, reader = pdfsig(content, tmp_path), PdfReader(io.BytesIO(content))
+    report = pdfsig(content, tmp_path)
+    reader = PdfReader(io.BytesIO(content))
     assert all(words in report for words in ("Total document signed", "Signature is Valid", "ETSI.CAdES.detached"))
     assert "Signature is Valid" not in pdfsig(content.replace(b"%PDF-1.7", b"%PDF-1.6", 1), tmp_path)
     assert (
@@ -73,7 +75,8 @@ def test_the_labs_own_key_takes_over(lab, tmp_path, signed_in):
 @pytest.mark.slow
 def test_an_expired_key_is_shown_to_staff_and_never_skipped(lab, signed_in, monkeypatch):
     signing.install_key(lab.manager, labs_key(1), "secret")
-    certificate, later = lab.issue(), timezone.now() + timedelta(2)
+    certificate = lab.issue()
+    later = timezone.now() + timedelta(2)
     monkeypatch.setattr(signing.timezone, "now", lambda: later)
     with refused("still being made"):
         rendered(certificate)
@@ -100,7 +103,8 @@ UNITS = {
 @pytest.mark.slow
 def test_the_dccs_figures_equal_the_pdfs(lab, key):
     certificate = lab.issue(lab.full_draft(key))
-    root, rest = etree.fromstring(rendered(certificate, DocumentKind.DCC)), text_of(rendered(certificate))
+    root = etree.fromstring(rendered(certificate, DocumentKind.DCC))
+    rest = text_of(rendered(certificate))
     assert set(find(root, "//dcc:results//si:unit/text()")) == UNITS[key]
     results = find(root, "//dcc:results//si:real[.//si:expandedMU]")
     assert (
@@ -121,7 +125,8 @@ def test_the_dccs_figures_equal_the_pdfs(lab, key):
 
 def test_every_kind_of_dcc_is_valid_against_the_schema(lab):
     schema = dcc_schema()
-    lab.customer.name, lab.customer.agrees_to_due_date = "<&>]]> 公司", True
+    lab.customer.name = "<&>]]> 公司"
+    lab.customer.agrees_to_due_date = True
     equipment.save_customer(lab.manager, lab.customer)
     staged = {"voltage": {"rows": voltage_rows(stage="before") + voltage_rows(stage="after"), "repeatability": SERIES}}
     original = lab.issue(

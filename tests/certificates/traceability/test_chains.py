@@ -21,7 +21,8 @@ def two_steps(lab):
 
 
 def test_the_chain_runs_up_to_the_institute(lab, two_steps):
-    link, numbers = chains.chain(two_steps[1], lab.today), []
+    link = chains.chain(two_steps[1], lab.today)
+    numbers = []
     while link.above:
         numbers.append(link.standard.number)
         (link,) = link.above
@@ -30,11 +31,9 @@ def test_the_chain_runs_up_to_the_institute(lab, two_steps):
 
 def test_a_recall_lists_what_relied_on_it_also_through_in_house_standards(lab, two_steps, signed_in):
     upper, lower = two_steps
-    first_day, last_day, far = (
-        lab.issue(on(lab, 60)),
-        lab.submitted(on(lab, 40)),
-        lab.issue(on(lab, 1, lower, lab.other_instrument)),
-    )
+    first_day = lab.issue(on(lab, 60))
+    last_day = lab.submitted(on(lab, 40))
+    far = lab.issue(on(lab, 1, lower, lab.other_instrument))
     lab.issue(on(lab, 61))
     lab.issue(on(lab, 39))
     workflow.void(lab.technician, on(lab, 45), "r")

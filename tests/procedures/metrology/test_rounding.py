@@ -59,5 +59,6 @@ def test_u_is_never_understated_and_the_value_ends_where_u_does(value, expanded,
 @given(VALUES, SPREADS, RULES, st.integers(-6, 6))
 def test_a_change_of_unit_only_moves_the_point(value, expanded, rule, power):
     scale = Fraction(10) ** power
-    plain, scaled = report(value, expanded, *rule), report(value * scale, expanded * scale, *rule)
+    plain = report(value, expanded, *rule)
+    scaled = report(value * scale, expanded * scale, *rule)
     assert (Fraction(scaled.value), Fraction(scaled.U)) == (Fraction(plain.value) * scale, Fraction(plain.U) * scale)

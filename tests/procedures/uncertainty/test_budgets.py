@@ -123,7 +123,8 @@ def test_the_reference_cases():
     cases = json.loads(reference("cases/published-budgets.json").read_text())
     assert len(cases) >= 10
     for case in cases:
-        found, expected = evaluate(**case["budget"]), dict(case["expected"])
+        found = evaluate(**case["budget"])
+        expected = dict(case["expected"])
         for name, figure in expected.pop("monte_carlo", {}).items():
             assert found["monte_carlo"][name] == approx(figure, abs=0.03 * found["monte_carlo"]["u"]), case["id"]
         for name, figure in expected.items():

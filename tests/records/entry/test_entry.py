@@ -42,7 +42,8 @@ def test_what_is_saved_is_what_was_typed_and_never_a_rounded_figure(lab):
 
 
 def test_a_save_answers_with_its_own_rows_figures_at_a_fixed_cost(lab, signed_in):
-    client, costs = signed_in(lab.technician), []
+    client = signed_in(lab.technician)
+    costs = []
     for count in (5, 100):
         record = lab.draft({"voltage": {"rows": voltage_rows(count), "repeatability": SERIES}})
         with CaptureQueriesContext(connection) as queries:
@@ -57,7 +58,8 @@ def test_a_save_answers_with_its_own_rows_figures_at_a_fixed_cost(lab, signed_in
 
 
 def test_the_second_to_change_a_cell_gets_both_values_and_a_resend_is_harmless(lab, signed_in):
-    record, client = lab.draft(), signed_in(lab.technician)
+    record = lab.draft()
+    client = signed_in(lab.technician)
     lab.type(record, "indicated", "2.001", row=1, by=lab.colleague)
     assert save(client, lab, record, text="2.002", was=["2.009"]).json()["conflicts"][0]["theirs"] == "2.001"
     assert cells(record)[0]["indicated"] == "2.001"
@@ -113,7 +115,8 @@ def test_same_as_last_time_takes_settings_and_never_readings(lab):
 
 
 def test_a_series_may_be_cited_from_a_checked_record_only(lab):
-    earlier, record = lab.submitted(), lab.draft({"voltage": {"rows": voltage_rows()}})
+    earlier = lab.submitted()
+    record = lab.draft({"voltage": {"rows": voltage_rows()}})
     with refused("not a checked record"):
         creation.cite_series(lab.technician, record, "voltage", str(earlier))
     workflow.check(lab.checker, earlier, seen(earlier), PASSWORD)
@@ -145,10 +148,8 @@ def test_an_overload_is_never_the_peak_and_the_peak_is_flagged(lab):
 
 
 def test_conditions_and_series_come_from_logs_too(lab):
-    record, log = (
-        lab.draft(),
-        "时间;温度(℃);电压(V)\n08:00;21,0;9,990\n08:10;22,0;10,000\n08:20;23,6;10,010\n".encode("gb18030"),
-    )
+    record = lab.draft()
+    log = "时间;温度(℃);电压(V)\n08:00;21,0;9,990\n08:10;22,0;10,000\n08:20;23,6;10,010\n".encode("gb18030")
     assert take(lab, record, log, 2, "mean", "heading//heading/temperature") == ["22.2"]
     take(lab, record, log, 3, "series", "series/voltage//readings", (2, 3))
     assert list_in(cells(record, kind="series")[1], "readings") == ["10.000", "10.010"]

@@ -61,7 +61,8 @@ def random_channel(chance):
 
 def test_sound_readings_seldom_draw_a_notice():
     chance = random.Random(9)
-    flagged = [notices for _ in range(200) if (notices := found(one_item("voltage", *random_channel(chance))))]
+    channels = [found(one_item("voltage", *random_channel(chance))) for _ in range(200)]
+    flagged = [notices for notices in channels if notices]
     assert len(flagged) <= 3, flagged
 
 
