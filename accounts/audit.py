@@ -16,7 +16,7 @@ from accounts.models import AuditEntry, AuditHead, User
 from common.db import search
 from common.db.transactions import writing
 from common.db.validation import Labelled, validate
-from common.files.storage import canonical, sha256
+from common.files.storage import canonical_json, sha256
 from common.text import Text
 
 FORMAT = 1
@@ -50,7 +50,7 @@ def log(
     who = None
     if actor:
         who = {"id": actor.pk, "username": actor.username, "name": actor.name}
-    body = canonical(
+    body = canonical_json(
         {
             "format": FORMAT,
             "number": head.number,
@@ -145,7 +145,7 @@ _WRONG_END = Text(
 )
 
 
-def breaks() -> Iterator[Text]:
+def find_breaks() -> Iterator[Text]:
     """Every place where the chain does not hold. Entries made while it runs are left for the next run."""
     with writing():
         head = AuditHead.objects.filter(pk=1).first() or AuditHead()

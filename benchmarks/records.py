@@ -9,7 +9,7 @@ from functools import partial
 from django.test import Client
 
 from benchmarks import Figure, medians
-from certificates import issuing
+from certificates import snapshot_taking
 from certificates.models import DocumentKind
 from certificates.rendering import documents
 from records.checking.findings import Assessment
@@ -27,7 +27,7 @@ def _draft_of(lab: Cast, row_count: int) -> Record:
 
 
 def _render(record: Record) -> None:
-    documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind.CERTIFICATE)
+    documents.unsigned_pdf(snapshot_taking.draft_snapshot(record), DocumentKind.CERTIFICATE)
 
 
 def _compare(

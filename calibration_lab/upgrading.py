@@ -115,9 +115,11 @@ def _tie_written_reasons() -> None:
         heading = record.rows.filter(kind="heading").first()
         if heading is None:
             continue
-        topics = [name.removeprefix(reasons.CELL) for name in heading.cells if name.startswith(reasons.CELL)]
+        topics = [
+            name.removeprefix(reasons.CELL_PREFIX) for name in heading.cells if name.startswith(reasons.CELL_PREFIX)
+        ]
         if topics:
-            reasons.tie(record, topics, Assessment(record).deviations)
+            reasons.tie_to_causes(record, topics, Assessment(record).deviations)
 
 
 @writing()

@@ -9,7 +9,7 @@ from common.text import Text, as_text, join, say
 from equipment.models import Instrument
 from records.cells import VERDICTS
 from records.report.sheet import PrintedItem, PrintedStandard, Sheet, Value
-from records.report.tables.columns import uncertainty_of
+from records.report.tables.columns import title_of_uncertainty
 from records.report.tables.items import UNCERTAINTY
 from records.report.tables.values import ABSENT
 
@@ -44,7 +44,7 @@ def _column_titles(item: PrintedItem) -> list[Text]:
         is_factor = header.shows == "k" or title == _OLD_FACTOR
         last_result = results[-1] if results else ""
         if last_result and (is_uncertainty or is_factor):
-            title = uncertainty_of(item.results[last_result].title)
+            title = title_of_uncertainty(item.results[last_result].title)
             if is_factor:
                 title += ", k"
         titles.append(_with_unit(title, header.unit))

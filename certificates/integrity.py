@@ -125,8 +125,8 @@ def damage() -> Iterator[Text]:
         if digest:
             yield from _file_damage(storage.stored_path(digest), digest, owner)
     yield from _record_damage()
-    yield from audit.breaks()
-    for name in triggers.missing(connection, triggers.declared()):
+    yield from audit.find_breaks()
+    for name in triggers.missing_triggers(connection, triggers.declared_guards()):
         yield _MISSING_TRIGGER.format(name=name)
 
 

@@ -3,36 +3,37 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.urls import reverse
 from django.utils import timezone
 
 from accounts import audit, passwords
 from accounts.models import Lab, User
-from certificates import differences, numbering
+from certificates import numbering
 from certificates.models import Certificate, Document, DocumentKind, Numbering, Withdrawal, unguessable
 from certificates.rendering import pending
-from certificates.snapshot import Laboratory, Replaces, Signature, Snapshot
+from certificates.snapshot_taking import (
+    signature_of,
+    take_snapshot,
+)
 from certificates.traceability import identity, in_house, recalls
 from common.db import search
 from common.db.background import after_commit
 from common.db.transactions import writing
 from common.errors import Refusal
-from common.files.storage import canonical, sha256
+from common.files.storage import canonical_json, sha256
 from common.text import Text, say
 from common.typography import fonts
 from equipment import services as equipment
 from equipment.models import StandardCertificate
 from procedures.authorisations import require_authorised
-from records.checking import reasons, scope
+from records.checking import reasons
 from records.checking.findings import Assessment
 from records.entry import creation
 from records.models import Record, State
-from records.report import build
 from records.report.sheet import Sheet
-from records.review import signatures, workflow
+from records.review import guards, signatures, workflow
 
 # Not as outer joins that come out null, which PostgreSQL takes to be rare.
 VALID = Q(
@@ -79,14 +80,14 @@ def start_replacement(actor: User, certificate: Certificate, reason: str) -> Rec
     under_way = original.corrections.exclude(state=State.VOID).first()
     if under_way:
         raise Refusal(UNDER_WAY.format(record=str(under_way)))
-    correction = creation.open_correction(actor, original, workflow.written(reason))
-    reasons.inherit(correction, original, Assessment(correction).deviations)
+    correction = creation.open_correction(actor, original, guards.require_reason(reason))
+    reasons.inherit_causes(correction, original, Assessment(correction).deviations)
     return correction
 
 
 def withdraw(actor: User, certificate: Certificate, reason: str, password: str) -> None:
     require_authorised(actor, "sign", certificate.record.procedure.definition, Lab.get().today())
-    reason = workflow.written(reason)
+    reason = guards.require_reason(reason)
     passwords.confirm_signature(actor, password)
     with writing():
         _require_valid(certificate)
@@ -106,7 +107,7 @@ def _issue(actor: User, record: Record, sheet: Sheet) -> Certificate:
     original = record.replaces.certificate if record.replaces else None
     number = _revision_of(original) if original else _next_number(lab.day_of(now))
     snapshot = take_snapshot(lab, record, sheet, number.text, signature_of(lab, actor, now), code)
-    text = canonical(snapshot.model_dump(mode="json"))
+    text = canonical_json(snapshot.model_dump(mode="json"))
     _require_printable(text)
     assert sheet.calibrated_on and sheet.due_on  # A sound record has its date.
     certificate = Certificate.objects.create(
@@ -159,7 +160,7 @@ def _require_named(lab: Lab) -> None:
 
 
 def _require_printable(text: str) -> None:
-    why = fonts.unprintable(text)
+    why = fonts.why_unprintable(text)
     if why:
         raise fonts.CHARACTERS_PRINT.refusal(why)
 
@@ -193,58 +194,3 @@ def _update_due_date(actor: User, certificate: Certificate) -> None:
 def _recall_own_standards_found_outside(actor: User, certificate: Certificate) -> None:
     for standard in identity.standards_that_are(certificate.instrument, Lab.get()):
         in_house.recall_if_outside(actor, certificate, standard)
-
-
-def take_snapshot(
-    lab: Lab, record: Record, sheet: Sheet, number: str, approver: Signature | None = None, code: str = ""
-) -> Snapshot:
-    day = sheet.calibrated_on or lab.today()
-    issuer = laboratory(lab, scope.mark_for(lab, sheet.specification.designation, day))
-    return Snapshot(
-        number=number,
-        issued_on=approver.on if approver else None,
-        lab=issuer,
-        sheet=sheet,
-        technician=None if record.is_editable else signature_of(lab, record.technician, record.submitted_at),
-        checker=signature_of(lab, record.checker, record.checked_at),
-        approver=approver,
-        verification_url=lab.site_url + reverse("verify", args=[code]) if lab.site_url and code else "",
-        replaces=_what_it_replaces(record, issuer, sheet),
-    )
-
-
-def draft_snapshot(record: Record) -> Snapshot:
-    """For a preview: no number is used, and no seal or signature image appears."""
-    snapshot = take_snapshot(Lab.get(), record, build.sheet_of(Assessment(record)), number="")
-    without_images = {
-        "lab": snapshot.lab.model_copy(update={"seal": ""}),
-        "technician": _without_image(snapshot.technician),
-        "checker": _without_image(snapshot.checker),
-    }
-    return snapshot.model_copy(update=without_images)
-
-
-def laboratory(lab: Lab, mark: scope.AccreditationMark | None = None) -> Laboratory:
-    """With `mark`, that takes the place of today's accreditation."""
-    facts = {name: getattr(lab, name) for name in Laboratory.model_fields}
-    if mark:
-        facts |= {"accreditation_number": mark.number, "accreditation_mark": mark.image}
-    return Laboratory(**facts)
-
-
-def signature_of(lab: Lab, person: User | None, at: datetime | None) -> Signature | None:
-    if person is None or at is None:
-        return None
-    return Signature(name=person.name, post=person.post, image=person.signature, on=lab.day_of(at))
-
-
-def _without_image(signature: Signature | None) -> Signature | None:
-    return signature.model_copy(update={"image": ""}) if signature else None
-
-
-def _what_it_replaces(record: Record, issuer: Laboratory, sheet: Sheet) -> Replaces | None:
-    if not record.replaces:
-        return None
-    old = record.replaces.certificate.facts
-    changes = differences.between(old.lab, old.sheet, issuer, sheet)
-    return Replaces(number=old.number, reason=record.replacement_reason, changes=changes)

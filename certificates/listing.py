@@ -13,7 +13,7 @@ from certificates.issuing import VALID, certificates_for
 from certificates.models import STATUSES, Certificate
 from common.db.search import containing, rare_matches
 from common.text import Text
-from common.web.listing import ListColumn, address
+from common.web.listing import ListColumn, page_address
 from equipment import search
 from equipment.models import Instrument
 
@@ -31,7 +31,7 @@ def _due_date(certificate: Certificate) -> date | None:
     return certificate.due_on if certificate.status == "valid" else None
 
 
-NUMBER = ListColumn(Text("证书编号", "Certificate"), str, address)
+NUMBER = ListColumn(Text("证书编号", "Certificate"), str, page_address)
 STATUS = ListColumn(Text("状态", "Status"), lambda certificate: certificate.badge)
 CALIBRATED = ListColumn(Text("校准日期", "Calibrated"), lambda certificate: certificate.calibrated_on)
 DUE = ListColumn(Instrument.LABELS["due_on"], _due_date)
@@ -43,8 +43,8 @@ _CUSTOMER = ListColumn(Instrument.LABELS["customer"], lambda certificate: certif
 
 # For staff, for a customer's own certificates, and for those of one instrument.
 COLUMNS = [NUMBER, _INSTRUMENT, _SERIAL, _CUSTOMER, CALIBRATED, DUE, STATUS]
-OWN = [NUMBER, _INSTRUMENT, _SERIAL, CALIBRATED, DUE, STATUS]
-HISTORY = [NUMBER, CALIBRATED, _ISSUED, DUE, STATUS]
+CUSTOMER_COLUMNS = [NUMBER, _INSTRUMENT, _SERIAL, CALIBRATED, DUE, STATUS]
+HISTORY_COLUMNS = [NUMBER, CALIBRATED, _ISSUED, DUE, STATUS]
 
 FILTERS = {
     "valid": (STATUSES["valid"].words, VALID),
@@ -59,7 +59,7 @@ def certificates(user: User) -> QuerySet[Certificate]:
     return visible.prefetch_related("instrument", "customer").order_by("-pk")
 
 
-def matching(words: str) -> Q:
+def search_condition(words: str) -> Q:
     few_ids = rare_matches(Certificate, words)
     by_number = containing("number")(words) if few_ids is None else Q(pk__in=few_ids)
     return by_number | search.instruments(words, "instrument__")

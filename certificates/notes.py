@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from common.text import Text
 from records.report.sheet import PrintedItem
-from records.report.tables.items import REFERENCE_ONLY
+from records.report.tables.notes import REFERENCE_ONLY
 
 _LIMITS = Text("参考技术指标：{limits}。", "Reference limits: {limits}.")
 _NO_JUDGEMENT = Text(
@@ -35,7 +35,7 @@ def _notes_of(item: PrintedItem) -> list[Text]:
     return [sentence for note in item.notes for sentence in _sentences(note)]
 
 
-def shared(items: Sequence[PrintedItem]) -> list[Text]:
+def said_by_all_tables(items: Sequence[PrintedItem]) -> list[Text]:
     if len(items) < 2:
         return []
     said_by_all = _notes_of(items[0])
@@ -45,11 +45,11 @@ def shared(items: Sequence[PrintedItem]) -> list[Text]:
     return said_by_all
 
 
-def own(items: Sequence[PrintedItem]) -> list[tuple[PrintedItem, list[Text]]]:
+def left_for_each_table(items: Sequence[PrintedItem]) -> list[tuple[PrintedItem, list[Text]]]:
     """Each item with the notes that are left for it."""
     if len(items) < 2:
         return [(item, item.notes) for item in items]
-    said_once = shared(items)
+    said_once = said_by_all_tables(items)
     items_with_notes = []
     for item in items:
         own_notes = [note for note in _notes_of(item) if note not in said_once]

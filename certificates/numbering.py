@@ -50,14 +50,14 @@ def series_of(pattern: str, day: date) -> str:
     return _SEQUENCE.sub("{seq}", _with_date(pattern, day))
 
 
-def last_issued(series: str) -> int:
+def last_issued_sequence(series: str) -> int:
     return Certificate.objects.filter(series=series).aggregate(last=Max("sequence"))["last"] or 0
 
 
-def last_used(numbering: Numbering, day: date) -> int:
+def last_used_sequence(numbering: Numbering, day: date) -> int:
     """By this system, or else by the one that the lab had before."""
     series = series_of(numbering.pattern, day)
-    last = last_issued(series)
+    last = last_issued_sequence(series)
     if not last and series == numbering.continued_series:
         return numbering.continue_from
     return last
@@ -65,7 +65,7 @@ def last_used(numbering: Numbering, day: date) -> int:
 
 def next_number(numbering: Numbering, day: date) -> tuple[str, str, int]:
     """The number, its series and its place in it."""
-    sequence = last_used(numbering, day) + 1
+    sequence = last_used_sequence(numbering, day) + 1
     number = _with_sequence(_with_date(numbering.pattern, day), sequence)
     if Certificate.objects.filter(number=number).exists():
         raise Refusal(_NUMBER_TAKEN.format(number=number), ("pattern",))
@@ -87,7 +87,7 @@ def save_numbering(actor: User, numbering: Numbering) -> None:
     numbering.continued_series = series_of(numbering.pattern.strip(), today)
     if numbering.continue_from > _MAX_CONTINUE_FROM:
         raise refuse("序号不能超过一亿。", "The number cannot pass a hundred million.", at=("continue_from",))
-    last = last_issued(numbering.continued_series)
+    last = last_issued_sequence(numbering.continued_series)
     if last and numbering.continue_from != last:
         raise Refusal(_SERIES_HAS_BEGUN.format(last=last), ("continue_from",))
     next_number(numbering, today)  # It refuses a number that is taken.

@@ -57,11 +57,11 @@ class Snapshot(Section):
 
     @property
     def shared_notes(self) -> list[Text]:
-        return notes.shared(self.sheet.items)
+        return notes.said_by_all_tables(self.sheet.items)
 
     @property
     def items_with_own_notes(self) -> list[tuple[PrintedItem, list[Text]]]:
-        return notes.own(self.sheet.items)
+        return notes.left_for_each_table(self.sheet.items)
 
     @property
     def is_supervised(self) -> bool:

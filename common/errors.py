@@ -10,7 +10,7 @@ from common.text import Text, quoted, say
 Place = tuple[str | int, ...]
 
 
-def path(place: Place) -> str:
+def format_place(place: Place) -> str:
     """As in rows[2].nominal."""
     steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in place]
     return "".join(steps).lstrip(".")
@@ -25,7 +25,7 @@ class Refusal(Exception):
         self.place = place
 
     def __str__(self) -> str:
-        return f"{path(self.place)}: {self.message}" if self.place else str(self.message)
+        return f"{format_place(self.place)}: {self.message}" if self.place else str(self.message)
 
     def each(self) -> Sequence[Refusal]:
         return [self]

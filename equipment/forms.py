@@ -79,14 +79,14 @@ class CertificateForm(ModelForm):
 _BESIDE_STATEMENT = ("range", "resolution", "class_of")
 
 
-def said_back_of(typed: Mapping[str, Any]) -> Understanding | None:
+def understanding_of_typed(typed: Mapping[str, Any]) -> Understanding | None:
     cells = {name: typed.get(name, "").strip() for name in ("accuracy", *_BESIDE_STATEMENT)}
     part = StandardRange(**cells)
     if not part.accuracy:
         return None
     if not part.range:
         return Understanding(fault=Text("请先填写测量范围。", "Give the range first."))
-    return ranges.said_back(part)
+    return ranges.understanding_of(part)
 
 
 class RangeForm(ModelForm):
@@ -120,7 +120,7 @@ class RangeForm(ModelForm):
         super().__init__(*args, **kwargs)
         certificate_field = cast("forms.ModelChoiceField[StandardCertificate]", self.fields["certificate"])
         certificate_field.queryset = self.instance.standard.certificates.all()
-        understanding = said_back_of(self.data if self.is_bound else self.initial)
+        understanding = understanding_of_typed(self.data if self.is_bound else self.initial)
         self.fields["accuracy"].widget = StatementInput(reverse("range-said-back"), _BESIDE_STATEMENT, understanding)
 
 

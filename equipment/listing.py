@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from common.badges import Badge
 from common.text import Text, join
-from common.web.listing import ListColumn, address, columns_of
+from common.web.listing import ListColumn, columns_of, page_address
 from equipment import ranges
 from equipment.models import (
     STATUSES,
@@ -62,7 +62,7 @@ _IDENTITY = columns_of(Instrument, "name", "model", "serial_number", "management
 _OWNER = ListColumn(
     Instrument.LABELS["customer"],
     value=lambda instrument: instrument.customer,
-    link=lambda instrument: address(instrument.customer),
+    link=lambda instrument: page_address(instrument.customer),
 )
 _DUE_DATE = ListColumn(Instrument.LABELS["due_on"], lambda instrument: instrument.due_on)
 
@@ -97,7 +97,7 @@ def _range_link(part: StandardRange) -> str:
 
 
 def _statement_in_words(part: StandardRange) -> Text | Badge:
-    understanding = ranges.said_back(part)
+    understanding = ranges.understanding_of(part)
     if not understanding.fault:
         return understanding.in_full
     if understanding.choices:

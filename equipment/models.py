@@ -98,7 +98,7 @@ NEVER_PASSED = Text("期间核查未通过，此后没有通过的核查或校�
 OWN_REASONS = (FAILED_CHECK, RECALL_OPENED, NEVER_PASSED)
 
 
-def stored(reason: Text) -> str:
+def reason_as_stored(reason: Text) -> str:
     """A reason is kept as one string, so the product's own carry both languages."""
     return f"{reason.zh} / {reason.en}"
 
@@ -252,7 +252,7 @@ class StatusChange(Labelled):
     def why(self) -> Text | str:
         """The reason, in the reader's language where the product wrote it."""
         for own_reason in OWN_REASONS:
-            if stored(own_reason) == self.reason:
+            if reason_as_stored(own_reason) == self.reason:
                 return own_reason
         return self.reason
 

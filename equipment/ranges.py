@@ -12,12 +12,12 @@ from common.db.validation import validate
 from common.errors import Refusal, located, require_known
 from common.text import Text, in_chinese, quoted, say
 from equipment.models import StandardRange
-from procedures.metrology.conversion import onto
+from procedures.metrology.conversion import value_on_scale_of
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.statements.accuracy import statement
 from procedures.metrology.statements.point import Base
-from procedures.metrology.statements.understanding import Understanding, ends_of, not_understood, understand_on
-from procedures.metrology.typed.readings import quantity, split
+from procedures.metrology.statements.understanding import Understanding, ends_of, not_understood, understand_over_range
+from procedures.metrology.typed.readings import quantity, split_number
 from procedures.metrology.typed.spans import Span, span
 from procedures.metrology.units import Dimension, Quantity
 
@@ -39,7 +39,7 @@ def _read_resolution(typed: str) -> Quantity | None:
     if not typed:
         return None
     resolution = quantity(typed)
-    _, unit = split(typed)
+    _, unit = split_number(typed)
     if resolution.value <= 0 or not unit:
         raise Refusal(_BAD_RESOLUTION)
     return resolution
@@ -60,9 +60,9 @@ def is_same_range(typed: str, other: str) -> bool:
         return typed == other
     if first.dimension != second.dimension:
         return False
-    if onto(first.quantity(first.low), second.unit) != second.low:
+    if value_on_scale_of(first.quantity(first.low), second.unit) != second.low:
         return False
-    return onto(first.quantity(first.high), second.unit) == second.high
+    return value_on_scale_of(first.quantity(first.high), second.unit) == second.high
 
 
 def range_dimension(typed: str) -> Dimension | None:
@@ -84,17 +84,17 @@ def _understand(
         except Refusal as statement_fault:
             return not_understood(statement_fault)
         return Understanding(fault=range_fault.message)
-    return understand_on(accuracy, ends)
+    return understand_over_range(accuracy, ends)
 
 
-def said_back(part: StandardRange) -> Understanding:
+def understanding_of(part: StandardRange) -> Understanding:
     """How its statement is understood, with its size at both ends of the range."""
     class_of = _BASES.get(part.class_of)
     return _understand(part.accuracy, part.range, part.resolution, class_of, in_chinese())
 
 
 def _require_understood(part: StandardRange) -> None:
-    understanding = said_back(part)
+    understanding = understanding_of(part)
     if understanding.choices:
         with located("accuracy"):
             raise Ambiguous(part.accuracy, understanding.choices, understanding.why)

@@ -21,7 +21,7 @@ from equipment.models import (
     InterimCheck,
     Standard,
     StatusChange,
-    stored,
+    reason_as_stored,
 )
 
 LIFTING_A_QUARANTINE = rule("lifting-a-quarantine", "stop", __name__)
@@ -163,6 +163,6 @@ def record_interim_check(actor: User, check: InterimCheck) -> None:
     check.by = actor
     audit.save(actor, check, Text("期间核查", "Interim check"), under=check.standard)
     if not check.passed:
-        reason = stored(FAILED_CHECK)
+        reason = reason_as_stored(FAILED_CHECK)
         quarantine = StatusChange(standard=check.standard, status=QUARANTINED, since=check.checked_on, reason=reason)
         store_status(actor, quarantine)

@@ -22,7 +22,7 @@ def in_force(day: date) -> QuerySet[Capability]:
     return Capability.objects.exclude(valid_from__gt=day).exclude(valid_until__lt=day).order_by("pk")
 
 
-def capabilities(key: str, day: date | None = None) -> dict[str, list[document.CapabilityData]]:
+def cmcs_by_item(key: str, day: date | None = None) -> dict[str, list[document.CapabilityData]]:
     """A procedure's CMCs on that day, or today, by item."""
     if day is None:
         day = Lab.get().today()

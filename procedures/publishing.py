@@ -16,7 +16,7 @@ from common.text import Text, quoted
 from procedures.capabilities import store_capability
 from procedures.engine import loader, said_back
 from procedures.engine.calculation import claims, document
-from procedures.engine.file_statements import one_of
+from procedures.engine.file_statements import unit_quantity
 from procedures.engine.schema import Procedure
 from procedures.engine.worked_examples import run_examples
 from procedures.metrology.statements.accuracy import statement
@@ -60,13 +60,13 @@ def latest_version(key: str) -> ProcedureVersion | None:
     return ProcedureVersion.objects.filter(key=key).order_by("-version").first()
 
 
-def in_use() -> dict[str, ProcedureVersion]:
+def versions_in_use() -> dict[str, ProcedureVersion]:
     retired = set(ProcedureSetting.objects.filter(retired=True).values_list("key", flat=True))
     return {version.key: version for version in latest_versions() if version.key not in retired}
 
 
-def current(key: str) -> ProcedureVersion:
-    versions = in_use()
+def current_version(key: str) -> ProcedureVersion:
+    versions = versions_in_use()
     with located("procedure"):
         require_known(key, versions)
     return versions[key]
@@ -113,7 +113,7 @@ def discard_draft(actor: User, draft: ProcedureDraft) -> None:
     audit.delete(actor, draft, Text("删除草稿", "Discarded the draft"))
 
 
-def publishable(source: str) -> Procedure:
+def parse_publishable(source: str) -> Procedure:
     """The procedure in this file, or a refusal with every reason why it cannot be published."""
     procedure = loader.parse_new(source)
     faults: list[Refusal] = []
@@ -134,7 +134,7 @@ def publishable(source: str) -> Procedure:
 @writing()
 def publish(actor: User, draft: ProcedureDraft) -> ProcedureVersion:
     require(actor, Role.MANAGER)
-    procedure = publishable(draft.source)
+    procedure = parse_publishable(draft.source)
     version = ProcedureVersion.objects.create(
         key=procedure.key, version=procedure.version, source=draft.source, published_by=actor
     )
@@ -147,7 +147,7 @@ def publish(actor: User, draft: ProcedureDraft) -> ProcedureVersion:
 
 def save_capability(actor: User, capability: Capability) -> None:
     require(actor, Role.MANAGER)
-    items = current(capability.key).definition.items
+    items = current_version(capability.key).definition.items
     with located("item"):
         require_known(capability.item, items)
     item = items[capability.item]
@@ -159,5 +159,5 @@ def save_capability(actor: User, capability: Capability) -> None:
         accuracy = statement(capability.uncertainty)
         top = said_back.capability_ends(item, capability.range)[-1]
         accuracy.settled(top)
-        claims.least_uncertainty(stated, item, extent.quantity(extent.high), one_of(item, item.main_result))
+        claims.least_uncertainty(stated, item, extent.quantity(extent.high), unit_quantity(item, item.main_result))
     store_capability(actor, capability)

@@ -31,5 +31,5 @@ class StatementInput(forms.TextInput):
         return super().render(name, value, attrs, renderer) + said_back
 
 
-def answer(request: HttpRequest, understanding: Understanding | None) -> HttpResponse:
+def said_back_response(request: HttpRequest, understanding: Understanding | None) -> HttpResponse:
     return render(request, SAID_BACK, {"said": understanding})

@@ -7,7 +7,7 @@ import re
 from django.db.models import Q, QuerySet
 
 from common.text import Text
-from common.web.listing import ListColumn, address
+from common.web.listing import ListColumn, page_address
 from equipment import search
 from equipment.models import Instrument
 from procedures.models import PROCEDURE
@@ -16,7 +16,7 @@ from records.models import Record
 _RECORD_NUMBER = re.compile(r"[Rr](?P<pk>[0-9]{6,9})")
 
 COLUMNS = [
-    ListColumn(Text("记录编号", "Record"), str, address),
+    ListColumn(Text("记录编号", "Record"), str, page_address),
     ListColumn(Instrument.LABELS["name"], lambda record: record.instrument.name),
     ListColumn(Instrument.LABELS["serial_number"], lambda record: record.instrument.serial_number),
     ListColumn(Instrument.LABELS["customer"], lambda record: record.instrument.customer),
@@ -36,7 +36,7 @@ def records() -> QuerySet[Record]:
     )
 
 
-def matching(words: str) -> Q:
+def search_condition(words: str) -> Q:
     by_instrument = search.instruments(words, "instrument__")
     record_number = _RECORD_NUMBER.fullmatch(words)
     if record_number:

@@ -8,7 +8,7 @@ from calibration_lab.demo import equipment as demo_standards
 from calibration_lab.demo import readings as demo_readings
 from certificates import issuing
 from certificates.models import DocumentKind
-from certificates.rendering import documents, pending
+from certificates.rendering import issued_files, pending
 from equipment import services as register
 from equipment.models import Customer, Instrument, Standard
 from procedures.engine.calculation.document import ItemData
@@ -148,4 +148,4 @@ def sheet(record):
 
 def rendered(certificate, kind=DocumentKind.CERTIFICATE):
     pending.render_documents(certificate.pk)
-    return documents.stored(certificate, kind)[0]
+    return issued_files.read_issued(certificate, kind)[0]

@@ -37,9 +37,9 @@ def flush_past_the_triggers():
     original = flush.Command.handle
 
     def handle(self, **options):
-        triggers.remove(connection, triggers.declared())
+        triggers.remove(connection, triggers.declared_guards())
         original(self, **options)
-        triggers.install(connection, triggers.declared())
+        triggers.install(connection, triggers.declared_guards())
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(flush.Command, "handle", handle)

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from common.errors import Refusal, path
+from common.errors import Refusal, format_place
 
 ROOT = Path(__file__).parent.parent
 PACKAGES = ("accounts", "calibration_lab", "certificates", "common", "equipment", "procedures", "records")
@@ -59,8 +59,8 @@ def refused(words, at=None):
     with pytest.raises(Refusal) as caught:
         yield caught
     each = caught.value.each()
-    fitting = [one for one in each if re.search(words, one.message.en) and at in (None, path(one.place))]
-    assert fitting, [(path(one.place), one.message.en) for one in each]
+    fitting = [one for one in each if re.search(words, one.message.en) and at in (None, format_place(one.place))]
+    assert fitting, [(format_place(one.place), one.message.en) for one in each]
     assert re.search(r"[\u4e00-\u9fff]", fitting[0].message.zh)
 
 

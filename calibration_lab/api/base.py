@@ -18,7 +18,7 @@ from accounts.access import require
 from accounts.middleware import status_of
 from accounts.models import Role, User
 from accounts.passwords import token_holder
-from common.errors import Refusal, path, refuse
+from common.errors import Refusal, format_place, refuse
 from common.files.json_toml import read_json
 from common.text import Text
 from common.web.listing import PAGE_SIZE
@@ -57,7 +57,7 @@ class ByRole(permissions.BasePermission):
         return True
 
 
-class Pages(pagination.CursorPagination):
+class CursorPages(pagination.CursorPagination):
     ordering = "-id"
     page_size = PAGE_SIZE
     page_size_query_param = "page_size"
@@ -93,7 +93,7 @@ def id_filter(field: str) -> django_filters.NumberFilter:
 
 
 def _error_json(refusal: Refusal) -> dict[str, Any]:
-    error: dict[str, Any] = {"place": path(refusal.place), "message": str(refusal.message)}
+    error: dict[str, Any] = {"place": format_place(refusal.place), "message": str(refusal.message)}
     if refusal.rule:
         error["rule"] = refusal.rule
     if isinstance(refusal, Ambiguous):
@@ -109,7 +109,7 @@ class Readable(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Generi
     permission_classes = [ByRole]
     parser_classes = [ExactJson]
     renderer_classes = [renderers.JSONRenderer]
-    pagination_class = Pages
+    pagination_class = CursorPages
     filter_backends = [DjangoFilterBackend]
 
     def handle_exception(self, error: Exception) -> Response:

@@ -17,7 +17,7 @@ from calibration_lab.api.base import Readable, id_filter, search_filter
 from certificates import listing
 from certificates.delivery import copies
 from certificates.models import STATUSES, Certificate, DocumentKind
-from certificates.rendering import documents
+from certificates.rendering import issued_files
 from common.files import downloads
 
 
@@ -55,7 +55,7 @@ def _with_status(certificates: QuerySet[Certificate], name: str, status: str) ->
 
 
 class CertificateFilter(django_filters.FilterSet):
-    q = search_filter(listing.matching)
+    q = search_filter(listing.search_condition)
     customer = id_filter("customer")
     instrument = id_filter("instrument")
     number = django_filters.CharFilter()
@@ -96,7 +96,7 @@ class Certificates(Readable):
         return listing.certificates(self.actor)
 
     def _file(self, kind: DocumentKind) -> HttpResponse:
-        content, name, media_type = documents.stored(self.get_object(), kind)
+        content, name, media_type = issued_files.read_issued(self.get_object(), kind)
         return downloads.download(content, name, media_type)
 
     def _copy(self, kind: DocumentKind) -> HttpResponse:

@@ -27,17 +27,17 @@ class Reference(serializers.PrimaryKeyRelatedField):
         super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=MAX_ID), **options)
 
 
-class Fields(serializers.ModelSerializer):
+class RegisterSerializer(serializers.ModelSerializer):
     serializer_related_field = Reference
 
 
-class CustomerSerializer(Fields):
+class CustomerSerializer(RegisterSerializer):
     class Meta:
         model = Customer
         fields = ["id", *Customer.LABELS]
 
 
-class InstrumentSerializer(Fields):
+class InstrumentSerializer(RegisterSerializer):
     class Meta:
         model = Instrument
         fields = ["id", *Instrument.LABELS]
@@ -56,7 +56,7 @@ class UnderstoodSerializer(serializers.Serializer):
     choices = serializers.ListField(child=serializers.CharField(), help_text="The readings of an ambiguous one.")
 
 
-class RangeSerializer(Fields):
+class RangeSerializer(RegisterSerializer):
     understood = serializers.SerializerMethodField()
     use = serializers.SerializerMethodField(help_text="What a record's use.ROLE cell takes to choose this function.")
 
@@ -66,7 +66,7 @@ class RangeSerializer(Fields):
 
     @extend_schema_field(UnderstoodSerializer)
     def get_understood(self, part: StandardRange) -> dict[str, Any]:
-        understanding = ranges.said_back(part)
+        understanding = ranges.understanding_of(part)
         problem = understanding.fault or understanding.caveat
         return {
             "words": str(understanding.words) if understanding.words else None,
@@ -79,13 +79,13 @@ class RangeSerializer(Fields):
         return choice_of(part.standard, part.function)
 
 
-class StandardCertificateSerializer(Fields):
+class StandardCertificateSerializer(RegisterSerializer):
     class Meta:
         model = StandardCertificate
         fields = ["id", "number", "issuer", "valid_from", "valid_until", "revoked", "is_namesake"]
 
 
-class StandardSerializer(Fields):
+class StandardSerializer(RegisterSerializer):
     status = serializers.SerializerMethodField()
     ranges = RangeSerializer(many=True, read_only=True)
     certificates = StandardCertificateSerializer(many=True, read_only=True)

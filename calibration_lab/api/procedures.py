@@ -94,5 +94,5 @@ class Procedures(Readable):
     def get_queryset(self) -> QuerySet[ProcedureVersion]:
         if self.actor.is_anonymous:  # The schema is being drawn up.
             return self.queryset
-        ids_in_use = [version.pk for version in publishing.in_use().values()]
+        ids_in_use = [version.pk for version in publishing.versions_in_use().values()]
         return ProcedureVersion.objects.filter(pk__in=ids_in_use)

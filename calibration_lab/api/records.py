@@ -110,7 +110,7 @@ class SignatureSerializer(serializers.Serializer):
 
 
 class RecordFilter(django_filters.FilterSet):
-    q = search_filter(listing.matching)
+    q = search_filter(listing.search_condition)
     state = django_filters.ChoiceFilter(choices=[(state.value, state.value) for state in State])
     instrument = id_filter("instrument")
     customer = id_filter("instrument__customer")

@@ -145,7 +145,7 @@ def _restore(archive: zipfile.ZipFile, manifest: Manifest) -> None:
     if _has_data():
         raise refuse("只能恢复到空的实验室，而这里已有数据。", "Restore wants an empty lab, and this one has data.")
     executor.migrate(targets)
-    guards = triggers.declared(manifest.migrations)
+    guards = triggers.declared_guards(manifest.migrations)
     with writing():
         triggers.remove(connection, guards)
         _load_tables(archive, manifest, executor.loader.project_state(targets).apps)

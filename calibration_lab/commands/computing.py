@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from calibration_lab.cli import Output
-from common.errors import Refusal, Refusals, located, path, require_known
+from common.errors import Refusal, Refusals, format_place, located, require_known
 from common.files.json_toml import read_json, read_model
-from common.files.tabular import decode
+from common.files.text_encoding import decode
 from common.text import Text, say
 from procedures.engine import loader
 from procedures.engine.calculation import output, record
@@ -54,7 +54,7 @@ def _result_lines(calculation: Calculation) -> Iterator[object]:
     if calculation.verdict:
         yield Text("判定：", "Verdict: ") + OUTCOMES[calculation.verdict]
     for problem in calculation.problems:
-        yield WARNING + f"{path(problem.place)}: " + problem.message
+        yield WARNING + f"{format_place(problem.place)}: " + problem.message
 
 
 def calculate(arguments: Namespace) -> Output:
@@ -80,7 +80,7 @@ def _budget_lines(evaluation: budgets.EvaluatedBudget, unit: str) -> Iterator[ob
         yield f"{line.input.names[0]:<8} {figures} {line.component.title}"
 
     combined = f"uc = {brief(evaluation.budget.uc, 4)}"
-    dof = output.finite(evaluation.budget.dof)
+    dof = output.finite_or_none(evaluation.budget.dof)
     if dof:
         combined += f", ν_eff = {dof:.1f}"
     yield combined

@@ -20,7 +20,7 @@ _BACKED_UP = Text("已备份到 {file}（{n} 个文件）。", "Backed up to {fi
 def demo(arguments: Namespace) -> Output:
     pdf.engine()  # Refuses now if no PDF can be made, before anything is stored.
     database.migrate()
-    summary = story.fill_or_recall()
+    summary = story.fill_or_describe()
     lines: list[object] = [
         Text("演示实验室已就绪。登录账户：", "The demo lab is ready. Its logins:"),
         Text("  角色       用户名      密码", "  Role       Username    Password"),

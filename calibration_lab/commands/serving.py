@@ -22,7 +22,7 @@ from certificates.rendering import pdf
 from common.errors import Refusal
 from common.files import uploads
 from common.text import Text
-from procedures.metrology.formulas.arithmetic import uncertain
+from procedures.metrology.formulas.arithmetic import uncertain_numbers
 
 THREADS = 8
 _CANNOT_LISTEN = Text("无法监听 {host}:{port}：{cause}", "Cannot listen on {host}:{port}: {cause}")
@@ -72,7 +72,7 @@ def _announce(address: str, setup_link: str | None, *, as_json: bool) -> None:
 def serve(arguments: Namespace) -> Output:
     pdf.engine()  # Refuses now if no PDF can be made, rather than at the first certificate.
     database.migrate()
-    uncertain()  # Loaded now, so that the first reading does not wait for it.
+    uncertain_numbers()  # Loaded now, so that the first reading does not wait for it.
     server = _listen(arguments.host, arguments.port)
     address = _address_of(server, arguments)
     setup_link = _first_manager_link(address)

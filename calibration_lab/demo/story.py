@@ -27,7 +27,7 @@ from procedures.models import Capability, Worksheet
 from procedures.uncertainty import worksheets
 from records.checking.findings import Assessment
 from records.checking.standards import choice_of
-from records.entry import creation, editing
+from records.entry import creation, editing, suggested_points
 from records.files import attachments
 from records.models import Record
 from records.report import build, fingerprint
@@ -219,7 +219,7 @@ class Demo:
 
         draft = self.enter(machine, SHORT, days_ago=0, only=["current"])
         layout = {"channel": "1-2", "range": "10", "resolution": "0.001"}
-        creation.lay_out_points(self.technician, draft, "voltage", layout)
+        suggested_points.lay_out_points(self.technician, draft, "voltage", layout)
 
     def other_procedures(self) -> None:
         self._crush_machine()
@@ -323,7 +323,7 @@ def _fill_empty_lab() -> Demo:
     return demo
 
 
-def fill_or_recall() -> dict[str, Any]:
+def fill_or_describe() -> dict[str, Any]:
     """A lab that the demo filled before is only described again."""
     logins_file = storage.folder("keys") / "demo-logins.json"
     with writing():

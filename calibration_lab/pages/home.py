@@ -40,7 +40,7 @@ _STATEMENTS_TO_REVIEW = Text(
 
 
 def _open_recalls() -> Iterator[Panel]:
-    still_open = list(recalls.open_ones())
+    still_open = list(recalls.recalls_in_progress())
     if still_open:
         panel = panel_of(Text("进行中的追溯调查", "Open recalls"), still_open, OPEN_RECALLS, reverse("recalls"))
         yield replace(panel, warning=_RECALLS_STILL_OPEN.format(n=len(still_open)))
@@ -87,7 +87,7 @@ def _standards_falling_due(today: date) -> Panel:
 
 def _latest_certificates(user: User) -> Panel:
     title = Text("最近的证书", "Latest certificates")
-    columns = [*certificates.OWN, certificates.DOWNLOAD]
+    columns = [*certificates.CUSTOMER_COLUMNS, certificates.DOWNLOAD]
     return panel_of(title, certificates.certificates(user), columns, reverse("certificates"))
 
 

@@ -38,11 +38,11 @@ def _panels(request: Request, words: str) -> Iterator[Panel]:
         instrument_columns = listing.INSTRUMENTS
         instruments_address = reverse("instruments")
     else:
-        certificate_columns = certificates.OWN
+        certificate_columns = certificates.CUSTOMER_COLUMNS
         instrument_columns = listing.OWN_INSTRUMENTS
         instruments_address = reverse("own-instruments")
 
-    issued = certificates.certificates(user).filter(certificates.matching(words))
+    issued = certificates.certificates(user).filter(certificates.search_condition(words))
     yield panel_of(Text("证书", "Certificates"), issued, certificate_columns, reverse("certificates") + query)
 
     instruments = instruments_for(user).filter(search.instruments(words)).order_by("-pk")
@@ -54,7 +54,7 @@ def _panels(request: Request, words: str) -> Iterator[Panel]:
     customers = _customers_named(words).order_by("-pk")
     yield panel_of(Text("客户", "Customers"), customers, listing.CUSTOMERS, reverse("customers") + query)
 
-    raw_records = records.records().filter(records.matching(words))
+    raw_records = records.records().filter(records.search_condition(words))
     yield panel_of(Text("原始记录", "Records"), raw_records, records.COLUMNS, reverse("records") + query)
 
     standards = standards_in_full().filter(search.standards(words)).order_by("number")

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from certificates.delivery import copies
 from certificates.models import Certificate, CopyKind, DocumentKind
-from certificates.rendering import documents, pending
+from certificates.rendering import issued_files, pending
 from common.files import downloads
 from common.text import Text, join
 
@@ -46,7 +46,7 @@ def _read_me(unfinished: list[Certificate]) -> str:
 
 
 def _add_file(archive: zipfile.ZipFile, certificate: Certificate, kind: DocumentKind | CopyKind) -> None:
-    content, name, _ = documents.stored(certificate, kind)
+    content, name, _ = issued_files.read_issued(certificate, kind)
     name = downloads.file_name(name)
     if name in archive.namelist():
         name = f"{certificate.pk}-{name}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from certificates.delivery import font_fault
 from certificates.models import Certificate, Document, DocumentKind
-from certificates.rendering import documents, pending
+from certificates.rendering import issued_files, pending
 from common.db.transactions import writing
 from common.errors import Refusal
 from common.text import Text
@@ -21,21 +21,21 @@ def is_needed(certificate: Certificate, kind: DocumentKind = DocumentKind.CERTIF
 
 
 def is_ready(certificate: Certificate, kind: DocumentKind) -> bool:
-    return certificate.documents.filter(kind=documents.COPY_OF[kind]).exclude(digest="").exists()
+    return certificate.documents.filter(kind=issued_files.COPY_OF[kind]).exclude(digest="").exists()
 
 
 def order(certificate: Certificate, kind: DocumentKind) -> None:
     """The copy is then pending like any document, so the sweep makes it if nothing else does."""
-    original, _, _ = documents.stored(certificate, kind)
+    original, _, _ = issued_files.read_issued(certificate, kind)
     if not font_fault.is_in(original):
         raise Refusal(_NEEDS_NO_COPY.format(number=certificate.number))
     with writing():
-        Document.objects.get_or_create(certificate=certificate, kind=documents.COPY_OF[kind])
+        Document.objects.get_or_create(certificate=certificate, kind=issued_files.COPY_OF[kind])
 
 
 def fetch(certificate: Certificate, kind: DocumentKind) -> tuple[bytes, str, str]:
-    """The copy of this kind of document, as `documents.stored` gives it."""
+    """The copy of this kind of document, as `issued_files.read_issued` gives it."""
     if not is_ready(certificate, kind):
         order(certificate, kind)
         pending.render_documents(certificate.pk)  # Here and now, since someone is waiting for it.
-    return documents.stored(certificate, documents.COPY_OF[kind])
+    return issued_files.read_issued(certificate, issued_files.COPY_OF[kind])

@@ -73,7 +73,7 @@ def examine_all() -> None:
         _examine(entry)
 
 
-def waiting() -> QuerySet[EarlierStatement]:
+def waiting_entries() -> QuerySet[EarlierStatement]:
     examine_all()
     open_entries = EarlierStatement.objects.filter(progress=Progress.OPEN).order_by("pk")
     _note_rewritten(list(open_entries.only("source", "subject", "held")))
@@ -83,12 +83,12 @@ def waiting() -> QuerySet[EarlierStatement]:
 def waiting_count() -> int:
     """One query, where nothing waits."""
     unsettled = EarlierStatement.objects.filter(progress__in=(Progress.UNEXAMINED, Progress.OPEN))
-    return waiting().count() if unsettled.exists() else 0
+    return waiting_entries().count() if unsettled.exists() else 0
 
 
 def _require_waiting(actor: User, entry: EarlierStatement) -> None:
     require(actor, Role.MANAGER)
-    if not waiting().filter(pk=entry.pk).exists():
+    if not waiting_entries().filter(pk=entry.pk).exists():
         raise refuse("此项已经处理过了。", "This one has already been dealt with.")
     entry.refresh_from_db()
 

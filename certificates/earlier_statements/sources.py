@@ -16,10 +16,10 @@ from common.text import Text, as_text, say
 from equipment import ranges
 from equipment.models import StandardRange
 from procedures import publishing
-from procedures.engine import rereading, said_back
+from procedures.engine import notation_changes, said_back
 from procedures.engine.calculation.figures import RowFigures
 from procedures.engine.calculation.record import calculate
-from procedures.engine.rereading import NotationChange
+from procedures.engine.notation_changes import NotationChange
 from procedures.engine.schema import Item
 from procedures.metrology.statements.settling import GRADE
 from procedures.metrology.statements.understanding import Understanding
@@ -63,7 +63,7 @@ def _units_served(part: StandardRange) -> set[str]:
         document = json.loads(text)["document"]
         for key in document["items"]:
             item = versions[version_id].definition.items[key]
-            units |= rereading.served_units(item, _roles_served(part, document, key))
+            units |= notation_changes.served_units(item, _roles_served(part, document, key))
     return units
 
 
@@ -81,7 +81,7 @@ def _ready_choices(understanding: Understanding) -> tuple[str, ...]:
     return () if understanding.why == GRADE else understanding.choices
 
 
-class Stored:
+class StatementSource:
     """One place where statements are stored. A subject is the range, CMC, row or procedure version that holds one."""
 
     subjects: QuerySet[Any]
@@ -112,7 +112,7 @@ class Stored:
         raise refuse("此项不能在这里改写。", "This one cannot be rewritten here.")
 
 
-class RangeStatements(Stored):
+class RangeStatements(StatementSource):
     subjects = StandardRange.objects.select_related("standard")
     fields = ("range", "accuracy", "resolution", "class_of")
 
@@ -122,7 +122,7 @@ class RangeStatements(Stored):
     def changes(self, part: StandardRange) -> list[NotationChange]:
         procedures = [version.definition for version in ProcedureVersion.objects.all()]
         units = _units_served(part)
-        return rereading.of_range(part.accuracy, part.range, part.resolution, part.class_of, procedures, units)
+        return notation_changes.of_range(part.accuracy, part.range, part.resolution, part.class_of, procedures, units)
 
     def certificates_using(self, part: StandardRange, changes: list[NotationChange], issued: Certificates) -> list[int]:
         candidates = issued.filter(record__standard_uses__standard=part.standard_id)
@@ -132,14 +132,14 @@ class RangeStatements(Stored):
         return reverse("standard-range", args=[part.standard_id, part.pk])
 
     def choices(self, part: StandardRange) -> tuple[str, ...]:
-        return _ready_choices(ranges.said_back(part))
+        return _ready_choices(ranges.understanding_of(part))
 
     def rewrite(self, actor: User, part: StandardRange, choice: str) -> None:
         part.accuracy = choice
         ranges.save_range(actor, part)
 
 
-class CapabilityStatements(Stored):
+class CapabilityStatements(StatementSource):
     subjects = Capability.objects.all()
     fields = ("range", "uncertainty")
 
@@ -157,7 +157,7 @@ class CapabilityStatements(Stored):
 
     def changes(self, cmc: Capability) -> list[NotationChange]:
         item = self._latest_item(cmc)
-        return rereading.of_capability(item, cmc.range, cmc.uncertainty) if item else []
+        return notation_changes.of_capability(item, cmc.range, cmc.uncertainty) if item else []
 
     def certificates_using(self, cmc: Capability, changes: list[NotationChange], issued: Certificates) -> list[int]:
         ids = []
@@ -174,14 +174,14 @@ class CapabilityStatements(Stored):
         item = self._latest_item(cmc)
         if item is None:
             return ()
-        return _ready_choices(said_back.capability(item, cmc.range, cmc.uncertainty))
+        return _ready_choices(said_back.of_capability(item, cmc.range, cmc.uncertainty))
 
     def rewrite(self, actor: User, cmc: Capability, choice: str) -> None:
         cmc.uncertainty = choice
         publishing.save_capability(actor, cmc)
 
 
-class ComponentStatements(Stored):
+class ComponentStatements(StatementSource):
     subjects = Row.objects.select_related("record__procedure").defer("record__frozen")
     fields = ("of", "accuracy", "deleted")
 
@@ -205,7 +205,7 @@ class ComponentStatements(Stored):
             figures = calculate(procedure, document).items.get(row.item)
             return figures.rows if figures else []
 
-        return rereading.of_limit(item, quantity, row.cells["accuracy"], calculate_rows)
+        return notation_changes.of_limit(item, quantity, row.cells["accuracy"], calculate_rows)
 
     def certificates_using(self, row: Row, changes: list[NotationChange], issued: Certificates) -> list[int]:
         return list(issued.filter(record=row.record_id).values_list("pk", flat=True))
@@ -217,14 +217,14 @@ class ComponentStatements(Stored):
         return row.record.get_absolute_url()
 
 
-class ProcedureStatements(Stored):
+class ProcedureStatements(StatementSource):
     subjects = ProcedureVersion.objects.all()
 
     def title(self, version: ProcedureVersion) -> Text:
         return version.definition.title + f" ({version})"
 
     def changes(self, version: ProcedureVersion) -> list[NotationChange]:
-        return rereading.of_procedure(version.definition)
+        return notation_changes.of_procedure(version.definition)
 
     def certificates_using(
         self, version: ProcedureVersion, changes: list[NotationChange], issued: Certificates
@@ -241,7 +241,7 @@ class ProcedureStatements(Stored):
         return version.get_absolute_url()
 
 
-SOURCES: dict[str, Stored] = {
+SOURCES: dict[str, StatementSource] = {
     Source.RANGE: RangeStatements(),
     Source.CAPABILITY: CapabilityStatements(),
     Source.COMPONENT: ComponentStatements(),

@@ -10,16 +10,17 @@ from typing import Any
 import segno
 from django.utils.safestring import SafeString, mark_safe
 
-from certificates.models import FILES, Certificate, CopyKind, Document, DocumentKind
+from certificates.models import Certificate, DocumentKind
 from certificates.rendering import dcc, pdf, signing
+from certificates.rendering.issued_files import (
+    file_ending,
+    read_issued,
+)
 from certificates.snapshot import Snapshot
-from common.errors import Refusal
 from common.files.storage import sha256
 from common.text import Text
 from records.cells import VERDICTS
 
-COPY_OF = {DocumentKind.CERTIFICATE: CopyKind.CERTIFICATE, DocumentKind.RECORD: CopyKind.RECORD}
-ORIGINAL_OF: dict[str, DocumentKind] = {copy: kind for kind, copy in COPY_OF.items()}
 RAW_RECORD = Text("原始记录", "Raw Record")
 DRAFT = Text("草稿", "Draft")
 INTERVAL = Text(
@@ -36,16 +37,8 @@ SIGNERS = [
 _ROOMY_COVER = 170
 _ROOMY_LAB_NAME = 14
 
-STILL_BEING_MADE = Text(
-    "证书 {number} 的文件还在生成，请稍后再试。", "The file of {number} is still being made; try again shortly."
-)
-DAMAGED = Text(
-    "证书 {number} 的文件缺失或已损坏，请实验室从备份恢复。",
-    "The file of {number} is missing or damaged; the lab must restore it from a backup.",
-)
 
-
-def produce(snapshot: Snapshot, kind: DocumentKind) -> bytes:
+def produce_file(snapshot: Snapshot, kind: DocumentKind) -> bytes:
     if kind == DocumentKind.DCC:
         return dcc.build(snapshot)
     return signing.sign(unsigned_pdf(snapshot, kind), snapshot.lab.name)
@@ -61,7 +54,7 @@ def unsigned_pdf(snapshot: Snapshot, kind: DocumentKind) -> bytes:
 
 def produce_copy(certificate: Certificate, kind: DocumentKind) -> bytes:
     """It carries the DCC that the issued file carries, not one that today's code would build."""
-    original, _, _ = stored(certificate, kind)
+    original, _, _ = read_issued(certificate, kind)
     snapshot = certificate.facts
     template, context = context_of(snapshot, kind)
     context["copy_of"] = {"name": certificate.number + file_ending(kind), "digest": sha256(original)}
@@ -133,27 +126,3 @@ def _embedded_dcc(content: bytes) -> bytes:
 
     associated_files = PdfFileReader(io.BytesIO(content)).root["/AF"]
     return associated_files[0]["/EF"]["/F"].data
-
-
-def stored(certificate: Certificate, kind: DocumentKind | CopyKind) -> tuple[bytes, str, str]:
-    """The issued bytes, a file name and the media type. A damaged file is never handed out."""
-    document = Document.objects.get(certificate=certificate, kind=kind)
-    if not document.digest:
-        raise Refusal(STILL_BEING_MADE.format(number=certificate.number))
-    content = document.path.read_bytes() if document.path.is_file() else b""
-    if sha256(content) != document.digest:
-        raise Refusal(DAMAGED.format(number=certificate.number))
-    _, media_type = FILES[kind]
-    status = "" if certificate.status == "valid" else f"({certificate.badge})"
-    return content, f"{certificate.number}{status}{file_ending(kind)}", media_type
-
-
-def file_ending(kind: DocumentKind | CopyKind) -> str:
-    """Of the file's name, after the number."""
-    if kind in ORIGINAL_OF:
-        original = file_ending(ORIGINAL_OF[kind]).removesuffix(".pdf")
-        return f"{original}-{Text('副本', 'copy')}.pdf"
-    if kind == DocumentKind.CERTIFICATE:
-        return ".pdf"
-    file_name, _ = FILES[kind]
-    return f"-{file_name}"

@@ -74,13 +74,13 @@ def font_files(text: str) -> dict[str, bytes]:
     allotted, _ = fonts.allot(f"{text}\n{_GENERATED}")
     # A font needs the selectors to keep its special shapes, and the spaces since Pango changes no font for one.
     everywhere = {character for character in text + _GENERATED if character.isspace() or fonts.is_selector(character)}
-    chinese = allotted.pop(fonts.bundled(fonts.SERIF))
+    chinese = allotted.pop(fonts.bundled_font(fonts.SERIF))
     in_italic = set(text) & fonts.repertoire(fonts.ITALIC)
     letters = {character for character in in_italic if _is_letter_or_mark(character)}
     files = {
-        "Serif": fonts.bundled(fonts.SERIF).cut(chinese | everywhere),
-        "Sans": fonts.bundled(fonts.SANS).cut(chinese | everywhere),
-        "Italic": fonts.bundled(fonts.ITALIC).cut(letters | everywhere),
+        "Serif": fonts.bundled_font(fonts.SERIF).cut(chinese | everywhere),
+        "Sans": fonts.bundled_font(fonts.SANS).cut(chinese | everywhere),
+        "Italic": fonts.bundled_font(fonts.ITALIC).cut(letters | everywhere),
     }
     # The Latin font is the first, as the page margins expect: the italic has the same letters.
     fallbacks = sorted(allotted, key=lambda font: font.path != fonts.LATIN)
@@ -118,7 +118,7 @@ def _require_every_glyph(document: Any) -> None:
     """Layout has the last word on what was printed, so no blank box leaves unseen."""
     missing = {chr(code) for font in document.fonts.values() for code in font.missing}
     if missing:
-        raise fonts.CHARACTERS_PRINT.refusal(fonts.name_lacking(sorted(missing)))
+        raise fonts.CHARACTERS_PRINT.refusal(fonts.describe_lacking(sorted(missing)))
 
 
 def _drop_empty_strings(pdf: Any) -> None:
@@ -177,7 +177,7 @@ def render(
     weasyprint = engine()
     source = fonts.as_printed(markup(template, context))
     text = html.unescape(_HTML_TAG.sub("\n", source))
-    fault = fonts.unprintable(text)
+    fault = fonts.why_unprintable(text)
     if fault:
         raise fonts.CHARACTERS_PRINT.refusal(fault)
     with turn_to_render(), _font_configuration() as configuration:

@@ -11,7 +11,7 @@ from django.db.models import F, QuerySet
 from accounts import audit
 from certificates.mail import announce_issue
 from certificates.models import FILES, Certificate, Document, DocumentKind
-from certificates.rendering import documents
+from certificates.rendering import documents, issued_files
 from common.db.background import after_commit
 from common.db.transactions import writing
 from common.errors import Refusal
@@ -53,9 +53,9 @@ def _count_attempt(document: Document) -> bool:
 
 
 def _produce(certificate: Certificate, kind: str) -> bytes:
-    if kind in documents.ORIGINAL_OF:
-        return documents.produce_copy(certificate, documents.ORIGINAL_OF[kind])
-    return documents.produce(certificate.facts, DocumentKind(kind))
+    if kind in issued_files.ORIGINAL_OF:
+        return documents.produce_copy(certificate, issued_files.ORIGINAL_OF[kind])
+    return documents.produce_file(certificate.facts, DocumentKind(kind))
 
 
 @writing()

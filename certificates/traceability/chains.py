@@ -67,7 +67,7 @@ def chain(standard: Standard, day: date, below: frozenset[int] = frozenset()) ->
 def link_in_house(actor: User, standard: Standard, number: str) -> StandardCertificate:
     """Enters one of this lab's own certificates in a standard's history."""
     require(actor, *STAFF)
-    certificate = identity.certificate_numbered(number)
+    certificate = identity.certificate_with_number(number)
     if certificate is None or certificate.status != "valid":
         raise Refusal(_NOT_A_VALID_CERTIFICATE.format(number=quoted(number)), ("number",))
     if not identity.is_certificate_of(certificate, standard):
@@ -88,10 +88,10 @@ def _of_another(certificate: Certificate, standard: Standard) -> Text:
 
 def _certificate_behind(entry: StandardCertificate) -> Certificate | None:
     """For an entry that is not yet linked: this lab's certificate that it stands for."""
-    certificate = identity.certificate_numbered(entry.number)
+    certificate = identity.certificate_with_number(entry.number)
     if certificate is None or identity.is_certificate_of(certificate, entry.standard):
         return certificate
-    if identity.names_lab(entry.issuer, Lab.get()):
+    if identity.mentions_lab(entry.issuer, Lab.get()):
         raise OWN_NUMBER.refusal(_of_another(certificate, entry.standard), at=("number",))
     on_file = StandardCertificate.objects.filter(pk=entry.pk, number=entry.number)
     if entry.is_namesake or on_file.exists():  # The lab's own numbers may have caught up with one on file.
@@ -100,7 +100,7 @@ def _certificate_behind(entry: StandardCertificate) -> Certificate | None:
 
 
 def _require_faithful(entry: StandardCertificate, certificate: Certificate) -> None:
-    if identity.folded(entry.number) != identity.folded(certificate.number):
+    if identity.fold_spelling(entry.number) != identity.fold_spelling(certificate.number):
         raise OWN_NUMBER.refusal(RENUMBERED.format(number=certificate.number), at=("number",))
     if entry.valid_from < certificate.calibrated_on:
         message = VALID_TOO_EARLY.format(number=certificate.number, day=certificate.calibrated_on)

@@ -28,4 +28,4 @@ def problems(assessment: Assessment) -> Iterator[Problem]:
         yield from in_house.problems(assessment.chosen[choice], place, assessment.lab)
     yield from corrections.problems(assessment, place_by_standard)
     for standard in identity.standards_that_are(assessment.record.instrument, assessment.lab):
-        yield from in_house.found_outside(assessment, standard)
+        yield from in_house.instrument_problems(assessment, standard)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from accounts.models import Lab
 from certificates.models import Certificate
 from certificates.traceability import identity
-from certificates.traceability.reliance import Reliance, behind_certificate
+from certificates.traceability.reliance import Reliance, reliances_behind
 from common.errors import Place
 from common.rules import rule
 from common.text import Text
@@ -48,6 +48,6 @@ def problems(reliance: Reliance, place: Place, lab: Lab) -> Iterator[Problem]:
 
 def require_independent(certificate: Certificate, standard: Standard) -> None:
     """Before a certificate of this lab is entered as the standard's."""
-    for reliance in behind_certificate(certificate):
+    for reliance in reliances_behind(certificate):
         if reliance.standard == standard:
             raise AGAINST_ITSELF.refusal(_circle_in_words(reliance), at=("number",))

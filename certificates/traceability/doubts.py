@@ -10,8 +10,8 @@ from django.db.models import Q, QuerySet
 from accounts.models import Lab
 from certificates.models import Certificate, Recall
 from certificates.traceability import corrections
-from certificates.traceability.recalls import affected, began_after_return, decisions_of, standing
-from certificates.traceability.reliance import Reliance, behind_certificate
+from certificates.traceability.recall_reach import affected_work, began_after_return, decisions_of, work_with_decision
+from certificates.traceability.reliance import Reliance, reliances_behind
 from common.errors import Place
 from common.rules import rule
 from common.text import Text, as_text, quoted, say
@@ -77,7 +77,7 @@ def _standard_in_words(reliance: Reliance) -> Text:
 def _is_cleared_in_recall(reliance: Reliance, recall: Recall) -> bool:
     """An in-house calibration that is found unaffected clears all that rests on it."""
     decisions = decisions_of(recall)
-    return any(standing(record, decisions).is_cleared for record in reliance.records)
+    return any(work_with_decision(record, decisions).is_cleared for record in reliance.records)
 
 
 def _recalls_over(reliance: Reliance) -> list[Recall]:
@@ -91,7 +91,7 @@ def _recalls_over(reliance: Reliance) -> list[Recall]:
 
 def _awaits_mending(assessment: Assessment, reliance: Reliance, recall: Recall) -> bool:
     """The decision to replace a certificate is not met by issuing the same one again."""
-    work = standing(assessment.record, decisions_of(recall))
+    work = work_with_decision(assessment.record, decisions_of(recall))
     if work.decision is not None or work.inherited is None:
         return False
     is_replacement = work.inherited.decision == "replace"
@@ -128,7 +128,7 @@ def _is_cleared_of(reliance: Reliance, quarantine: StatusChange) -> bool:
     for recall in _recalls_about(quarantine):
         decisions = decisions_of(recall)
         for record in reliance.records:
-            work = standing(record, decisions)
+            work = work_with_decision(record, decisions)
             if work.is_cleared and work.was_decided_after(quarantine):
                 return True
     return False
@@ -216,7 +216,7 @@ def _unexamined_work(quarantine: StatusChange) -> set[Record]:
     if not unexamined:
         return unexamined
     for recall in _recalls_about(quarantine):
-        for work in affected(recall):
+        for work in affected_work(recall):
             if not work.is_settled or work.was_decided_after(quarantine):
                 unexamined.discard(work.record)
     return unexamined
@@ -252,10 +252,10 @@ def unexamined_quarantines(today: date) -> Iterator[tuple[Standard, Text]]:
 def recalls_awaiting(certificate: Certificate) -> list[Recall]:
     """The open recalls that reach this certificate, by any chain, and have not settled it."""
     reaching: set[Recall] = set()
-    for reliance in behind_certificate(certificate):
+    for reliance in reliances_behind(certificate):
         reaching.update(_recalls_over(reliance))
     awaiting = []
     for recall in sorted(reaching, key=lambda recall: recall.pk):
-        if not recall.closed_on and not standing(certificate.record, decisions_of(recall)).is_settled:
+        if not recall.closed_on and not work_with_decision(certificate.record, decisions_of(recall)).is_settled:
             awaiting.append(recall)
     return awaiting

@@ -16,34 +16,34 @@ from records.report import sheet
 SEQUENCE_DIGITS = 9
 
 
-def folded(text: str) -> str:
+def fold_spelling(text: str) -> str:
     """Without case, width, spaces or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
 def shares_number(instrument: Instrument | sheet.PrintedInstrument, standard: Standard) -> bool:
-    number = folded(standard.number)
+    number = fold_spelling(standard.number)
     if not number:
         return False
-    return number == folded(instrument.serial_number) or number == folded(instrument.management_number)
+    return number == fold_spelling(instrument.serial_number) or number == fold_spelling(instrument.management_number)
 
 
 def _folded_names(lab: Lab) -> list[str]:
-    names = [folded(lab.name), folded(lab.name_en)]
+    names = [fold_spelling(lab.name), fold_spelling(lab.name_en)]
     return [name for name in names if name]
 
 
 def _contains_any(name: str, folded_names: list[str]) -> bool:
-    name = folded(name)
+    name = fold_spelling(name)
     return any(part in name for part in folded_names)
 
 
-def names_lab(name: str, lab: Lab) -> bool:
+def mentions_lab(name: str, lab: Lab) -> bool:
     return _contains_any(name, _folded_names(lab))
 
 
 def is_the_standard(instrument: Instrument, standard: Standard, lab: Lab) -> bool:
-    if shares_number(instrument, standard) and names_lab(instrument.customer.name, lab):
+    if shares_number(instrument, standard) and mentions_lab(instrument.customer.name, lab):
         return True
     links = InHouseLink.objects.filter(certificate__instrument=instrument, standard_certificate__standard=standard)
     return links.exists()
@@ -53,13 +53,13 @@ def standards_that_are(instrument: Instrument, lab: Lab) -> list[Standard]:
     if instrument.pk is None:  # the sample in a draft procedure's preview
         return []
     same_number = []
-    if names_lab(instrument.customer.name, lab):
+    if mentions_lab(instrument.customer.name, lab):
         same_number = [standard.pk for standard in Standard.objects.all() if shares_number(instrument, standard)]
     is_linked = Q(certificates__in_house__certificate__instrument=instrument)
     return list(Standard.objects.filter(is_linked | Q(pk__in=same_number)).distinct())
 
 
-def instruments_that_are(standard: Standard, lab: Lab) -> set[int]:
+def instrument_ids_of(standard: Standard, lab: Lab) -> set[int]:
     """Their ids."""
     lab_names = _folded_names(lab)
     owners = [name for name in Customer.objects.values_list("name", flat=True) if _contains_any(name, lab_names)]
@@ -86,12 +86,12 @@ def _sequences_in(number: str) -> set[int]:
     return sequences
 
 
-def certificate_numbered(typed: str) -> Certificate | None:
+def certificate_with_number(typed: str) -> Certificate | None:
     exact = Certificate.objects.filter(number=typed.strip()).first()
     if exact:
         return exact
-    number = folded(typed)
+    number = fold_spelling(typed)
     for candidate in Certificate.objects.filter(sequence__in=_sequences_in(number)).only("number"):
-        if folded(candidate.number) == number:
+        if fold_spelling(candidate.number) == number:
             return Certificate.objects.get(pk=candidate.pk)
     return None

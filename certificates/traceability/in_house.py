@@ -20,15 +20,15 @@ from equipment.models import Standard
 from equipment.status import last_known_good
 from procedures.engine.calculation import document
 from procedures.engine.calculation.budget_terms.standards import standard_term
-from procedures.engine.calculation.checks import functions
+from procedures.engine.calculation.checks import wrong_functions
 from procedures.engine.calculation.figures import Problem, Problems, RowFigures, breach
 from procedures.engine.calculation.verdicts import last_states
-from procedures.engine.comparison import Meaning, comparisons
+from procedures.engine.comparison import Meaning, comparisons_of
 from procedures.engine.schema import BudgetTerm, Function, Item, StandardRole
 from procedures.metrology.rounding import brief
 from procedures.metrology.units import unit
 from records.checking.findings import Assessment
-from records.checking.standards import Chosen, standard_id
+from records.checking.standards import ChosenStandard, standard_id
 from records.report.tables import values
 
 OUTSIDE_ITS_STATEMENT = rule("outside-its-stated-accuracy", "stop", __name__)
@@ -87,7 +87,7 @@ class _PointFinding:
 def _is_only(kind: Function, words: str) -> bool:
     """Whether the words plainly mean this kind, so that a role that needs the other would refuse them."""
     other: Function = "ac" if kind == "dc" else "dc"
-    return functions.mismatch(StandardRole(title=Text("", ""), function=(other,)), "", words) is not None
+    return wrong_functions.missing_function(StandardRole(title=Text("", ""), function=(other,)), "", words) is not None
 
 
 def _is_about(item: Item, function: str) -> bool:
@@ -128,7 +128,7 @@ def _finding_at(
 def _error_of(item: Item) -> tuple[str, bool] | None:
     """The result that is the item's error or correction, and whether it is a relative one."""
     meanings: dict[str, Meaning] = {}
-    for comparison in comparisons(item):
+    for comparison in comparisons_of(item):
         meanings.update(comparison.results)
     relative = [name for name, meaning in meanings.items() if meaning.startswith("relative")]
     point_dimension = unit(item.unit_of(item.point_name)).dimension
@@ -171,7 +171,7 @@ def _in_words(finding: _PointFinding, certificate: Certificate, standard: Standa
     return words.format(
         number=certificate.number,
         name=str(standard),
-        at=f"{values.printed(item, finding.row, item.point_name)} {symbol}",
+        at=f"{values.printed_value(item, finding.row, item.point_name)} {symbol}",
         found=f"{brief(size / factor, digits=3)} {symbol}",
         stated=finding.statement,
         allowed=f"{brief(finding.allowed / factor, digits=3)} {symbol}",
@@ -182,7 +182,7 @@ def _worst(findings: Iterable[_PointFinding]) -> _PointFinding | None:
     return max(findings, key=lambda finding: finding.share_of_allowed, default=None)
 
 
-def _linked_problem(chosen: Chosen, certificate: Certificate, place: Place) -> Problem | None:
+def _linked_problem(chosen: ChosenStandard, certificate: Certificate, place: Place) -> Problem | None:
     name = str(chosen.standard)
     if certificate.status != "valid":
         message = NO_LONGER_VALID.format(name=name, number=certificate.number, status=certificate.badge.words)
@@ -199,7 +199,7 @@ def _linked_problem(chosen: Chosen, certificate: Certificate, place: Place) -> P
 
 def own_certificates(standard: Standard, day: date, lab: Lab) -> list[Certificate]:
     """This lab's valid ones for the standard, linked or not, since an outside body last certified it. Latest first."""
-    instruments = identity.instruments_that_are(standard, lab)
+    instruments = identity.instrument_ids_of(standard, lab)
     if not instruments:
         return []
     last_from_outside = standard.certificates.filter(revoked=False, in_house=None, valid_from__lte=day).first()
@@ -208,7 +208,7 @@ def own_certificates(standard: Standard, day: date, lab: Lab) -> list[Certificat
     return list(own.filter(withdrawal=None, replacement=None).order_by("-calibrated_on", "-pk"))
 
 
-def _last_found_problem(chosen: Chosen, place: Place, lab: Lab) -> Problem | None:
+def _last_found_problem(chosen: ChosenStandard, place: Place, lab: Lab) -> Problem | None:
     """An error that this lab has found counts, whichever certificate the standard rests on."""
     for certificate in own_certificates(chosen.standard, chosen.day, lab):
         findings = list(_findings(Assessment(certificate.record), chosen.as_document()))
@@ -220,7 +220,7 @@ def _last_found_problem(chosen: Chosen, place: Place, lab: Lab) -> Problem | Non
     return None
 
 
-def problems(chosen: Chosen, place: Place, lab: Lab) -> Iterator[Problem]:
+def problems(chosen: ChosenStandard, place: Place, lab: Lab) -> Iterator[Problem]:
     if chosen.certificate is None or not chosen.ranges:
         return
     link = InHouseLink.objects.filter(standard_certificate=chosen.certificate).first()
@@ -231,9 +231,9 @@ def problems(chosen: Chosen, place: Place, lab: Lab) -> Iterator[Problem]:
         yield problem
 
 
-def _functions_of(standard: Standard, day: date) -> list[Chosen]:
+def _functions_of(standard: Standard, day: date) -> list[ChosenStandard]:
     distinct_functions = dict.fromkeys(part.function for part in standard.ranges.all())
-    return [Chosen(standard, function, day) for function in distinct_functions]
+    return [ChosenStandard(standard, function, day) for function in distinct_functions]
 
 
 def _statements_on(standard: Standard, day: date) -> list[document.StandardData]:
@@ -265,7 +265,7 @@ def _errors_outside(assessment: Assessment, statements: Iterable[document.Standa
             yield worst
 
 
-def found_outside(assessment: Assessment, standard: Standard) -> Iterator[Problem]:
+def instrument_problems(assessment: Assessment, standard: Standard) -> Iterator[Problem]:
     """For a record whose instrument is this standard."""
     for finding in _errors_outside(assessment, _statements_on(standard, assessment.day)):
         yield breach(FOUND_OUTSIDE, finding.row.place, FOUND.format(name=str(standard), stated=finding.statement))
@@ -281,7 +281,7 @@ def recall_if_outside(actor: User | None, certificate: Certificate, standard: St
         recalls.recall_found_outside(actor, standard, certificate, _in_words(worst, certificate, standard))
 
 
-def unsupported(standard: Standard, lab: Lab) -> list[Text]:
+def reasons_against_use(standard: Standard, lab: Lab) -> list[Text]:
     """For the standard's page: each function that cannot be used today, and why."""
     reasons = []
     for chosen in _functions_of(standard, lab.today()):

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 from django.db import models
@@ -14,24 +13,36 @@ from django.utils import timezone
 from accounts import audit
 from accounts.access import require
 from accounts.models import Lab, Role, User
-from certificates.models import Certificate, InHouseLink, Recall, RecallDecision
-from certificates.traceability.reliance import entry_behind
+from certificates.models import Certificate, Recall, RecallDecision
+from certificates.traceability.recall_reach import (
+    AffectedWork,
+    affected_work,
+    outstanding_work,
+    records_served_by,
+    records_using,
+)
 from common.db.transactions import writing
 from common.errors import Refusal, located, refuse, require_known
 from common.rules import rule
 from common.text import Text
-from equipment.models import QUARANTINED, RECALL_OPENED, Customer, Standard, StandardCertificate, StatusChange, stored
+from equipment.models import (
+    QUARANTINED,
+    RECALL_OPENED,
+    Standard,
+    StandardCertificate,
+    StatusChange,
+    reason_as_stored,
+)
 from equipment.services import standards_in_full
 from equipment.status import last_known_good, store_status
 from records import history
-from records.models import EDITABLE, IN_REVIEW, Record, State
+from records.models import EDITABLE, IN_REVIEW, Record
 
 RECALL_QUARANTINES = rule("a-recall-quarantines", "safeguard", __name__)
 OPEN_UNTIL_CARRIED_OUT = rule("a-recall-stays-open", "stop", __name__)
 FOUND_OUTSIDE_OPENS_RECALL = rule("a-standard-found-outside-opens-a-recall", "safeguard", __name__)
 REVOKED_OPENS_RECALL = rule("a-revoked-certificate-opens-a-recall", "safeguard", __name__)
 
-UNAFFECTED = "unaffected"
 
 REVOKED = Text("溯源证书 {number} 已作废", "Its certificate {number} is revoked")
 VALIDITY_CHANGED = Text("溯源证书 {number} 的有效期已更改", "The validity of its certificate {number} was changed")
@@ -46,160 +57,7 @@ _NOT_CARRIED_OUT = Text(
 )
 
 
-@dataclass
-class Affected:
-    """A piece of work that a recall reaches."""
-
-    record: Record
-    through: list[Standard]  # the in-house standards between it and the one recalled
-    decision: RecallDecision | None = None
-    # The decision on a certificate that this record corrects.
-    inherited: RecallDecision | None = None
-
-    @property
-    def pk(self) -> int:
-        return self.record.pk
-
-    @property
-    def certificate(self) -> Certificate | None:
-        return getattr(self.record, "certificate", None)
-
-    @property
-    def customer(self) -> Customer:
-        return self.certificate.customer if self.certificate else self.record.customer
-
-    @property
-    def is_cleared(self) -> bool:
-        """Whether it may be issued. The decision to replace a certificate is one to issue its correction."""
-        if self.decision:
-            return self.decision.decision == UNAFFECTED
-        return self.inherited is not None and self.inherited.decision in (UNAFFECTED, "replace")
-
-    def was_decided_after(self, quarantine: StatusChange) -> bool:
-        """An earlier decision, also one of the same day, was made without knowing of it."""
-        decision = self.decision
-        if decision is None:
-            decision = self.inherited
-        if decision is None or decision.decided_at is None:
-            return False
-        return quarantine.recorded_at is None or quarantine.recorded_at < decision.decided_at
-
-    @property
-    def is_settled(self) -> bool:
-        """Whether it has a decision, and what was decided is done."""
-        certificate = self.certificate
-        if certificate and certificate.status != "valid":
-            return True
-        if certificate is None or self.decision is None:
-            return self.is_cleared
-        if self.decision.decision == "recalibrate":
-            return _is_recalibrated(certificate)
-        return self.decision.decision in (UNAFFECTED, "informed")
-
-
-def _items_of(certificate: Certificate) -> set[str]:
-    return {item.key for item in certificate.facts.sheet.items}
-
-
-def _is_recalibrated(certificate: Certificate) -> bool:
-    """Every item of it, on later certificates."""
-    later = certificate.instrument.certificates.filter(
-        procedure=certificate.procedure, calibrated_on__gte=certificate.calibrated_on, withdrawal=None, replaces=None
-    )
-    items_left = _items_of(certificate)
-    for recalibration in later.filter(pk__gt=certificate.pk):
-        items_left -= _items_of(recalibration)
-    return not items_left
-
-
-def began_after_return(record: Record, recall: Recall) -> bool:
-    """Work on a recall's last day is outside it, if it began once the standard was back in service."""
-    if record.calibrated_on != recall.until or recall.standard_certificate_id:
-        return False
-    standard = recall.standard
-    that_day = [quarantine for quarantine in standard.quarantines if quarantine.since == recall.until]
-    if not that_day or recall.opened_on != recall.until:
-        return False
-    last_quarantine = max(that_day, key=lambda quarantine: quarantine.pk)
-    for return_to_service in standard.returns_after(last_quarantine):
-        if return_to_service.recorded_at and return_to_service.recorded_at < history.opened_at(record):
-            return True
-    return False
-
-
-def records_using(standard: Standard, since: date, until: date) -> list[Record]:
-    records = Record.objects.filter(standard_uses__standard=standard, calibrated_on__range=(since, until))
-    records = records.exclude(state=State.VOID).order_by("calibrated_on", "pk")
-    records = records.select_related(
-        "instrument__customer", "certificate__customer", "certificate__withdrawal", "certificate__replacement"
-    )
-    return list(records.defer("frozen", "certificate__snapshot", "certificate__replacement__snapshot"))
-
-
-def _records_resting_on(entry: StandardCertificate, since: date, until: date) -> list[Record]:
-    """A newer certificate from elsewhere may have taken over before this one ran out."""
-    standard = standards_in_full().get(pk=entry.standard_id)
-    records = []
-    for record in records_using(standard, since, until):
-        its_entry = entry_behind(record, standard, record.calibrated_on or since)
-        if its_entry is None or its_entry == entry:
-            records.append(record)
-    return records
-
-
-def served_by(entry: StandardCertificate) -> list[Record]:
-    return _records_resting_on(entry, entry.valid_from, entry.valid_until)
-
-
-def _records_reached_directly(recall: Recall) -> list[Record]:
-    if recall.standard_certificate:
-        return _records_resting_on(recall.standard_certificate, recall.since, recall.until)
-    records = records_using(recall.standard, recall.since, recall.until)
-    return [record for record in records if not began_after_return(record, recall)]
-
-
-def _in_house_entries() -> dict[int, list[StandardCertificate]]:
-    """By the id of the record that calibrated the standard."""
-    entries: dict[int, list[StandardCertificate]] = {}
-    for link in InHouseLink.objects.select_related("certificate", "standard_certificate__standard"):
-        entries.setdefault(link.certificate.record_id, []).append(link.standard_certificate)
-    return entries
-
-
-def affected(recall: Recall) -> list[Affected]:
-    """A standard calibrated against a bad one carries the fault for as long as that certificate served."""
-    reached = {record.pk: Affected(record, through=[]) for record in _records_reached_directly(recall)}
-    in_house_entries = _in_house_entries()
-    queue = list(reached.values())
-    for upper in queue:  # It grows as the chain is followed down.
-        for entry in in_house_entries.get(upper.record.pk, ()):
-            for record in served_by(entry):
-                if record.pk not in reached:
-                    lower = Affected(record, through=[*upper.through, entry.standard])
-                    reached[record.pk] = lower
-                    queue.append(lower)
-    decisions = decisions_of(recall)
-    return [standing(work.record, decisions, work.through) for work in queue]
-
-
-def decisions_of(recall: Recall) -> dict[int, RecallDecision]:
-    return {decision.record_id: decision for decision in recall.decisions.select_related("by")}
-
-
-def standing(record: Record, decisions: Mapping[int, RecallDecision], through: Sequence[Standard] = ()) -> Affected:
-    """A record with what one recall has decided of it."""
-    inherited = None
-    for original in history.lineage(record)[:-1]:  # Oldest first, so the nearest decision stands.
-        if original.pk in decisions:
-            inherited = decisions[original.pk]
-    return Affected(record, list(through), decisions.get(record.pk), inherited)
-
-
-def outstanding(recall: Recall) -> list[Affected]:
-    return [work for work in affected(recall) if not work.is_settled]
-
-
-def open_ones() -> QuerySet[Recall]:
+def recalls_in_progress() -> QuerySet[Recall]:
     """A closed one counts while a record that was typed up afterwards waits for its decision."""
     recall_id = OuterRef(OuterRef("pk"))  # Two queries out: a decision, of a record, of a recall.
     its_decision = RecallDecision.objects.filter(recall=recall_id, record=OuterRef("pk"))
@@ -212,7 +70,7 @@ def open_ones() -> QuerySet[Recall]:
         calibrated_on__lte=OuterRef("until"),
     )
     closed = Recall.objects.filter(Exists(undecided_records), standard_certificate=None, closed_on__isnull=False)
-    revived_ids = [recall.pk for recall in closed if outstanding(recall)]
+    revived_ids = [recall.pk for recall in closed if outstanding_work(recall)]
     return Recall.objects.filter(Q(closed_on=None) | Q(pk__in=revived_ids)).select_related("standard").order_by("pk")
 
 
@@ -220,7 +78,7 @@ def take_out_of_service(actor: User | None, recall: Recall) -> None:
     today = Lab.get().today()
     standard = standards_in_full().get(pk=recall.standard_id)
     if standard.status_on(today) != "retired" and not standard.quarantines_on(today):
-        reason = stored(RECALL_OPENED)
+        reason = reason_as_stored(RECALL_OPENED)
         change = StatusChange(standard=standard, status=QUARANTINED, since=today, reason=reason, for_recall=True)
         store_status(actor, change)
 
@@ -291,7 +149,7 @@ def watch_certificates(actor: User | None, entry: models.Model) -> Iterator[None
         yield
         return
     before = StandardCertificate.objects.filter(pk=entry.pk, revoked=False).first()
-    resting = served_by(before) if before else []
+    resting = records_served_by(before) if before else []
     yield  # The entry is stored here.
     recall_unsupported(actor, entry, resting)
 
@@ -309,19 +167,19 @@ def close_settled(actor: User) -> None:
     """After a certificate is issued, replaced or withdrawn, which may be what a decision was waiting for."""
     has_begun = Q(decisions__isnull=False) | Q(standard_certificate__isnull=False)
     for recall in Recall.objects.filter(has_begun, closed_on=None).distinct():
-        set_closed(actor, recall, closed=not outstanding(recall))
+        set_closed(actor, recall, closed=not outstanding_work(recall))
 
 
 @writing()
-def close(actor: User, recall: Recall) -> None:
+def close_recall(actor: User, recall: Recall) -> None:
     require(actor, Role.MANAGER, Role.REVIEWER)
-    unsettled = outstanding(recall)
+    unsettled = outstanding_work(recall)
     if unsettled:
         raise OPEN_UNTIL_CARRIED_OUT.refusal(_NOT_CARRIED_OUT.format(n=len(unsettled)))
     set_closed(actor, recall, closed=True)
 
 
-def _store_decision(actor: User, recall: Recall, work: Affected, decision: str, note: str) -> None:
+def _store_decision(actor: User, recall: Recall, work: AffectedWork, decision: str, note: str) -> None:
     if work.decision is None:
         work.decision = RecallDecision(recall=recall, record=work.record)
     row = work.decision
@@ -342,7 +200,7 @@ def decide(actor: User, recall: Recall, record_ids: list[int], decision: str, no
     with located("decision"):
         require_known(decision, RecallDecision.WORDINGS["decision"])
     recall.refresh_from_db()
-    work_by_id = {work.record.pk: work for work in affected(recall)}
+    work_by_id = {work.record.pk: work for work in affected_work(recall)}
     if not record_ids or any(pk not in work_by_id for pk in record_ids):
         raise refuse("请从列表中勾选记录。", "Tick records from the list.")
     for pk in set(record_ids):

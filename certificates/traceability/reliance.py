@@ -64,5 +64,5 @@ def reliances(record: Record, standards: Iterable[Standard], day: date) -> list[
     return queue
 
 
-def behind_certificate(certificate: Certificate) -> list[Reliance]:
+def reliances_behind(certificate: Certificate) -> list[Reliance]:
     return reliances(certificate.record, standards_used(certificate.record), certificate.calibrated_on)

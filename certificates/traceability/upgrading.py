@@ -7,10 +7,10 @@ from datetime import date
 from accounts import audit
 from accounts.models import AuditEntry, Lab, User
 from certificates.models import Certificate, InHouseLink, Recall
-from certificates.traceability import identity, in_house, recalls
+from certificates.traceability import identity, in_house, recall_reach, recalls
 from common.text import say
 from equipment import status
-from equipment.models import NEVER_PASSED, QUARANTINED, Standard, StandardCertificate, StatusChange, stored
+from equipment.models import NEVER_PASSED, QUARANTINED, Standard, StandardCertificate, StatusChange, reason_as_stored
 from equipment.services import standards_in_full
 
 # Actions as the first release's audit trail words them.
@@ -60,7 +60,7 @@ def _quarantine_again(standard: Standard) -> None:
     today = Lab.get().today()
     is_out_of_service = standard.status_on(today) == "retired" or bool(standard.quarantines_on(today))
     if status.standing_failure(standard) and not is_out_of_service:
-        change = StatusChange(standard=standard, status=QUARANTINED, since=today, reason=stored(NEVER_PASSED))
+        change = StatusChange(standard=standard, status=QUARANTINED, since=today, reason=reason_as_stored(NEVER_PASSED))
         status.store_status(None, change)
 
 
@@ -109,7 +109,7 @@ def _adopt_recalls() -> None:
         opening = audit.history(recall).last()
         recall.opened_on = lab.day_of(opening.at) if opening else lab.today()
         recall.save(update_fields=["opened_on"])
-        if recall.decisions.exists() and not recalls.outstanding(recall):
+        if recall.decisions.exists() and not recall_reach.outstanding_work(recall):
             recalls.set_closed(None, recall, closed=True)
         else:
             recalls.take_out_of_service(None, recall)
@@ -117,22 +117,22 @@ def _adopt_recalls() -> None:
 
 def _is_entry_for(entry: StandardCertificate, certificate: Certificate, lab: Lab) -> bool:
     """Nobody can be asked now, so it is enough that the lab is its issuer, or owns the instrument."""
-    if identity.is_certificate_of(certificate, entry.standard) or identity.names_lab(entry.issuer, lab):
+    if identity.is_certificate_of(certificate, entry.standard) or identity.mentions_lab(entry.issuer, lab):
         return True
     recordings = _audit_entries(entry.standard, _CERTIFICATE_ENTERED.format(number=entry.number))
     if not recordings:
         return False
     was_issued_by_then = audit.history(certificate).filter(number__lt=recordings[0].number).exists()
-    return was_issued_by_then and identity.names_lab(certificate.customer.name, lab)
+    return was_issued_by_then and identity.mentions_lab(certificate.customer.name, lab)
 
 
 def _link_own_certificates() -> None:
     lab = Lab.get()
-    own_numbers = {identity.folded(number) for number in Certificate.objects.values_list("number", flat=True)}
+    own_numbers = {identity.fold_spelling(number) for number in Certificate.objects.values_list("number", flat=True)}
     for entry in StandardCertificate.objects.filter(in_house=None, revoked=False, is_namesake=False):
-        if identity.folded(entry.number) not in own_numbers:
+        if identity.fold_spelling(entry.number) not in own_numbers:
             continue
-        certificate = identity.certificate_numbered(entry.number)
+        certificate = identity.certificate_with_number(entry.number)
         if certificate and _is_entry_for(entry, certificate, lab):
             InHouseLink.objects.create(standard_certificate=entry, certificate=certificate)
             entry.revoked = certificate.status != "valid"
@@ -141,7 +141,7 @@ def _link_own_certificates() -> None:
 
 def _recall_revoked_certificates() -> None:
     for entry in StandardCertificate.objects.filter(revoked=True, recalls=None):
-        recalls.recall_unsupported(None, entry, recalls.served_by(entry))
+        recalls.recall_unsupported(None, entry, recall_reach.records_served_by(entry))
 
 
 def _recall_standards_found_outside() -> None:

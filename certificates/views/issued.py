@@ -13,7 +13,7 @@ from accounts.models import STAFF, Role
 from certificates import forms, issuing, listing
 from certificates.delivery import bundles, copies
 from certificates.models import Certificate, CopyKind, DocumentKind
-from certificates.rendering import documents
+from certificates.rendering import issued_files
 from common.errors import refuse
 from common.files import downloads, storage, uploads
 from common.text import Text
@@ -48,13 +48,13 @@ def chosen_certificates(request: Request) -> list[Certificate]:
 
 @allow(*Role)
 def certificates(request: Request) -> HttpResponse:
-    columns = listing.COLUMNS if request.user.is_staff else listing.OWN
+    columns = listing.COLUMNS if request.user.is_staff else listing.CUSTOMER_COLUMNS
     return list_page(
         request,
         listing.certificates(request.user),
         [*columns, listing.DOWNLOAD],
         title=Text("证书", "Certificates"),
-        search=listing.matching,
+        search=listing.search_condition,
         filters=listing.FILTERS,
         exported=columns,
         template="certificates/list.html",
@@ -76,7 +76,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         "certificate": certificate,
         "snapshot": certificate.facts,
         "documents": {document.kind: document for document in certificate.documents.all()},
-        "needs_copy": {kind.value: copies.is_needed(certificate, kind) for kind in documents.COPY_OF},
+        "needs_copy": {kind.value: copies.is_needed(certificate, kind) for kind in issued_files.COPY_OF},
         "correction": certificate.record.corrections.exclude(state__in=("void", "approved")).first(),
         "history": audit.history(certificate),
     }
@@ -94,7 +94,7 @@ def _certificate_for_download(request: Request, pk: int, kind: str) -> Certifica
 @allow(*Role)
 def download(request: Request, pk: int, kind: str) -> HttpResponse:
     certificate = _certificate_for_download(request, pk, kind)
-    content, name, media_type = documents.stored(certificate, DocumentKind(kind))
+    content, name, media_type = issued_files.read_issued(certificate, DocumentKind(kind))
     return downloads.download(content, name, media_type)
 
 

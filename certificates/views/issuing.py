@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from certificates import forms, issuing
+from certificates import forms, issuing, snapshot_taking
 from certificates.models import Certificate, DocumentKind
 from certificates.rendering import documents
 from common.errors import Refusal
@@ -20,7 +20,7 @@ from records.forms import ReasonForm, SignForm
 from records.models import Record
 from records.review import workflow
 from records.views.entry import record_or_404
-from records.views.review import review_page
+from records.views.reviewers_page import review_page
 
 ABOUT_CORRECTING = Text(
     "将复制原始记录供您更正，再重新核验和批准。新证书加后缀，并印出原编号、更改内容和此处的原因；批准之前原证书仍然有效。",
@@ -61,7 +61,7 @@ def preview(request: Request, pk: int, kind: str) -> HttpResponse:
     issued = Certificate.objects.filter(record=record).first()
     if issued:
         return redirect("certificate-file", issued.pk, kind)
-    content = documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind(kind))
+    content = documents.unsigned_pdf(snapshot_taking.draft_snapshot(record), DocumentKind(kind))
     return downloads.download(content, f"{record}-{documents.DRAFT}.pdf", "application/pdf", inline=True)
 
 

@@ -13,20 +13,21 @@ from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from certificates import forms, listing
 from certificates.models import Recall, RecallDecision
-from certificates.traceability.recalls import Affected, affected, close, decide, open_ones, open_recall, outstanding
+from certificates.traceability.recall_reach import AffectedWork, affected_work, outstanding_work
+from certificates.traceability.recalls import close_recall, decide, open_recall, recalls_in_progress
 from certificates.views.issued import ticked_ids
 from common.badges import Badge
 from common.db.search import containing
 from common.errors import Forbidden, Refusal
 from common.text import Text, join, say
 from common.web.forms import bind, form_page
-from common.web.listing import ListColumn, address, columns_of, export, list_page, table
+from common.web.listing import ListColumn, columns_of, export, list_page, page_address, table
 from equipment.models import Customer, Instrument, Standard
 
 OPEN = Badge(Text("进行中", "Open"), "bad")
 CLOSED = Badge(Text("已结束", "Closed"), "good")
 RECALLS = [
-    ListColumn(Text("调查", "Recall"), lambda recall: recall.title, address),
+    ListColumn(Text("调查", "Recall"), lambda recall: recall.title, page_address),
     *columns_of(Recall, "standard", "since", "until"),
     ListColumn(Recall.LABELS["finding"], lambda recall: recall.what_was_found),
 ]
@@ -42,7 +43,7 @@ _WHAT_OPENING_DOES = Text(
 
 
 def _left_to_do(recall: Recall) -> Badge:
-    left = len(outstanding(recall))
+    left = len(outstanding_work(recall))
     if not left:
         return Badge(Text("可以结束", "Ready to close"), "warn")
     return Badge(say("{n} 份待处置", "{n} outstanding", n=left), "bad")
@@ -53,7 +54,7 @@ OPEN_RECALLS = [*RECALLS, ListColumn(Text("尚待处理", "Still to do"), _left_
 
 @allow(*STAFF)
 def recalls(request: Request) -> HttpResponse:
-    open_ids = set(open_ones().values_list("pk", flat=True))
+    open_ids = set(recalls_in_progress().values_list("pk", flat=True))
     status = ListColumn(Text("状态", "Status"), lambda recall: OPEN if recall.pk in open_ids else CLOSED)
     return list_page(
         request,
@@ -81,7 +82,7 @@ def recall_new(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _status(work: Affected) -> Badge:
+def _status(work: AffectedWork) -> Badge:
     """A certificate is not shown as valid while it waits."""
     if work.certificate is None:
         return work.record.badge
@@ -92,7 +93,7 @@ def _status(work: Affected) -> Badge:
     return AWAITING.get(work.decision.decision, IN_DOUBT)
 
 
-def _decision(work: Affected) -> Badge:
+def _decision(work: AffectedWork) -> Badge:
     if work.decision:
         words = RecallDecision.WORDINGS["decision"][work.decision.decision]
         return Badge(words, "good" if work.is_settled else "warn")
@@ -103,12 +104,12 @@ def _decision(work: Affected) -> Badge:
     return Badge(Text("待处置", "Undecided"), "warn")
 
 
-def _grounds(work: Affected) -> str | None:
+def _grounds(work: AffectedWork) -> str | None:
     return f"{work.decision.note} — {work.decision.by}" if work.decision else None
 
 
-def _certificate_address(work: Affected) -> str:
-    return address(work.certificate) if work.certificate else ""
+def _certificate_address(work: AffectedWork) -> str:
+    return page_address(work.certificate) if work.certificate else ""
 
 
 class _RecallStep(NamedTuple):
@@ -118,23 +119,23 @@ class _RecallStep(NamedTuple):
     link: str
 
 
-def _next_step(work: Affected) -> _RecallStep:
+def _next_step(work: AffectedWork) -> _RecallStep:
     if work.decision is None or work.is_settled:
         return _RecallStep("", "")
     if work.certificate is None:
         return _RecallStep(
-            Text("作废此记录，或改用其他标准器", "Void it, or use another standard"), address(work.record)
+            Text("作废此记录，或改用其他标准器", "Void it, or use another standard"), page_address(work.record)
         )
     if work.decision.decision == "withdraw":
-        return _RecallStep(Text("由授权签字人撤销", "A signatory withdraws it"), address(work.certificate))
+        return _RecallStep(Text("由授权签字人撤销", "A signatory withdraws it"), page_address(work.certificate))
     if work.decision.decision == "replace":
-        return _RecallStep(Text("更正并重新签发", "Correct and issue it again"), address(work.certificate))
-    return _RecallStep(Text("重新校准并签发", "Calibrate again and issue"), address(work.record.instrument))
+        return _RecallStep(Text("更正并重新签发", "Correct and issue it again"), page_address(work.certificate))
+    return _RecallStep(Text("重新校准并签发", "Calibrate again and issue"), page_address(work.record.instrument))
 
 
 THROUGH = ListColumn(Text("经由", "Through"), lambda work: join(map(str, work.through), " → ", " → "))
 AFFECTED = [
-    ListColumn(Text("记录编号", "Record"), lambda work: str(work.record), lambda work: address(work.record)),
+    ListColumn(Text("记录编号", "Record"), lambda work: str(work.record), lambda work: page_address(work.record)),
     ListColumn(Text("校准日期", "Calibrated"), lambda work: work.record.calibrated_on),
     ListColumn(listing.NUMBER.title, lambda work: work.certificate, _certificate_address),
     ListColumn(Text("状态", "Status"), _status),
@@ -156,7 +157,7 @@ _CONTACT_COLUMNS = [
 
 def _close(request: Request, recall: Recall) -> HttpResponse:
     try:
-        close(request.user, recall)
+        close_recall(request.user, recall)
     except Forbidden:
         raise
     except Refusal as refusal:
@@ -169,7 +170,7 @@ def recall(request: Request, pk: int) -> HttpResponse:
     recall = get_object_or_404(Recall, pk=pk)
     if "close" in request.POST:
         return _close(request, recall)
-    all_work = affected(recall)
+    all_work = affected_work(recall)
     if "export" in request.GET:
         return export(Text("追溯调查", "Recall"), all_work, [*AFFECTED, *_CONTACT_COLUMNS])
     has_chains = any(work.through for work in all_work)

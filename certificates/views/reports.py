@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from certificates import issuing
+from certificates import snapshot_taking
 from certificates.models import Certificate, DocumentKind
 from certificates.rendering import documents, pdf
 from certificates.snapshot import Snapshot
@@ -88,7 +88,7 @@ def draft_certificate(request: Request, pk: int) -> HttpResponse:
     source = get_object_or_404(ProcedureDraft, pk=pk).source
     loader.parse(source)  # It refuses a faulty draft.
     sheet = build.sheet_of(preview.assess(source))
-    lab = issuing.laboratory(request.lab).model_copy(update={"seal": ""})
+    lab = snapshot_taking.laboratory_of(request.lab).model_copy(update={"seal": ""})
     snapshot = Snapshot(number="", issued_on=None, lab=lab, sheet=sheet, technician=None, checker=None, approver=None)
     content = documents.unsigned_pdf(snapshot, DocumentKind.CERTIFICATE)
     return downloads.download(content, f"{documents.DRAFT}.pdf", "application/pdf", inline=True)

@@ -31,7 +31,7 @@ def numbers(request: Request) -> HttpResponse:
     current = Numbering.get()
     today = request.lab.today()
     intro = _next_number_or_fault(current, today)
-    last_used = numbering.last_used(current, today)
+    last_used = numbering.last_used_sequence(current, today)
     form = bind(request, forms.NumberingForm, instance=current, initial={"continue_from": last_used})
     return form_page(
         request,

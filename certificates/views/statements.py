@@ -38,7 +38,7 @@ NEXT_STEPS: dict[str, Text] = {
 
 
 @dataclass(frozen=True)
-class ShownStatement:
+class StatementCard:
     entry: EarlierStatement
     title: Text
     changes: list[dict[str, Any]]
@@ -60,10 +60,10 @@ def _change_for_page(change: dict[str, Any]) -> dict[str, Any]:
     return {**change, "old": Text(**change["old"]), "new": Text(**change["new"]), "badge": OUTCOMES[change["outcome"]]}
 
 
-def _entry_for_page(entry: EarlierStatement) -> ShownStatement:
+def _entry_for_page(entry: EarlierStatement) -> StatementCard:
     source = SOURCES[entry.source]
     subject = review.subject_of(entry)
-    return ShownStatement(
+    return StatementCard(
         entry=entry,
         title=Text(**(entry.title or {})),
         changes=[_change_for_page(change) for change in entry.changes],
@@ -75,7 +75,7 @@ def _entry_for_page(entry: EarlierStatement) -> ShownStatement:
 
 
 def _page(request: Request, **context: Any) -> HttpResponse:
-    waiting = review.waiting()
+    waiting = review.waiting_entries()
     settled = EarlierStatement.objects.filter(progress__in=(Progress.REWRITTEN, Progress.ACKNOWLEDGED)).order_by("pk")
     shows_settled = "settled" in request.GET
     entries = settled if shows_settled else waiting

@@ -40,7 +40,7 @@ def _drift_charts(user: User, instrument: Instrument) -> list[Chart]:
         sheets_by_procedure.setdefault(certificate.procedure, []).append(certificate.facts.sheet)
     charts = []
     for sheets in sheets_by_procedure.values():
-        charts.extend(plots.drift(sheets))
+        charts.extend(plots.drift_charts(sheets))
     return charts
 
 
@@ -53,7 +53,7 @@ def instrument(request: Request, pk: int) -> HttpResponse:
         "instrument": instrument,
         "drift": _drift_charts(request.user, instrument),
         "due": INSTRUMENT_STATE.value(instrument),
-        "certificates": table(certificates, [*listing.HISTORY, listing.DOWNLOAD]),
+        "certificates": table(certificates, [*listing.HISTORY_COLUMNS, listing.DOWNLOAD]),
     }
     if request.user.is_staff:
         unissued = record_listing.records().filter(instrument=instrument).exclude(state=State.APPROVED)
@@ -75,7 +75,7 @@ def standard(request: Request, pk: int) -> HttpResponse:
         "checks": table(standard.interim_checks.select_related("by"), INTERIM_CHECKS),
         "status_changes": table(standard.status_changes.all(), STATUS_CHANGES),
         "due": due_state(standard.valid_until),
-        "unsupported": in_house.unsupported(standard, request.lab),
+        "unsupported": in_house.reasons_against_use(standard, request.lab),
         "chain": chains.chain(standard, today),
         "history": audit.history(standard)[:_AUDIT_ENTRIES_SHOWN],
     }

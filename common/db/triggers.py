@@ -78,7 +78,7 @@ def install(connection: Any, guards: Sequence[Guard]) -> None:
                 cursor.execute(statement)
 
 
-def missing(connection: Any, guards: Sequence[Guard]) -> list[str]:
+def missing_triggers(connection: Any, guards: Sequence[Guard]) -> list[str]:
     """SQLite drops a table's triggers when a migration rebuilds it, and an owner can disable them anywhere."""
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
@@ -101,7 +101,7 @@ class InstallGuards(migrations.RunPython):
         )
 
 
-def declared(up_to: Mapping[str, str] | None = None) -> list[Guard]:
+def declared_guards(up_to: Mapping[str, str] | None = None) -> list[Guard]:
     """Every table's latest guard, as the migrations leave it, or as those `up_to` one for each app do."""
     from django.db.migrations.loader import MigrationLoader
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from common.errors import Refusal, Refusals, refuse
-from common.files.tabular import decode
+from common.files.text_encoding import decode
 from common.text import Text, quoted, say
 
 

@@ -17,7 +17,7 @@ def sha256(content: bytes | str) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def canonical(data: object) -> str:
+def canonical_json(data: object) -> str:
     """The text that is stored and hashed. It is never rebuilt from what a database gives back."""
     return json.dumps(data, ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False)
 

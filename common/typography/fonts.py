@@ -135,7 +135,7 @@ def _faces(path: Path, blob: uharfbuzz.Blob) -> list[Font]:
 
 
 @cache
-def bundled(path: Path) -> Font:
+def bundled_font(path: Path) -> Font:
     return _faces(path, uharfbuzz.Blob.from_file_path(str(path)))[0]
 
 
@@ -209,7 +209,7 @@ def fallbacks() -> list[Path]:
 def _fallback_fonts() -> Iterator[Font]:
     for path in fallbacks():
         if path in _BUNDLED:
-            yield bundled(path)
+            yield bundled_font(path)
             continue
         try:
             yield from _own_fonts_in(path)
@@ -255,7 +255,7 @@ def _font_for_cluster(cluster: str, font_of: dict[str, Font]) -> Font | None:
     """The first that prints it whole, and takes none of its characters from another font."""
     characters = _without_selectors(cluster)
     fonts_in_use = [font_of[character] for character in characters if character in font_of]
-    for font in [*_fallback_fonts(), bundled(SERIF)]:
+    for font in [*_fallback_fonts(), bundled_font(SERIF)]:
         is_free = all(other is font for other in fonts_in_use)
         if is_free and font.prints_together(cluster):
             return font
@@ -280,7 +280,7 @@ def allot(text: str) -> tuple[dict[Font, set[str]], list[str]]:
     remaining = set(text) - _UNSEEN - font_of.keys()
     for cluster in lacking_shapes:
         remaining -= set(cluster[1:])  # Its marks and selectors are named with it, not again alone.
-    font_of |= dict.fromkeys(remaining & repertoire(SERIF), bundled(SERIF))
+    font_of |= dict.fromkeys(remaining & repertoire(SERIF), bundled_font(SERIF))
     remaining -= repertoire(SERIF)
     if remaining:
         for font in _fallback_fonts():
@@ -302,7 +302,7 @@ def _with_codes(cluster: str) -> str:
     return f"{cluster} ({codes})"
 
 
-def name_lacking(lacking: list[str]) -> Text:
+def describe_lacking(lacking: list[str]) -> Text:
     names = [_with_codes(cluster) for cluster in lacking[:_MOST_NAMED]]
     message = _NO_FONT_HAS.format(named=join(names))
     for fault in faults():
@@ -310,6 +310,6 @@ def name_lacking(lacking: list[str]) -> Text:
     return message
 
 
-def unprintable(text: str) -> Text | None:
+def why_unprintable(text: str) -> Text | None:
     _, lacking = allot(as_printed(text))
-    return name_lacking(lacking) if lacking else None
+    return describe_lacking(lacking) if lacking else None

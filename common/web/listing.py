@@ -61,7 +61,7 @@ class ListTable:
     rows: list[ListRow]
 
 
-def address(thing: Any) -> str:
+def page_address(thing: Any) -> str:
     return thing.get_absolute_url()
 
 
@@ -74,7 +74,7 @@ def _field_column(model: Any, name: str, is_linked: bool) -> ListColumn:
             return wordings[stored_value(thing)]
         return stored_value(thing)
 
-    link = address if is_linked else None
+    link = page_address if is_linked else None
     return ListColumn(model.LABELS[name], value, link)
 
 
@@ -84,7 +84,7 @@ def columns_of(model: Any, *names: str) -> list[ListColumn]:
     return [_field_column(model, name, is_linked=has_page and name == names[0]) for name in names]
 
 
-def shown(value: object, keep_dates: bool = False) -> object:
+def display_value(value: object, keep_dates: bool = False) -> object:
     if isinstance(value, datetime):
         return timezone.localtime(value).strftime("%Y-%m-%d %H:%M")
     if isinstance(value, date) and not keep_dates:
@@ -97,7 +97,7 @@ def shown(value: object, keep_dates: bool = False) -> object:
 
 
 def _cell(thing: Any, column: ListColumn) -> ListCell:
-    value = shown(column.value(thing))
+    value = display_value(column.value(thing))
     link = column.link(thing) if column.link else ""
     return ListCell(column.title, value, link)
 
@@ -129,7 +129,7 @@ def page_of(request: HttpRequest, things: QuerySet[Any]) -> tuple[list[Any], dic
 
 def export(title: Text, things: Iterable[Any], columns: Sequence[ListColumn]) -> HttpResponse:
     def row(thing: Any) -> list[object]:
-        return [shown(column.value(thing), keep_dates=True) for column in columns]
+        return [display_value(column.value(thing), keep_dates=True) for column in columns]
 
     headings = [column.title for column in columns]
     return spreadsheets.download(str(title), headings, map(row, things))

@@ -15,7 +15,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from common.text import Text, say
 from common.typography import alignment
-from common.web.listing import shown
+from common.web.listing import display_value
 
 register = template.Library()
 
@@ -154,7 +154,7 @@ def day(value: date | None) -> str:
 @register.filter
 def facts(thing: Any, names: str) -> list[tuple[Text, object]]:
     """These fields of a model, each with its label."""
-    return [(thing.LABELS[name], shown(getattr(thing, name))) for name in names.split()]
+    return [(thing.LABELS[name], display_value(getattr(thing, name))) for name in names.split()]
 
 
 @register.filter

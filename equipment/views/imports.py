@@ -17,7 +17,7 @@ from common.errors import located, refuse
 from common.files import spreadsheets, storage, uploads
 from common.text import Text, say
 from common.web.forms import bind, form_page
-from equipment import forms, importing
+from equipment import forms, import_kinds, importing
 
 OUTCOMES = {
     "new": Badge(Text("新增", "New"), "good"),
@@ -57,13 +57,13 @@ def _chosen_readings(request: Request) -> dict[int, str]:
     return readings
 
 
-def _blank_sheet(kind: importing.ImportKind) -> HttpResponse:
+def _blank_sheet(kind: import_kinds.ImportKind) -> HttpResponse:
     headings = list(kind.labels.values())
     blank_row = [""] * len(headings)
     return spreadsheets.download(str(kind.title), headings, [blank_row] * _BLANK_ROWS)
 
 
-def _page_context(kind: importing.ImportKind) -> dict[str, Any]:
+def _page_context(kind: import_kinds.ImportKind) -> dict[str, Any]:
     return {
         "title": say("导入{what}", "Import: {what}", what=kind.title),
         "what": kind,
@@ -94,7 +94,7 @@ def _preview_context(report: importing.Report, chosen: dict[int, str]) -> dict[s
 
 
 def _import_or_preview(request: Request, kind_name: str, content: bytes, *, keep: bool) -> HttpResponse:
-    kind = importing.KINDS[kind_name]
+    kind = import_kinds.KINDS[kind_name]
     chosen = _chosen_readings(request)
     report = importing.run(request.user, kind, content, keep=keep, chosen=chosen)
     if keep and not report.counts["bad"]:
@@ -108,10 +108,10 @@ def _import_or_preview(request: Request, kind_name: str, content: bytes, *, keep
 
 @allow(*STAFF)
 def import_page(request: Request, kind: str) -> HttpResponse:
-    if kind not in importing.KINDS:
+    if kind not in import_kinds.KINDS:
         raise Http404
     if "template" in request.GET:
-        return _blank_sheet(importing.KINDS[kind])
+        return _blank_sheet(import_kinds.KINDS[kind])
     if "again" in request.POST:
         content = _earlier_upload(str(request.POST["again"]))
         return _import_or_preview(request, kind, content, keep=False)
@@ -124,5 +124,5 @@ def import_page(request: Request, kind: str) -> HttpResponse:
             return _import_or_preview(request, kind, uploads.content_of(data["file"]), keep=False)
 
     form = bind(request, forms.ImportForm)
-    context = _page_context(importing.KINDS[kind])
+    context = _page_context(import_kinds.KINDS[kind])
     return form_page(request, form, preview, back=kind, done=None, template="equipment/import.html", **context)

@@ -16,7 +16,7 @@ from common.files import downloads, spreadsheets, storage, uploads
 from common.text import Text
 from common.web.forms import bind, form_page
 from common.web.listing import list_page, search_words
-from equipment import forms, importing, listing, ranges, search, services, status
+from equipment import forms, import_kinds, listing, ranges, search, services, status
 from equipment.models import InterimCheck, Standard, StandardCertificate, StandardRange, StatusChange
 from equipment.views.customers import IMPORT
 from procedures import statement_input
@@ -28,8 +28,8 @@ def standards(request: Request) -> HttpResponse:
     by_number = services.standards_in_full().order_by("number")
     if "export" in request.GET:  # In the import's columns, which are not the list's.
         matches = by_number.filter(search.standards(search_words(request)))
-        headings = list(importing.KINDS["standards"].labels.values())
-        return spreadsheets.download(str(title), headings, importing.standard_rows(matches))
+        headings = list(import_kinds.KINDS["standards"].labels.values())
+        return spreadsheets.download(str(title), headings, import_kinds.standard_rows(matches))
     return list_page(
         request,
         by_number,
@@ -105,7 +105,7 @@ def range_edit(request: Request, pk: int, part: int | None = None) -> HttpRespon
 
 @allow(*STAFF)
 def range_said_back(request: Request) -> HttpResponse:
-    return statement_input.answer(request, forms.said_back_of(request.GET))
+    return statement_input.said_back_response(request, forms.understanding_of_typed(request.GET))
 
 
 @allow(*STAFF)

@@ -135,7 +135,7 @@ def _compared_result(item: Item, name: str) -> _ComparedResult | None:
     return None
 
 
-def comparisons(item: Item) -> list[Comparison]:
+def comparisons_of(item: Item) -> list[Comparison]:
     """One for each pair of reference and indication, in the order of the results."""
     by_pair: dict[tuple[Node, Node], Comparison] = {}
     for name in item.results:
@@ -165,6 +165,6 @@ def _may_be_a_deviation(item: Item, node: Node) -> bool:
 def measured_result(item: Item) -> str:
     """The main result, where the item compares nothing and the standards simply measure it."""
     node = Node("name", text=item.main_result)
-    if comparisons(item) or not _rests_on_a_standard(item, node) or _may_be_a_deviation(item, node):
+    if comparisons_of(item) or not _rests_on_a_standard(item, node) or _may_be_a_deviation(item, node):
         return ""
     return item.main_result

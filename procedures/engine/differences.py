@@ -131,7 +131,7 @@ def _scales(item: Item) -> _Scales:
     return _Inference(item).scales()
 
 
-def formulas(item: Item) -> dict[str, Formula]:
+def aligned_formulas(item: Item) -> dict[str, Formula]:
     """Each step's formula, with the conversions between its quantities' scales written in."""
     if not editions.is_current():
         return {name: formula(step.formula) for name, step in item.steps.items()}

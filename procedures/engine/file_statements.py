@@ -13,7 +13,7 @@ from procedures.metrology.units import Quantity, in_unit, unit
 
 
 @dataclass(frozen=True)
-class Stated:
+class FileStatement:
     # Where it is in the file.
     place: Place
     typed: str
@@ -32,30 +32,30 @@ class Stated:
     def sample(self) -> MeasuringPoint:
         point = sample_point(self.item, self.name)
         if self.covers:
-            return replace(point, covered=one_of(self.item, self.covers))
+            return replace(point, covered=unit_quantity(self.item, self.covers))
         return point
 
 
-def one_of(item: Item, name: str) -> Quantity:
+def unit_quantity(item: Item, name: str) -> Quantity:
     """The figure 1, in the unit of that quantity."""
     return in_unit(Fraction(1), unit(item.unit_of(name)))
 
 
 def sample_point(item: Item, name: str) -> MeasuringPoint:
     """Enough of a point to tell what a statement means, though not its size."""
-    return MeasuringPoint(one_of(item, name))
+    return MeasuringPoint(unit_quantity(item, name))
 
 
-def statements_in(procedure: Procedure, key: str) -> Iterator[Stated]:
+def statements_in(procedure: Procedure, key: str) -> Iterator[FileStatement]:
     """Those that one item uses."""
     item = procedure.items[key]
     for index, term in enumerate(item.budget):
         place = ("items", key, "budget", index)
         if term.accuracy:
-            yield Stated((*place, "accuracy"), term.accuracy, key, item, term.of[0])
+            yield FileStatement((*place, "accuracy"), term.accuracy, key, item, term.of[0])
         if term.agree_within:
-            yield Stated((*place, "agree_within"), term.agree_within, key, item, term.of[0])
+            yield FileStatement((*place, "agree_within"), term.agree_within, key, item, term.of[0])
         required = procedure.standards[term.role].required if term.kind == "standard" else ""
         if required:
             name = term.relative_to or term.of[0]
-            yield Stated(("standards", term.role, "required"), required, key, item, name, term.covers)
+            yield FileStatement(("standards", term.role, "required"), required, key, item, name, term.covers)

@@ -16,7 +16,7 @@ MAX_SIZE = 200_000
 LIBRARY = Path(__file__).parent.parent / "library"
 
 
-def shape(source: str) -> Procedure:
+def parse_unchecked(source: str) -> Procedure:
     """The file with the right keys, whether or not it is sound."""
     if len(source) > MAX_SIZE:
         raise refuse("程序文件超过 {n} 个字符。", "The procedure file is over {n} characters.", n=MAX_SIZE)
@@ -40,7 +40,7 @@ def _was_sound_at_first_release(procedure: Procedure) -> bool:
 @lru_cache(maxsize=256)
 def parse(source: str) -> Procedure:
     """A file that an earlier release took still opens. What is now ambiguous in it is asked about where it is used."""
-    procedure = shape(source)
+    procedure = parse_unchecked(source)
     try:
         file_checks.check(procedure)
     except Refusal:
@@ -51,7 +51,7 @@ def parse(source: str) -> Procedure:
 
 def parse_new(source: str) -> Procedure:
     """A file that is yet to be published, which must be sound today."""
-    procedure = shape(source)
+    procedure = parse_unchecked(source)
     file_checks.check(procedure)
     return procedure
 

@@ -6,13 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from common.errors import Refusal, path
+from common.errors import Refusal, format_place
 from procedures.engine import file_checks, loader
-from procedures.engine.calculation.budget_terms.standards import limit_point
+from procedures.engine.calculation.budget_terms.stated_limits import limit_point
 from procedures.engine.calculation.claims import read_span
 from procedures.engine.calculation.figures import RowFigures
 from procedures.engine.calculation.record import calculate
-from procedures.engine.file_statements import Stated, one_of, sample_point, statements_in
+from procedures.engine.file_statements import FileStatement, sample_point, statements_in, unit_quantity
 from procedures.engine.schema import Item, Procedure
 from procedures.engine.worked_examples import document_of
 from procedures.metrology.questions import Ambiguous
@@ -25,13 +25,13 @@ MAX_ALIKE = 20
 
 def capability_ends(item: Item, typed_range: str) -> list[MeasuringPoint]:
     ends = ends_of(read_span(typed_range, item.unit_of(item.point_name)))
-    result = one_of(item, item.main_result)
+    result = unit_quantity(item, item.main_result)
     if result.dimension == ends[0].value.dimension:
         return ends
     return [replace(end, value=result, covered=end.value) for end in ends]
 
 
-def capability(item: Item, typed_range: str, uncertainty: str) -> Understanding:
+def of_capability(item: Item, typed_range: str, uncertainty: str) -> Understanding:
     try:
         ends = capability_ends(item, typed_range)
     except Refusal:  # The range's own field says what is wrong with it.
@@ -64,7 +64,7 @@ def row_ends(item: Item, name: str, rows: Sequence[RowFigures], *, on_range: boo
     return [replace(lowest, value=bottom), replace(highest, value=top)]
 
 
-def component(item: Item, name: str, typed: str, rows: Sequence[RowFigures]) -> Understanding:
+def of_component(item: Item, name: str, typed: str, rows: Sequence[RowFigures]) -> Understanding:
     ends = row_ends(item, name, rows)
     if ends:
         return understand(typed, ends)
@@ -72,7 +72,7 @@ def component(item: Item, name: str, typed: str, rows: Sequence[RowFigures]) -> 
 
 
 @dataclass(frozen=True)
-class InFile:
+class StatementSaidBack:
     key: str
     typed: str
     understanding: Understanding
@@ -92,9 +92,9 @@ def example_rows(procedure: Procedure) -> dict[str, list[RowFigures]]:
     return rows
 
 
-def in_procedure(stated: Stated, rows: Sequence[RowFigures]) -> Understanding:
+def of_file_statement(stated: FileStatement, rows: Sequence[RowFigures]) -> Understanding:
     if not stated.is_requirement:
-        return component(stated.item, stated.name, stated.typed, rows)
+        return of_component(stated.item, stated.name, stated.typed, rows)
     # A requirement's range and class are those of whichever standard is chosen.
     sample = replace(stated.sample, class_of="range")
     ends = [replace(sample, value=end.value) for end in row_ends(stated.item, stated.name, rows)]
@@ -105,14 +105,14 @@ def in_procedure(stated: Stated, rows: Sequence[RowFigures]) -> Understanding:
     return understand(stated.typed, [sample], sized=False)
 
 
-def _occurrence(source: str, stated: Stated) -> int | None:
+def _occurrence(source: str, stated: FileStatement) -> int | None:
     """Found by putting a ? in place of each quoted text like it, and seeing whether that turns up at its key."""
     pattern = rf"""(?P<quote>["']){re.escape(stated.typed)}(?P=quote)"""
     matches = list(re.finditer(pattern, source))
     for number, match in enumerate(matches[:MAX_ALIKE]):
         marked_source = source[: match.start()] + '"?"' + source[match.end() :]
         try:
-            marked_procedure = loader.shape(marked_source)
+            marked_procedure = loader.parse_unchecked(marked_source)
         except Refusal:
             continue
         for candidate in statements_in(marked_procedure, stated.key):
@@ -125,21 +125,23 @@ def _is_ambiguous_statement(fault: Refusal) -> bool:
     return isinstance(fault, Ambiguous) and fault.place[-1] in file_checks.STATEMENT_KEYS
 
 
-def in_file(source: str) -> list[InFile]:
+def of_file(source: str) -> list[StatementSaidBack]:
     """Nothing until the file is sound but for its ambiguities."""
     try:
-        procedure = loader.shape(source)
+        procedure = loader.parse_unchecked(source)
     except Refusal:
         return []
-    if not all(_is_ambiguous_statement(fault) for fault in file_checks.faults(procedure)):
+    if not all(_is_ambiguous_statement(fault) for fault in file_checks.find_faults(procedure)):
         return []
     rows = example_rows(procedure)
     by_place = {}
     for key in procedure.items:
         for stated in statements_in(procedure, key):
-            understanding = in_procedure(stated, rows[key])
+            understanding = of_file_statement(stated, rows[key])
             # Several items may use one requirement. It is shown as the first reads it, unless a later one cannot.
             if stated.place not in by_place or understanding.fault:
                 occurrence = _occurrence(source, stated) if understanding.choices else None
-                by_place[stated.place] = InFile(path(stated.place), stated.typed, understanding, occurrence)
+                by_place[stated.place] = StatementSaidBack(
+                    format_place(stated.place), stated.typed, understanding, occurrence
+                )
     return list(by_place.values())

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from common.errors import Refusal, refuse
 from common.text import Text
-from procedures.metrology.formulas.arithmetic import Numbers, uncertain
+from procedures.metrology.formulas.arithmetic import Numbers, uncertain_numbers
 
 Distribution = Literal["normal", "rectangular", "triangular", "arcsine"]
 DIVISORS: dict[Distribution, float] = {
@@ -129,12 +129,12 @@ class Budget:
             dof = min(dofs, default=math.inf)
         if dof < _MOST_DOF:
             whole_dof = math.floor(dof * _DOF_NUDGE)
-            return student(probability, max(whole_dof, 1))
-        return student(probability, math.inf)
+            return student_factor(probability, max(whole_dof, 1))
+        return student_factor(probability, math.inf)
 
 
 @lru_cache(maxsize=1024)
-def student(probability: float, dof: float) -> float:
+def student_factor(probability: float, dof: float) -> float:
     """The two-sided coverage factor of Student's t distribution."""
     from scipy.special import ndtri, stdtrit
 
@@ -144,7 +144,7 @@ def student(probability: float, dof: float) -> float:
     return float(stdtrit(dof, one_sided))
 
 
-def deviation(readings: Sequence[Fraction]) -> float:
+def standard_deviation(readings: Sequence[Fraction]) -> float:
     """Bessel's experimental standard deviation."""
     mean = sum(readings) / len(readings)
     sum_of_squares = sum((reading - mean) ** 2 for reading in readings)
@@ -157,7 +157,7 @@ def no_derivative() -> Refusal:
 
 def propagate(model: Model, inputs: Sequence[Input], correlations: Correlations | None = None) -> dict[str, Budget]:
     """A budget for each output of the model."""
-    arithmetic = uncertain()
+    arithmetic = uncertain_numbers()
     from GTC import ureal
     from GTC.lib import UncertainReal
 

@@ -76,7 +76,7 @@ def convert(value: Fraction, own: Unit, wanted: Unit, *, difference: bool = Fals
     return (coherent + own.zero - wanted.zero) / wanted.factor
 
 
-def onto(place: Quantity, wanted: Unit | None) -> Fraction:
+def value_on_scale_of(place: Quantity, wanted: Unit | None) -> Fraction:
     """A quantity's value from the zero of another unit of its dimension."""
     if place.unit is None or wanted is None:
         return place.value
@@ -85,5 +85,5 @@ def onto(place: Quantity, wanted: Unit | None) -> Fraction:
     return value + place.zero - wanted.zero
 
 
-def converts(own: Unit, wanted: Unit) -> bool:
+def is_convertible(own: Unit, wanted: Unit) -> bool:
     return own.dimension == wanted.dimension or _is_level_of(own, wanted) or _is_level_of(wanted, own)

@@ -11,12 +11,12 @@ from typing import Literal
 from common.errors import Refusal, refuse
 from common.text import Text, quoted
 from procedures.metrology import editions
-from procedures.metrology.conversion import converts
+from procedures.metrology.conversion import is_convertible
 from procedures.metrology.formulas.scales import has_zero
 from procedures.metrology.spellings import narrow
-from procedures.metrology.typed.readings import read, split
+from procedures.metrology.typed.readings import read, split_number
 from procedures.metrology.typed.unit_meanings import unit_after
-from procedures.metrology.units import describe, unit
+from procedures.metrology.units import describe_dimension, unit
 
 MAX_LENGTH = 200
 
@@ -122,7 +122,7 @@ def _symbol_of_end(end: str) -> str:
     endless = _ENDLESS.fullmatch(end)
     if endless:
         return endless["unit"]
-    _, symbol = split(end)
+    _, symbol = split_number(end)
     return symbol
 
 
@@ -131,7 +131,7 @@ def _last_symbol(parts: list[str]) -> str:
     last = ""
     for part in parts:
         if part:
-            _, symbol = split(part)
+            _, symbol = split_number(part)
             last = symbol or last
     return last
 
@@ -223,7 +223,7 @@ class _LimitReader:
         )
 
     def read_figure(self, text: str, shared_symbol: str = "", *, is_offset: bool = False) -> Fraction:
-        value, own_symbol = split(text)
+        value, own_symbol = split_number(text)
         typed = text if own_symbol else f"{value} {shared_symbol}".strip()
         try:
             return read(typed, self.symbol, difference=self.difference or is_offset).value
@@ -235,8 +235,8 @@ class _LimitReader:
     def check_dimension(self, typed: str, symbol: str) -> None:
         wanted = unit(self.symbol)
         own = unit_after(typed, symbol, wanted) if symbol else wanted
-        if not converts(own, wanted):
-            raise Refusal(_WRONG_DIMENSION.format(found=describe(own.dimension), wanted=self.symbol or "1"))
+        if not is_convertible(own, wanted):
+            raise Refusal(_WRONG_DIMENSION.format(found=describe_dimension(own.dimension), wanted=self.symbol or "1"))
 
     def split_sign(self, text: str) -> tuple[Sign | None, str]:
         """The sign of inequality, in symbols or words, and the rest."""

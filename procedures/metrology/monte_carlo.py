@@ -20,7 +20,7 @@ from procedures.metrology.budget import (
     Model,
     correlated_inputs,
 )
-from procedures.metrology.formulas.arithmetic import arrays
+from procedures.metrology.formulas.arithmetic import array_numbers
 from procedures.metrology.rounding import significant
 
 MIN_TRIALS = 1_000
@@ -119,7 +119,7 @@ def _run_trials(model: Model, output: str, budget: Budget, trials: int, seed: in
                     errors.append(source.u * normals_by_position[position])
                 else:
                     errors.append(_draw_input(source, rng, size))
-            results[start : start + size] = model(errors, arrays())[output]
+            results[start : start + size] = model(errors, array_numbers())[output]
     results.sort()
     _check_defined(results)
     return results

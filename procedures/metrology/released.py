@@ -19,9 +19,18 @@ from procedures.metrology.spellings import narrow
 from procedures.metrology.statements.accuracy import Statement
 from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.statements.terms import StatementTerm
-from procedures.metrology.typed.readings import Reading, number, split
+from procedures.metrology.typed.readings import Reading, number, split_number
 from procedures.metrology.typed.spans import Span
-from procedures.metrology.units import NUMBER, TEMPERATURE, Quantity, Unit, factors, from_pint, multiply, unknown_unit
+from procedures.metrology.units import (
+    NUMBER,
+    TEMPERATURE,
+    Quantity,
+    Unit,
+    factors,
+    from_pint,
+    multiply_dimensions,
+    unknown_unit,
+)
 
 EDITION = 1
 
@@ -97,7 +106,7 @@ def unit(symbol: str) -> Unit:
         except (AttributeError, TypeError, ValueError, KeyError):
             raise unknown_unit(symbol) from None
         factor *= part.factor**power
-        dimension = multiply(dimension, part.dimension, power)
+        dimension = multiply_dimensions(dimension, part.dimension, power)
     return Unit(symbol, factor, dimension)
 
 
@@ -108,13 +117,13 @@ def _unit_after(symbol: str) -> Unit:
 
 
 def quantity(typed: str) -> Quantity:
-    value, symbol = split(typed)
+    value, symbol = split_number(typed)
     own = _unit_after(symbol) if symbol else unit("")
     return Quantity(Fraction(value) * own.factor, own.dimension)
 
 
 def read(typed: str, column_unit: str, *, difference: bool = False) -> Reading:
-    value, symbol = split(typed)
+    value, symbol = split_number(typed)
     step = Fraction(10) ** int(value.as_tuple().exponent)
     if not symbol:
         return Reading(Fraction(value), plain(value), step)
@@ -144,7 +153,7 @@ def span(typed: str, default_unit: str | None = None, *, difference: bool | None
     text = re.sub(r"^(±|≤|<=)\s*", "", text)
     has_centre = "±" in text
     parts = text.split("±", 1) if has_centre else _BETWEEN.split(text, maxsplit=1)
-    figures = [split(part) for part in parts]
+    figures = [split_number(part) for part in parts]
     units = _units_of_ends(typed, [symbol for _, symbol in figures], default_unit)
     values = [Fraction(figure) * own.factor for (figure, _), own in zip(figures, units, strict=True)]
     if has_centre:
@@ -192,7 +201,7 @@ class _ReleasedStatement(Statement):
 
 
 def _read_term(text: str, is_relative: bool) -> StatementTerm:
-    figure, rest = split(text.strip().removeprefix("±"))
+    figure, rest = split_number(text.strip().removeprefix("±"))
     size = Fraction(figure)
     lacks_unit = not rest and not is_relative
     if size < 0 or lacks_unit:

@@ -67,7 +67,7 @@ def round_uncertainty(expanded: Fraction | float, digits: int, mode: Mode) -> De
     return _round_to_digits(value, 2, mode)
 
 
-def report(value: Fraction, expanded: Fraction | float, digits: int, mode: Mode) -> Reported:
+def round_result(value: Fraction, expanded: Fraction | float, digits: int, mode: Mode) -> Reported:
     if not expanded:
         return Reported(brief(value, _TRUSTED_DIGITS), "0")
     rounded = round_uncertainty(expanded, digits, mode)

@@ -154,7 +154,7 @@ def narrow(typed: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def normal(symbol: str) -> str:
+def usual_spelling(symbol: str) -> str:
     """The usual way to write the symbol. The case of a prefix is never changed."""
     symbol = symbol.translate(TWINS).strip()
     if symbol.upper() in _CAPITALS:
@@ -197,7 +197,7 @@ def _other_cases_of_part(part: str, shared: bool) -> list[str]:
     return symbols
 
 
-def recased(symbol: str, *, shared: bool) -> list[str]:
+def other_cases(symbol: str, *, shared: bool) -> list[str]:
     """What a symbol typed in the wrong case may stand for. With `shared`, also those that are other units as typed."""
     parts = re.split(r"([/·])", symbol)
     if len(parts) > _MOST_PARTS:

@@ -152,7 +152,7 @@ _FAMILIAR_SYMBOLS = ("1", "V", "A", "Ω", "℃", "m", "s", "kg", "N", "Pa", "W",
 _loading = threading.Lock()
 
 
-def multiply(a: Dimension, b: Dimension, power: Fraction | int = 1) -> Dimension:
+def multiply_dimensions(a: Dimension, b: Dimension, power: Fraction | int = 1) -> Dimension:
     """The dimension of a·b^power."""
     powers = dict(a)
     for name, exponent in b:
@@ -160,7 +160,7 @@ def multiply(a: Dimension, b: Dimension, power: Fraction | int = 1) -> Dimension
     return frozenset((name, exponent) for name, exponent in powers.items() if exponent)
 
 
-def describe(dimension: Dimension) -> str:
+def describe_dimension(dimension: Dimension) -> str:
     for symbol in _FAMILIAR_SYMBOLS:
         if unit(symbol).dimension == dimension:
             return symbol
@@ -244,11 +244,11 @@ def _compound_unit(symbol: str, parts: list[tuple[Unit, int]]) -> Unit:
     dimension = NUMBER
     for part, power in parts:
         factor *= part.factor**power
-        dimension = multiply(dimension, part.dimension, power)
+        dimension = multiply_dimensions(dimension, part.dimension, power)
     if len(parts) == 2 and dimension == NUMBER:
         numerator, power = parts[0]
         if numerator.dimension != NUMBER:  # Like over like, such as μV/V.
-            cancelled = multiply(NUMBER, numerator.dimension, power)
+            cancelled = multiply_dimensions(NUMBER, numerator.dimension, power)
             return Unit(symbol, factor, NUMBER, kind=_quotient_kind(cancelled), quotient_of=cancelled)
     return Unit(symbol, factor, dimension, kind=_angular_kind(parts))
 
@@ -256,7 +256,7 @@ def _compound_unit(symbol: str, parts: list[tuple[Unit, int]]) -> Unit:
 @by_edition
 @lru_cache(maxsize=1024)
 def unit(symbol: str) -> Unit:
-    symbol = spellings.normal(symbol)
+    symbol = spellings.usual_spelling(symbol)
     try:
         parts = [(_named_unit(name), power) for name, power in factors(symbol)]
     except (AttributeError, TypeError, ValueError, KeyError):

@@ -15,7 +15,7 @@ from common.errors import Refusal, located, refuse, require_known
 from common.files.json_toml import Section
 from common.text import Text, as_text, join, quoted, say
 from procedures.engine.calculation.document import Readings
-from procedures.engine.calculation.output import budget_lines, finite
+from procedures.engine.calculation.output import budget_lines, finite_or_none
 from procedures.engine.schema import Rounding
 from procedures.metrology.budget import (
     DIVISORS,
@@ -24,9 +24,8 @@ from procedures.metrology.budget import (
     Distribution,
     Input,
     Model,
-    correlated_inputs,
-    deviation,
     propagate,
+    standard_deviation,
 )
 from procedures.metrology.formulas.arithmetic import EXACT, Numbers
 from procedures.metrology.formulas.formula import NAME, RESERVED, Formula, formula
@@ -39,8 +38,11 @@ from procedures.metrology.monte_carlo import (
     correlation_root,
     simulate,
 )
-from procedures.metrology.rounding import Reported, brief, report
+from procedures.metrology.rounding import Reported, brief, round_result
 from procedures.metrology.typed.readings import bare_reading, number
+from procedures.uncertainty.cautions import (
+    cautions,
+)
 
 MAX_DRAWS = 400_000_000
 # Towards that limit, this much of a model's text counts as one more draw in each trial.
@@ -64,37 +66,6 @@ _IMPOSSIBLE_CORRELATION = Text(
 )
 _IMPOSSIBLE_PROBABILITY = Text("包含概率 {p} 应小于 1，如 0.95。", "The probability {p} must be below 1, such as 0.95.")
 _TOO_MANY_TRIALS = Text("对这么大的模型，试验次数过多。", "That is too many trials for a model this large.")
-
-_NO_UNCERTAINTY = Text(
-    "没有任何输入量带有不确定度，U = 0 没有意义。", "No input has an uncertainty, so U = 0 means nothing."
-)
-_ALL_SENSITIVITIES_ZERO = Text(
-    "所有灵敏系数均为零，线性结果不可信，请用蒙特卡洛法。",
-    "All sensitivities are zero, so the linear result cannot be trusted. Use Monte Carlo.",
-)
-_SOME_SENSITIVITIES_ZERO = Text(
-    "{names} 的灵敏系数为零，线性结果不含其高阶影响。",
-    "The sensitivity to {names} is zero; the linear result leaves out any higher-order effect.",
-)
-_NO_EFFECTIVE_DOF = Text(
-    "相关的输入量具有有限自由度，韦尔奇-萨特思韦特公式不适用，有效自由度不可信；按概率求 k 时取各分量中最小的自由度。",
-    "Correlated inputs have finite degrees of freedom, so Welch-Satterthwaite does not apply and the effective "
-    "degrees of freedom cannot be trusted. A k from a probability uses the fewest of any component.",
-)
-_SIMULATION_DISAGREES = Text(
-    "蒙特卡洛法与线性结果不一致（JCGM 101 第 8 章），线性包含区间不可信，应以模拟的区间为准。",
-    "Monte Carlo disagrees with the linear result (JCGM 101, clause 8), so the linear interval cannot be "
-    "trusted. Use the simulated one.",
-)
-_SIMULATION_UNDECIDED = Text(
-    "差异接近数值容差，增加试验次数可能改变结论。",
-    "The gap is near the tolerance; more trials could change the verdict.",
-)
-_SIMULATED_AS_NORMAL = Text("相关的输入量按联合正态分布模拟。", "Correlated inputs were simulated as jointly normal.")
-_NO_FINITE_VARIANCE = Text(
-    "自由度不大于 2 的 t 分布没有有限方差，模拟的 u 不稳定，只有区间可用。",
-    "A t distribution with 2 or fewer degrees of freedom has no finite variance: use the intervals, not the simulated u.",
-)
 
 
 class ComponentData(Section):
@@ -204,7 +175,7 @@ def _read_readings(typed_readings: Sequence[str]) -> list[Fraction]:
 
 def _repeatability(readings: list[Fraction], averaged: int | None) -> Component:
     """s comes from n readings, and the result is the mean of m."""
-    s = deviation(readings)
+    s = standard_deviation(readings)
     n = len(readings)
     m = averaged or n
     title = Text("测量重复性", "Repeatability")
@@ -269,56 +240,6 @@ def _read_coverage(coverage: CoverageData, budget: Budget) -> tuple[float, float
     return budget.coverage_factor(p), p
 
 
-def cautions(budget: Budget, simulation: Simulation | None) -> list[Text]:
-    messages = _sensitivity_cautions(budget, is_simulated=simulation is not None)
-    if budget.uc and budget.dof is None:
-        messages.append(_NO_EFFECTIVE_DOF)
-    if simulation:
-        messages += _simulation_cautions(budget, simulation)
-    return messages
-
-
-def _sensitivity_cautions(budget: Budget, *, is_simulated: bool) -> list[Text]:
-    uncertain = []
-    without_effect = []
-    for source, sensitivity in zip(budget.inputs, budget.sensitivities, strict=True):
-        if source.u:
-            uncertain.append(source)
-            if not sensitivity:
-                without_effect.append(source)
-    if not uncertain:
-        return [_NO_UNCERTAINTY]
-    if len(without_effect) == len(uncertain):
-        return [_ALL_SENSITIVITIES_ZERO]
-    # An error that several quantities share may rightly cancel.
-    names = [source.names[0] for source in without_effect if len(source.names) == 1]
-    if names and not is_simulated:
-        return [_SOME_SENSITIVITIES_ZERO.format(names=join(names))]
-    return []
-
-
-def _simulation_cautions(budget: Budget, simulation: Simulation) -> list[Text]:
-    correlated_positions = correlated_inputs(budget.correlations)
-    correlated: list[Component] = []
-    independent: list[Component] = []
-    for position, source in enumerate(budget.inputs):
-        if position in correlated_positions:
-            correlated += source.counted
-        else:
-            independent += source.counted
-
-    messages = []
-    if not simulation.agrees:
-        messages.append(_SIMULATION_DISAGREES)
-    if not simulation.decisive:
-        messages.append(_SIMULATION_UNDECIDED)
-    if any(component.distribution != "normal" or math.isfinite(component.dof) for component in correlated):
-        messages.append(_SIMULATED_AS_NORMAL)
-    if any(component.distribution == "normal" and component.dof <= 2 for component in independent):
-        messages.append(_NO_FINITE_VARIANCE)
-    return messages
-
-
 def _model_of(equation: Formula, values: Mapping[str, Fraction]) -> Model:
     estimates = [float(value) for value in values.values()]
 
@@ -376,7 +297,7 @@ def evaluate(document: BudgetDocument) -> EvaluatedBudget:
     unused = [name for name in values if name not in equation.names]
     if unused:
         warnings.append(say("模型未用到 {names}。", "The model does not use {names}.", names=join(unused)))
-    reported = report(value, k * budget.uc, document.rounding.digits, document.rounding.mode)
+    reported = round_result(value, k * budget.uc, document.rounding.digits, document.rounding.mode)
     return EvaluatedBudget(values, value, budget, k, p, reported, simulation, warnings)
 
 
@@ -384,7 +305,7 @@ def as_json(evaluation: EvaluatedBudget) -> dict[str, Any]:
     output = {
         "value": float(evaluation.value),
         "uc": evaluation.budget.uc,
-        "dof": finite(evaluation.budget.dof),
+        "dof": finite_or_none(evaluation.budget.dof),
         "k": evaluation.k,
         "p": evaluation.p,
         "U": evaluation.U,

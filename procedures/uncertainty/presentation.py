@@ -14,7 +14,7 @@ from procedures.metrology.monte_carlo import Simulation
 from procedures.metrology.rounding import plain, significant, to_place
 from procedures.models import SimulationRun
 from procedures.uncertainty import simulations
-from procedures.uncertainty.budgets import cautions
+from procedures.uncertainty.cautions import cautions
 
 _DENSITY_TITLE = Text(
     "试验占比 (%)；实线为模拟区间，虚线为线性区间",

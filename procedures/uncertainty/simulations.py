@@ -11,7 +11,7 @@ from celery import shared_task
 from common.db.background import after_commit
 from common.db.transactions import writing
 from common.errors import Refusal
-from common.files.storage import canonical, sha256
+from common.files.storage import canonical_json, sha256
 from procedures.engine.calculation.document import RecordDocument
 from procedures.engine.calculation.frozen import calculate
 from procedures.metrology.monte_carlo import DEFAULT_PROBABILITY, MOST_DIGITS, Simulation, simulate
@@ -20,7 +20,7 @@ from procedures.uncertainty import budgets
 
 
 def budget_request(document: budgets.BudgetDocument) -> str:
-    return canonical({"format": 1, "budget": document.model_dump(mode="json")})
+    return canonical_json({"format": 1, "budget": document.model_dump(mode="json")})
 
 
 def row_request(version: ProcedureVersion, document: RecordDocument, item: str, row: int, result: str) -> str:
@@ -29,7 +29,7 @@ def row_request(version: ProcedureVersion, document: RecordDocument, item: str, 
     one_row_item = item_data.model_copy(update={"rows": [item_data.rows[row]]})
     one_row_record = document.model_copy(update={"items": {item: one_row_item}})
     record = one_row_record.model_dump(mode="json")
-    return canonical({"format": 1, "version": version.pk, "record": record, "result": result})
+    return canonical_json({"format": 1, "version": version.pk, "record": record, "result": result})
 
 
 def run_of(request: str) -> SimulationRun | None:

@@ -14,7 +14,7 @@ from accounts.access import require
 from accounts.models import STAFF, User
 from common.errors import Place, Refusal, Refusals
 from common.files.json_toml import Section, read_model
-from common.files.storage import canonical
+from common.files.storage import canonical_json
 from common.text import Text, quoted
 from procedures.metrology.budget import DIVISORS
 from procedures.metrology.spellings import narrow
@@ -82,7 +82,7 @@ def cells_of(worksheet: Worksheet) -> Cells:
 def save(actor: User, worksheet: Worksheet, title: str, cells: Cells) -> Worksheet:
     require(actor, *STAFF)
     worksheet.title = title
-    worksheet.document = canonical(cells.model_dump())
+    worksheet.document = canonical_json(cells.model_dump())
     worksheet.author = actor
     return audit.save(actor, worksheet)
 

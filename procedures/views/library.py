@@ -17,12 +17,12 @@ from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from common.badges import Badge
 from common.db.search import containing
-from common.errors import Refusal, located, path
+from common.errors import Refusal, format_place, located
 from common.files import downloads, uploads
-from common.files.tabular import decode
+from common.files.text_encoding import decode
 from common.text import Text, say
 from common.web.forms import bind, form_page
-from common.web.listing import ListColumn, address, columns_of, list_page, table
+from common.web.listing import ListColumn, columns_of, list_page, page_address, table
 from procedures import authorisations, capabilities, forms, publishing
 from procedures.engine import loader, said_back
 from procedures.engine.schema import Item, Procedure
@@ -61,13 +61,13 @@ def _origin(version: ProcedureVersion) -> Badge:
 
 
 PROCEDURES = [
-    ListColumn(PROCEDURE, lambda version: version.definition.title, address),
+    ListColumn(PROCEDURE, lambda version: version.definition.title, page_address),
     ListColumn(Text("规范代号", "Designation"), lambda version: publishing.designation(version.definition)),
     ListColumn(Text("版本", "Version"), lambda version: version.version),
     ListColumn(Text("来源", "Origin"), _origin),
 ]
 _DRAFTS = [
-    ListColumn(Text("草稿", "Draft"), str, address),
+    ListColumn(Text("草稿", "Draft"), str, page_address),
     ListColumn(Text("更新时间", "Updated"), lambda draft: draft.updated_at),
 ]
 
@@ -116,7 +116,9 @@ def _items_on_page(key: str, definition: Procedure) -> list[_ItemOnPage]:
     cmcs = Capability.objects.filter(key=key).order_by("pk")
     items = []
     for name, item in definition.items.items():
-        explained = [(cmc, said_back.capability(item, cmc.range, cmc.uncertainty)) for cmc in cmcs if cmc.item == name]
+        explained = [
+            (cmc, said_back.of_capability(item, cmc.range, cmc.uncertainty)) for cmc in cmcs if cmc.item == name
+        ]
         items.append(_ItemOnPage(item, _model_lines(item), explained))
     return items
 
@@ -193,9 +195,9 @@ def _faults(source: str) -> tuple[list[tuple[str, Text]], bool]:
     try:
         loader.parse(source)
         is_readable = True
-        publishing.publishable(source)
+        publishing.parse_publishable(source)
     except Refusal as refusal:
-        return [(path(fault.place), fault.message) for fault in refusal.each()], is_readable
+        return [(format_place(fault.place), fault.message) for fault in refusal.each()], is_readable
     return [], is_readable
 
 
@@ -236,7 +238,7 @@ def draft(request: Request, pk: int | None = None) -> HttpResponse:
         draft=procedure_draft,
         faults=faults,
         readable=is_readable,
-        statements=said_back.in_file(procedure_draft.source),
+        statements=said_back.of_file(procedure_draft.source),
     )
 
 

@@ -22,7 +22,7 @@ def capability_said_back(version: ProcedureVersion, typed: Mapping[str, Any]) ->
     uncertainty = typed.get("uncertainty", "").strip()
     if item is None or not uncertainty:
         return None
-    return said_back.capability(item, typed.get("range", ""), uncertainty)
+    return said_back.of_capability(item, typed.get("range", ""), uncertainty)
 
 
 @allow(Role.MANAGER)
@@ -30,11 +30,11 @@ def capability(request: Request, key: str) -> HttpResponse:
     version = publishing.latest_version(key)
     if version is None:
         raise Http404
-    return statement_input.answer(request, capability_said_back(version, request.GET))
+    return statement_input.said_back_response(request, capability_said_back(version, request.GET))
 
 
 @allow(Role.MANAGER)
 @require_POST
 def draft(request: Request) -> HttpResponse:
-    statements = said_back.in_file(str(request.POST.get("source", "")))
+    statements = said_back.of_file(str(request.POST.get("source", "")))
     return render(request, "procedures/_statements.html", {"statements": statements})

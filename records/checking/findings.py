@@ -17,7 +17,7 @@ from common.errors import Place, Refusal
 from common.text import Text, as_text
 from common.typography import fonts
 from procedures import capabilities, publishing
-from procedures.engine.calculation.checks import conditions
+from procedures.engine.calculation.checks import unlikely_conditions
 from procedures.engine.calculation.document import RecordDocument
 from procedures.engine.calculation.figures import Problem, Problems, RowFigures, breach
 from records import cells
@@ -75,7 +75,7 @@ class Assessment:
         self.assembly = Assembly(self.procedure, record.rows.all() if rows is None else rows)
         self.problems = Problems(self.assembly.problems)
         self.heading = read_heading(self.procedure, self.assembly.heading, self.lab.today(), self.problems)
-        self.chosen: dict[str, standards.Chosen] = {}
+        self.chosen: dict[str, standards.ChosenStandard] = {}
         if record.frozen:
             document = self._frozen_document()
         elif document is None:
@@ -94,7 +94,7 @@ class Assessment:
 
     def _choose_standards(self) -> None:
         choices = self.assembly.choices()
-        self.chosen = standards.resolve(choices.values(), self.day)
+        self.chosen = standards.resolve_choices(choices.values(), self.day)
         for place, choice in choices.items():
             if choice not in self.chosen:
                 continue
@@ -107,7 +107,7 @@ class Assessment:
         return self.assembly.document(
             {choice: chosen.as_document() for choice, chosen in self.chosen.items()},
             rounding={"digits": digits, "mode": mode} if mode else None,
-            capabilities=capabilities.capabilities(self.procedure.key, self.day),
+            capabilities=capabilities.cmcs_by_item(self.procedure.key, self.day),
         )
 
     @property
@@ -157,7 +157,7 @@ class Assessment:
     def _far_from_room(self) -> Iterator[Problem]:
         room = self.heading.conditions.get("temperature", [])
         for figures in self.calculation.items.values():
-            yield from conditions.far_from_room(figures.item, figures.rows, room)
+            yield from unlikely_conditions.far_from_room(figures.item, figures.rows, room)
 
     def _whole_record_findings(self) -> Iterator[Finding]:
         yield from map(self._finding, self._whole_record_problems())
@@ -205,8 +205,8 @@ class Assessment:
     def _reason_for(self, problem: Problem) -> str:
         if problem.severity != "deviation":
             return ""
-        if self.record.frozen or reasons.answers(self.record, problem):
-            return self.heading[reasons.CELL + problem.topic]
+        if self.record.frozen or reasons.is_for_present_cause(self.record, problem):
+            return self.heading[reasons.CELL_PREFIX + problem.topic]
         return ""
 
     @property
@@ -224,8 +224,8 @@ class Assessment:
     def idle_reasons(self) -> list[str]:
         """The cells of reasons whose cause is gone, or has become another."""
         explained = [finding for finding in self.of_severity("deviation") if finding.reason]
-        in_force = {reasons.CELL + finding.problem.topic for finding in explained}
-        filled = [name for name in self.heading.cells if name.startswith(reasons.CELL)]
+        in_force = {reasons.CELL_PREFIX + finding.problem.topic for finding in explained}
+        filled = [name for name in self.heading.cells if name.startswith(reasons.CELL_PREFIX)]
         return [name for name in filled if name not in in_force]
 
 
@@ -239,7 +239,7 @@ def _item_at(place: Place) -> str:
 
 def _unprintable_in(entry: Labelled, edit_page: str) -> Iterator[Finding]:
     values = [getattr(entry, name) for name in entry.LABELS if name not in _NEVER_PRINTED]
-    why = fonts.unprintable("".join(value for value in values if isinstance(value, str)))
+    why = fonts.why_unprintable("".join(value for value in values if isinstance(value, str)))
     if why:
         problem = breach(fonts.CHARACTERS_PRINT, (), why)
         yield Finding(problem, "", "", as_text(str(entry)), reverse(edit_page, args=[entry.pk]))

@@ -11,7 +11,7 @@ from common.dates import read_date
 from common.errors import require_known
 from common.rules import rule
 from common.text import Text, quoted
-from procedures.engine.calculation.cells import unfilled
+from procedures.engine.calculation.cells import unfilled_message
 from procedures.engine.calculation.figures import Problems, breach
 from procedures.engine.schema import CONDITIONS, Procedure
 from procedures.metrology.spellings import narrow
@@ -134,7 +134,7 @@ def _read_cell(procedure: Procedure, cell: Cell, heading: Heading, problems: Pro
     typed = heading[cell.name]
     if not typed:
         if cell.name in _REQUIRED:
-            problems.add("blank", (HEADING, cell.name), unfilled(cell.title), unfilled=True)
+            problems.add("blank", (HEADING, cell.name), unfilled_message(cell.title), unfilled=True)
     elif cell.kind == "date":
         heading.dates[cell.name] = read_date(typed)
     elif cell.name in CONDITIONS:

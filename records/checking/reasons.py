@@ -13,7 +13,7 @@ from records.models import Record
 ONE_REASON_ONE_CAUSE = rule("one-reason-one-cause", "safeguard", __name__)
 
 # A reason's cell in the heading is named by this and the deviation's topic.
-CELL = "deviation."
+CELL_PREFIX = "deviation."
 
 _QUOTED_WORDS = r"“[^”]*”"
 _FIGURE_OR_NAME = r"[-+.0-9A-Za-z]+"
@@ -30,14 +30,14 @@ def cause_of(deviation: Problem) -> str:
     return " ".join(particulars + typed_words)
 
 
-def answers(record: Record, deviation: Problem) -> bool:
+def is_for_present_cause(record: Record, deviation: Problem) -> bool:
     """A reason that was sent ahead of its cause is tied to it at submission."""
     if deviation.topic not in record.reason_causes:
         return True
     return record.reason_causes[deviation.topic] == cause_of(deviation)
 
 
-def tie(record: Record, topics: Collection[str], deviations: Iterable[Problem]) -> None:
+def tie_to_causes(record: Record, topics: Collection[str], deviations: Iterable[Problem]) -> None:
     """Ties the reasons of these topics to the causes that they have now."""
     causes = {topic: cause for topic, cause in record.reason_causes.items() if topic not in topics}
     for deviation in deviations:
@@ -47,7 +47,7 @@ def tie(record: Record, topics: Collection[str], deviations: Iterable[Problem]) 
     record.save(update_fields=["reason_causes"])
 
 
-def inherit(correction: Record, original: Record, deviations: Iterable[Problem]) -> None:
+def inherit_causes(correction: Record, original: Record, deviations: Iterable[Problem]) -> None:
     """A correction starts with the original's reasons, for the original's causes."""
     if original.reason_causes:
         correction.reason_causes = original.reason_causes

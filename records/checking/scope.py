@@ -82,7 +82,7 @@ def marks_left_off(lab: Lab) -> Iterator[tuple[ProcedureVersion, Text]]:
     keys_with_a_cmc = set(capabilities.in_force(lab.today()).values_list("key", flat=True))
     if not keys_with_a_cmc:
         return
-    for key, version in publishing.in_use().items():
+    for key, version in publishing.versions_in_use().items():
         if key not in keys_with_a_cmc:
             continue
         mark = mark_for(lab, publishing.designation(version.definition), lab.today())

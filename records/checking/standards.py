@@ -14,7 +14,7 @@ from equipment.models import IN_SERVICE, QUARANTINED, STATUSES, Standard, Standa
 from equipment.ranges import range_dimension
 from equipment.services import standards_in_full
 from procedures.engine.calculation import document
-from procedures.engine.calculation.checks import functions
+from procedures.engine.calculation.checks import wrong_functions
 from procedures.engine.calculation.figures import Problem, breach
 from procedures.engine.schema import Procedure, StandardRole
 from procedures.metrology.units import unit
@@ -51,7 +51,7 @@ def out_of_service(name: Text | str, day: date, status: str) -> Text:
 
 
 @dataclass(frozen=True)
-class Chosen:
+class ChosenStandard:
     """One function of a standard, on one day."""
 
     standard: Standard
@@ -126,7 +126,7 @@ class Chosen:
         return None
 
 
-def resolve(choices: Iterable[str], day: date) -> dict[str, Chosen]:
+def resolve_choices(choices: Iterable[str], day: date) -> dict[str, ChosenStandard]:
     """By choice; one that names no standard is left out."""
     ids_by_choice = {}
     for choice in set(choices):
@@ -140,14 +140,14 @@ def resolve(choices: Iterable[str], day: date) -> dict[str, Chosen]:
     for choice, pk in ids_by_choice.items():
         if pk in standards_by_id:
             _, function = choice.split(":", 1)
-            chosen[choice] = Chosen(standards_by_id[pk], function, day)
+            chosen[choice] = ChosenStandard(standards_by_id[pk], function, day)
     return chosen
 
 
-def _caution(chosen: Chosen, role: StandardRole) -> Text | str:
+def _caution(chosen: ChosenStandard, role: StandardRole) -> Text | str:
     if chosen.fault():
         return Text("（不可用）", " (not usable)")
-    if functions.mismatch(role, chosen.standard.name, chosen.function):
+    if wrong_functions.missing_function(role, chosen.standard.name, chosen.function):
         return Text("（功能不符）", " (another kind of function)")
     return ""
 
@@ -166,7 +166,7 @@ def _dimensions_by_role(procedure: Procedure) -> dict[str, set[object]]:
     return dimensions
 
 
-def offered(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]:
+def options_by_role(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]:
     """For each role, the functions whose range is of the right quantity."""
     dimensions_by_role = _dimensions_by_role(procedure)
     options: dict[str, dict[str, Text | str]] = {role: {} for role in dimensions_by_role}
@@ -174,7 +174,7 @@ def offered(procedure: Procedure, day: date) -> dict[str, dict[str, Text | str]]
         if standard.status_on(day) == "retired":
             continue
         for standard_range in standard.ranges.all():
-            chosen = Chosen(standard, standard_range.function, day)
+            chosen = ChosenStandard(standard, standard_range.function, day)
             for role, dimensions in dimensions_by_role.items():
                 if range_dimension(standard_range.range) in dimensions:
                     title = as_text(str(chosen)) + _caution(chosen, procedure.standards[role])

@@ -27,7 +27,7 @@ NEEDS_SOURCE_AND_REASON = Text("附加分量须写明来源和理由。", "An ad
 MUST_BE_TEXT = Text("{name} 应为文本，而不是 {value}。", "{name} must be text, not {value}.")
 
 
-def prefixed(cells: Mapping[str, str], prefix: str) -> dict[str, str]:
+def cells_with_prefix(cells: Mapping[str, str], prefix: str) -> dict[str, str]:
     """The cells whose names start so, by the rest of their names."""
     return {name.removeprefix(prefix): text for name, text in cells.items() if name.startswith(prefix)}
 
@@ -152,13 +152,13 @@ class Assembly:
         conformity = None
         decision_rule = self.heading.get("conformity")
         if decision_rule in RULES:
-            conformity = {"rule": decision_rule, "limits": prefixed(self.heading, "limit.")}
+            conformity = {"rule": decision_rule, "limits": cells_with_prefix(self.heading, "limit.")}
         return RecordDocument.model_validate(
             {
                 "procedure": self.procedure.key,
                 "standards": heading_standards,
                 "items": self.items,
-                "fields": prefixed(self.heading, "field."),
+                "fields": cells_with_prefix(self.heading, "field."),
                 "conformity": conformity,
                 **lab_rules,
             }

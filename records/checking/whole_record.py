@@ -59,12 +59,12 @@ def overloads_in_logs(record: Record, assembly: Assembly) -> Iterator[Problem]:
 
 def unprintable_cells(assembly: Assembly) -> Iterator[Problem]:
     everything_typed = "".join(text for row in assembly.rows for text in row.cells.values())
-    if not fonts.unprintable(everything_typed):
+    if not fonts.why_unprintable(everything_typed):
         return
     places = _places_by_key(assembly)
     for row in assembly.rows:
         for name, text in row.cells.items():
-            why = fonts.unprintable(text)
+            why = fonts.why_unprintable(text)
             if why:
                 yield breach(fonts.CHARACTERS_PRINT, _place_of_cell(places, row, name), why)
 

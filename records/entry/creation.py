@@ -2,29 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 
 from accounts import audit
 from accounts.models import Lab, User
 from common.db.transactions import writing
-from common.errors import Refusal, located, refuse, require_known
+from common.errors import Refusal, located, require_known
 from common.rules import rule
-from common.text import Text, quoted, say
+from common.text import Text, say
 from equipment.models import Instrument
 from procedures import publishing
 from procedures.authorisations import require_authorised
-from procedures.engine.calculation.cells import read_choice, read_number, unfilled
 from procedures.engine.calculation.document import ItemData
 from procedures.engine.schema import Item, Procedure
-from procedures.metrology.rounding import brief, plain, significant, to_place
-from procedures.metrology.spellings import narrow
-from procedures.metrology.typed.readings import number
-from procedures.metrology.units import unit
 from records.cells import Cell, cells_of, find_cell
 from records.checking.to_document import item_rows
 from records.entry.editing import Edit, edit_cells, heading_edits, row_edits, taken_from, track_standards
@@ -90,7 +83,7 @@ NO_PREVIOUS_RECORD = Text(
 
 @writing()
 def open_record(actor: User, instrument: Instrument, procedure_key: str, *, like_last_time: bool = False) -> Record:
-    version = publishing.current(procedure_key)
+    version = publishing.current_version(procedure_key)
     today = Lab.get().today()
     require_authorised(actor, "calibrate", version.definition, today)
     record = Record.objects.create(instrument=instrument, procedure=version, technician=actor)
@@ -169,190 +162,3 @@ def add_readings(
         with located("items", item_key):
             all_edits += _item_edits(record, procedure, item_key, data)
     edit_cells(actor, record, all_edits, reason)
-
-
-MAX_CHANNELS = 500
-# Enough for any set point, and too few to show the tail of a repeating fraction.
-_POINT_DIGITS = 12
-_CHANNEL_RUN = re.compile(
-    r"""
-    (?P<prefix>\D*) (?P<first>[0-9]{1,6})
-    [-~]
-    (?P=prefix)? (?P<last>[0-9]{1,6})
-    """,
-    re.VERBOSE,
-)
-
-RUN_MUST_RISE = Text("{part} 应从小到大，且不超过 {n} 个。", "{part} must run upward, over at most {n}.")
-CHANNELS_NEEDED = Text("请填写 1 到 {n} 个，如 1-16。", "Give from 1 to {n}, such as 1-16.")
-
-
-def _channels_in(part: str) -> list[str]:
-    """Each name of a run such as CH01~CH08, with as many digits as its first. Anything else is one name."""
-    run = _CHANNEL_RUN.fullmatch(part)
-    if not run:
-        return [part]
-    channel_numbers = range(int(run["first"]), int(run["last"]) + 1)
-    if not 1 <= len(channel_numbers) <= MAX_CHANNELS:
-        raise Refusal(RUN_MUST_RISE.format(part=quoted(part), n=MAX_CHANNELS))
-    digits = len(run["first"])
-    return [run["prefix"] + str(channel).zfill(digits) for channel in channel_numbers]
-
-
-def channels(typed: str) -> list[str]:
-    """1-16, CH01~CH08, or a list of names."""
-    without_spaces_in_runs = re.sub(r"\s*([-~])\s*", r"\1", narrow(typed))
-    names: list[str] = []
-    for part in re.split(r"[,;、\s]+", without_spaces_in_runs):
-        if part:
-            names += _channels_in(part)
-    if not 1 <= len(names) <= MAX_CHANNELS:
-        raise Refusal(CHANNELS_NEEDED.format(n=MAX_CHANNELS))
-    return list(dict.fromkeys(names))
-
-
-def _range_ends(item: Item, settings: Mapping[str, str]) -> tuple[Fraction, Fraction]:
-    """In the unit of the points."""
-    if not settings.get("range"):
-        raise Refusal(unfilled(item.columns["range"].title), ("range",))
-    scale = unit(item.unit_of("range")).factor / unit(item.unit_of(item.points.column)).factor
-    low = read_number(settings.get("range_min", "0"), item.cells["range_min"], difference=False).value * scale
-    high = read_number(settings["range"], item.cells["range"], difference=False).value * scale
-    if low >= high:
-        raise refuse("测量范围下限应小于上限。", "The range must start below its top.", at=("range",))
-    return low, high
-
-
-def _last_place(item: Item, settings: Mapping[str, str]) -> int | None:
-    """The power of ten that a point is written to: the resolution's, where that is given in the points' unit."""
-    column = item.cells.get("resolution")
-    if not column or not settings.get("resolution"):
-        return None
-    resolution = read_number(settings["resolution"], column, difference=True).value
-    if resolution <= 0 or item.unit_of("resolution") != item.unit_of(item.points.column):
-        return None
-    leading_place = significant(resolution, _POINT_DIGITS).adjusted()
-    return min(leading_place, 0)
-
-
-def _points_across_range(item: Item, settings: Mapping[str, str]) -> list[str]:
-    low, high = _range_ends(item, settings)
-    points = [low + number(share) * (high - low) for share in item.points.of_range]
-    place = _last_place(item, settings)
-    if place is None:
-        return [brief(point, _POINT_DIGITS) for point in points]
-    return [plain(to_place(point, place)) for point in points]
-
-
-def _suggested_points(item: Item, settings: Mapping[str, str]) -> list[str]:
-    """Blanks make up the number that the procedure asks for."""
-    points = list(item.points.values)
-    if item.points.of_range:
-        points += _points_across_range(item, settings)
-    if points and item.columns[item.points.column].set_point is False:
-        points = [""] * len(points)  # The rows are laid out, and what is observed is left to be read.
-    missing = item.points.at_least - len(points)
-    return points + [""] * missing
-
-
-def _read_settings(item: Item, typed: Mapping[str, str]) -> dict[str, str]:
-    """Each as typed, or else its default; a blank is left out. Refuses one that cannot be read."""
-    settings = {}
-    for name, column in item.cells.items():
-        if not column.setting:
-            continue
-        text = typed.get(name, "").strip() or column.default
-        if not text:
-            continue
-        with located(name):
-            if column.choices:
-                read_choice(text, column)
-            elif column.unit is not None and name != item.group_by:
-                read_number(text, column, difference=name == "resolution")
-        settings[name] = text
-    return settings
-
-
-def _channel_cells(item: Item, typed: Mapping[str, str]) -> list[dict[str, str]]:
-    """For each channel, the cell that names it. An item without channels is laid out once."""
-    if not item.group_by:
-        return [{}]
-    with located(item.group_by):
-        names = channels(typed.get(item.group_by, ""))
-    return [{item.group_by: name} for name in names]
-
-
-def lay_out_points(actor: User, record: Record, item_key: str, typed: Mapping[str, str]) -> None:
-    """The suggested points for one range, on as many channels as are named."""
-    items = record.procedure.definition.items
-    require_known(item_key, items)
-    item = items[item_key]
-    settings = _read_settings(item, typed)
-    channel_cells = _channel_cells(item, typed)
-    points = _suggested_points(item, settings)
-    if typed.get("stage"):
-        settings["stage"] = typed["stage"]
-    edits = []
-    for channel_cell in channel_cells:
-        for point in points:
-            cells = settings | channel_cell
-            if point:
-                cells[item.points.column] = point
-            edits += row_edits(RowKind.POINT, item_key, cells)
-    edit_cells(actor, record, edits)
-
-
-_MOST_OFFERED = 10
-
-NOT_A_CHECKED_RECORD = Text(
-    "{typed} 不是按此程序核验过的记录。", "{typed} is not a checked record under this procedure."
-)
-NO_SERIES_TO_CITE = Text("{earlier} 没有该项目的重复性数据。", "{earlier} has no series for this item.")
-SERIES_IN_OTHER_UNITS = Text(
-    "{earlier} 所用的程序版本以其他量或单位记录重复性。",
-    "{earlier} used a version whose series are in other quantities or units.",
-)
-
-
-def _checked_records_like(record: Record) -> QuerySet[Record]:
-    return Record.objects.filter(state__in=(State.CHECKED, State.APPROVED), procedure__key=record.procedure.key)
-
-
-def citable(record: Record) -> QuerySet[Record]:
-    """The likeliest records to cite: this instrument's own."""
-    own_records = _checked_records_like(record).filter(instrument=record.instrument)
-    return own_records.select_related("instrument").defer("frozen").order_by("-pk")[:_MOST_OFFERED]
-
-
-def _cited_record(record: Record, typed_number: str) -> Record:
-    first_word = narrow(typed_number).split(" ")[0]
-    record_number = re.fullmatch(r"R?(?P<id>[0-9]{1,9})", first_word.upper())
-    if record_number:
-        earlier = _checked_records_like(record).filter(pk=int(record_number["id"])).first()
-        if earlier:
-            return earlier
-    raise Refusal(NOT_A_CHECKED_RECORD.format(typed=quoted(typed_number)))
-
-
-def _series_units(record: Record, item_key: str) -> dict[str, str]:
-    item = record.procedure.definition.items[item_key]
-    return {quantity: item.unit_of(quantity) for quantity in item.series_terms}
-
-
-@writing()
-def cite_series(actor: User, record: Record, item_key: str, typed_number: str) -> None:
-    """Copies the series of an earlier checked record, with its number as their reference."""
-    earlier = _cited_record(record, typed_number)
-    series_rows = earlier.rows.filter(kind=RowKind.SERIES, item=item_key).order_by("number")
-    live_rows = [row for row in series_rows if row.is_live]
-    if not live_rows:
-        raise Refusal(NO_SERIES_TO_CITE.format(earlier=str(earlier)))
-    if _series_units(earlier, item_key) != _series_units(record, item_key):
-        raise Refusal(SERIES_IN_OTHER_UNITS.format(earlier=str(earlier)))
-    edits = []
-    for row in live_rows:
-        reference = row.cells.get("reference") or f"{earlier} ({earlier.calibrated_on})"
-        # The point that it was taken at is a row of the earlier record, not of this one.
-        cells = {**row.cells, "row": "", "reference": reference}
-        edits += row_edits(RowKind.SERIES, item_key, cells)
-    edit_cells(actor, record, edits, action=taken_from(str(earlier)))

@@ -115,9 +115,11 @@ def _require_reason_if_due(record: Record, batch: _Batch, reason: str) -> None:
 
 def _tie_reasons(record: Record, edits: Sequence[Edit]) -> None:
     """Sending the same words again says that they hold for today's cause too."""
-    topics = {edit.cell.removeprefix(reasons.CELL) for edit in edits if edit.cell.startswith(reasons.CELL)}
+    topics = {
+        edit.cell.removeprefix(reasons.CELL_PREFIX) for edit in edits if edit.cell.startswith(reasons.CELL_PREFIX)
+    }
     if topics:
-        reasons.tie(record, topics, Assessment(record).deviations)
+        reasons.tie_to_causes(record, topics, Assessment(record).deviations)
 
 
 def begin_change(actor: User, record: Record) -> None:
@@ -137,7 +139,7 @@ def note_change(actor: User, record: Record) -> None:
 def track_standards(record: Record, relied_on: Iterable[str] | None = None) -> None:
     """While it can change, every standard it names. Once submitted, those that a row relies on."""
     choices = _standards_named_in(record) if relied_on is None else relied_on
-    resolved = standards.resolve(choices, Lab.get().today())
+    resolved = standards.resolve_choices(choices, Lab.get().today())
     ids = {chosen.standard.pk for chosen in resolved.values()}
     record.standard_uses.all().delete()
     StandardUse.objects.bulk_create(StandardUse(record=record, standard_id=pk) for pk in ids)
@@ -224,7 +226,7 @@ class _Batch:
     def _corrects(self, change: _CellChange) -> bool:
         """Filling a blank is no correction, and neither is rewording why a deviation was made."""
         name = change.cell.name
-        if name.startswith(reasons.CELL):
+        if name.startswith(reasons.CELL_PREFIX):
             return False
         was_filled = bool(self.cells_before.get(change.row.key, {}).get(name))
         return was_filled or name == "deleted"
@@ -244,7 +246,7 @@ class _Batch:
         for change in self.changes:
             if change.cell.kind == "standard":
                 choices += [change.old, change.new]
-        resolved = standards.resolve(choices, Lab.get().today())
+        resolved = standards.resolve_choices(choices, Lab.get().today())
         return {choice: str(chosen) for choice, chosen in resolved.items()}
 
     def _title_of(self, row: Row, cell: Cell) -> Text:

@@ -18,7 +18,8 @@ from records.checking import standards
 from records.checking.findings import Assessment, Finding
 from records.models import Record, Row, RowKind
 from records.report.tables import values
-from records.report.tables.items import series_summary, worst_points
+from records.report.tables.notes import worst_points
+from records.report.tables.repeats import series_summary
 
 UNDERSTOOD = "understood"
 # For each role, the standards on offer: what a cell stores, and its words.
@@ -81,14 +82,14 @@ def _item_grids(procedure: Procedure, key: str, offered: Offered) -> ItemGrids:
     )
 
 
-def page(procedure: Procedure, day: date) -> dict[str, Any]:
-    offered = standards.offered(procedure, day)
+def page_context(procedure: Procedure, day: date) -> dict[str, Any]:
+    offered = standards.options_by_role(procedure, day)
     sections = {name: _with_standards(cells, offered) for name, cells in heading_sections(procedure).items()}
     grids = [_item_grids(procedure, key, offered) for key in procedure.items]
     return {"procedure": procedure, "sections": sections, "grids": grids}
 
 
-def rows_around(record: Record, saved: Collection[Row]) -> list[Row]:
+def rows_to_recalculate(record: Record, saved: Collection[Row]) -> list[Row]:
     """The saved rows and what their figures lean on, and no other point."""
     item_keys = {row.item for row in saved}
     heading = Q(kind=RowKind.HEADING)
@@ -125,7 +126,7 @@ def _component_understandings(assessment: Assessment, rows: Collection[Row]) -> 
         if item and statement and quantity in item.quantities:
             item_figures = assessment.calculation.items.get(row.item)
             points = item_figures.rows if item_figures else []
-            understandings[row.key] = said_back.component(item, quantity, statement, points)
+            understandings[row.key] = said_back.of_component(item, quantity, statement, points)
     return understandings
 
 

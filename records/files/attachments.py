@@ -19,7 +19,7 @@ from records.entry import editing
 from records.entry.editing import Edit
 from records.files.logs.reader import LogColumn, read_log
 from records.models import Attachment, Record, Row, RowKind
-from records.review import workflow
+from records.review import guards
 
 LOG_FORMAT = 1
 Figure = Literal["peak", "mean", "series"]
@@ -69,7 +69,7 @@ def remove(actor: User, attachment: Attachment, reason: str) -> None:
     """It no longer prints, but stays on file."""
     record = attachment.record
     editing.begin_change(actor, record)
-    reason = workflow.written(reason)
+    reason = guards.require_reason(reason)
     Attachment.objects.filter(pk=attachment.pk).update(removed=True)
     editing.note_change(actor, record)
     change = audit.Change(Attachment.LABELS["name"], attachment.name, "")
@@ -150,7 +150,7 @@ def _edits_to_fill(record: Record, row_key: str, target: Target, texts: list[str
     ]
 
 
-def take(
+def take_from_log(
     actor: User,
     attachment: Attachment,
     number: int,

@@ -78,7 +78,7 @@ class _WorkbookDownload:
 
 
 def _layouts_of(record: Record) -> list[_SheetLayout]:
-    page = grid.page(record.procedure.definition, record.calibrated_on or Lab.get().today())
+    page = grid.page_context(record.procedure.definition, record.calibrated_on or Lab.get().today())
     heading_cells = [cell for section in page["sections"].values() for cell in section]
     layouts = [_SheetLayout(RowKind.HEADING, "", Text("表头", "Heading"), heading_cells)]
     for grids in page["grids"]:
@@ -253,7 +253,7 @@ def _edits_in(lines: list[list[str]], layout: _SheetLayout, download: _WorkbookD
 
 def apply(actor: User, record: Record, content: bytes, reason: str = "") -> tuple[int, Saved]:
     """The number of changed cells, and what became of them."""
-    sheets = {sheet.name: list(sheet.rows) for sheet in tabular.sheets(content, formatted=True)}
+    sheets = {sheet.name: list(sheet.rows) for sheet in tabular.read_sheets(content, formatted=True)}
     download = _read_downloaded_sheet(sheets.pop(_DOWNLOADED_SHEET, []), record)
     unread_layouts = {layout.mark: layout for layout in _layouts_of(record)}
     edits = []

@@ -19,7 +19,7 @@ from procedures.uncertainty.equations import model_lines
 from records.cells import HEADING, Cell, cells_of
 from records.checking.findings import Assessment
 from records.checking.heading import Heading
-from records.checking.standards import Chosen
+from records.checking.standards import ChosenStandard
 from records.models import Record
 from records.report import sheet
 from records.report.authorship import authorship_of
@@ -150,7 +150,7 @@ def _not_recorded(assessment: Assessment) -> list[sheet.Fact]:
 
 def standards_of(assessment: Assessment) -> list[sheet.PrintedStandard]:
     """Each standard once, with only the ranges that served."""
-    first_chosen: dict[int, Chosen] = {}
+    first_chosen: dict[int, ChosenStandard] = {}
     ranges_used: dict[int, set[StandardRange]] = {}
     for row, figures in assessment.points.values():
         for role, index in figures.ranges_used.items():
@@ -161,7 +161,7 @@ def standards_of(assessment: Assessment) -> list[sheet.PrintedStandard]:
     return [_standard(chosen, ranges_used[pk]) for pk, chosen in first_chosen.items()]
 
 
-def _standard(chosen: Chosen, ranges_used: set[StandardRange]) -> sheet.PrintedStandard:
+def _standard(chosen: ChosenStandard, ranges_used: set[StandardRange]) -> sheet.PrintedStandard:
     standard = chosen.standard
     certificate = chosen.certificate
     ranges = sorted(ranges_used, key=lambda used: used.pk)

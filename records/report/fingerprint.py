@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from common.files.storage import canonical, sha256
+from common.files.storage import canonical_json, sha256
 from common.text import Text
 from procedures.engine.calculation.figures import Calculation
 from procedures.metrology import editions
@@ -47,12 +47,12 @@ def facts_of(assessment: Assessment) -> Facts:
 
 
 def facts_digest(assessment: Assessment) -> str:
-    return sha256(canonical(list(facts_of(assessment).values())))
+    return sha256(canonical_json(list(facts_of(assessment).values())))
 
 
 def rows_digest(rows: Iterable[Row]) -> str:
     live = [(row.key, row.kind, row.item, row.number, sorted(row.cells.items())) for row in rows if row.is_live]
-    return sha256(canonical(sorted(live)))
+    return sha256(canonical_json(sorted(live)))
 
 
 def frozen_text(assessment: Assessment, composed: Sheet) -> str:
@@ -63,7 +63,7 @@ def frozen_text(assessment: Assessment, composed: Sheet) -> str:
         "document": assessment.document.model_dump(mode="json"),
         "sheet": composed.model_dump(mode="json"),
     }
-    return canonical(frozen)
+    return canonical_json(frozen)
 
 
 def fingerprint_of(assessment: Assessment, composed: Sheet) -> str:

@@ -87,7 +87,7 @@ def _is_comparable(item: PrintedItem, other: PrintedItem) -> bool:
     return other.point.unit == item.point.unit and other.results[item.ranked].unit == item.results[item.ranked].unit
 
 
-def matching(item: PrintedItem, other: Sheet | None) -> PrintedItem | None:
+def same_item_in(item: PrintedItem, other: Sheet | None) -> PrintedItem | None:
     """The same item of another sheet, if its figures are in the same units."""
     if other is None:
         return None
@@ -136,7 +136,7 @@ def _numeric_points(item: PrintedItem) -> list[PrintedPoint]:
     return [point for point in item.points if point.at[-1].isdigit()]
 
 
-def errors(item: PrintedItem, previous: PrintedItem | None) -> Chart | None:
+def error_chart(item: PrintedItem, previous: PrintedItem | None) -> Chart | None:
     marks = []
     if previous:
         for point in _numeric_points(previous):
@@ -161,7 +161,7 @@ def _drift_marks(item: PrintedItem, sheets: Sequence[Sheet]) -> list[ChartMark]:
     marks = []
     for sheet in sheets:
         day = sheet.calibrated_on
-        item_then = matching(item, sheet)
+        item_then = same_item_in(item, sheet)
         if day and item_then and item_then.points:
             marks.append(_mark(item_then, _worst_point_as_found(item_then), day.toordinal(), day=day))
     return marks
@@ -171,7 +171,7 @@ def _date_of(ordinal: float) -> str:
     return str(date.fromordinal(int(ordinal)))
 
 
-def drift(sheets: Sequence[Sheet]) -> list[Chart]:
+def drift_charts(sheets: Sequence[Sheet]) -> list[Chart]:
     """Each item's worst point at each calibration, oldest first. It takes two to show a drift."""
     if not sheets:
         return []
@@ -186,7 +186,7 @@ def drift(sheets: Sequence[Sheet]) -> list[Chart]:
     return charts
 
 
-def beyond_limits(sheet: Sheet) -> Iterator[Text]:
+def notes_on_reference_limits(sheet: Sheet) -> Iterator[Text]:
     """For the reviewer's eye. It is no judgement, and prints nowhere."""
     for item in sheet.items:
         for name, result in item.results.items():

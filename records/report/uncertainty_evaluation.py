@@ -92,7 +92,7 @@ def _quantity_lines(
     lines = []
     for name in equations.names_behind(item, result_name):
         if name in item.quantities:
-            value = values.printed(item, figures, name)
+            value = values.printed_value(item, figures, name)
             lines.append(ModelQuantityLine(symbols[name], item.quantities[name].title, value, item.unit_of(name)))
     return lines
 

@@ -7,7 +7,7 @@ from common.errors import Forbidden, Refusal
 from common.rules import Rule, rule
 from common.text import Text
 from procedures.authorisations import Duty, lack_of_authority, require_authorised
-from records.models import Record
+from records.models import Record, State
 
 NOT_ONES_OWN_WORK = rule("not-ones-own-work", "stop", __name__)
 THREE_PEOPLE = rule("three-different-people", "stop", __name__)
@@ -91,3 +91,17 @@ def require_check_stands(record: Record) -> None:
     lapsed = lapsed_check(record)
     if lapsed:
         raise lapsed
+
+
+def why_cannot_sign(actor: User, record: Record, duty: Duty) -> Text | None:
+    try:
+        require_signer(actor, record, duty)
+        if duty == "sign":
+            require_third_person(actor, record)
+    except Refusal as refusal:
+        return refusal.message
+    return None
+
+
+def is_checked(record: Record) -> bool:
+    return record.state == State.CHECKED and lapsed_check(record) is None

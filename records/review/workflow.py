@@ -9,38 +9,24 @@ from accounts.access import require
 from accounts.mail import notify
 from accounts.models import Role, User
 from common.db.transactions import writing
-from common.db.validation import check_text
-from common.errors import Forbidden, Refusal, Refusals, located
 from common.files.storage import sha256
-from common.rules import rule
 from common.text import Text, say
-from procedures.authorisations import Duty, require_authorised
+from procedures.authorisations import require_authorised
 from records.checking import reasons
 from records.checking.findings import Assessment
-from records.entry.editing import MAX_PROSE, edit_cells, heading_edits, track_standards
+from records.entry.editing import edit_cells, heading_edits, track_standards
 from records.models import EDITABLE, IN_REVIEW, Record, Return, State
 from records.report import build, fingerprint
 from records.report.sheet import Sheet
 from records.review import signatures
+from records.review.guards import (
+    require_contributor,
+    require_fit_to_sign,
+    require_no_blockers,
+    require_reason,
+)
+from records.review.signatures import is_checked
 from records.review.states import move_to, require_state
-
-AS_SEEN = rule("signed-as-seen", "stop", __name__)
-AS_SUBMITTED = rule("signed-as-submitted", "stop", __name__)
-
-CHANGED = Text(
-    "您查看之后，记录或其引用的资料已被更改。请重新查看后再签字。",
-    "The record, or something it draws on, changed after you opened it. Look again before signing.",
-)
-CHANGED_AND_RETURNED = Text(
-    "您查看之后，记录或其引用的资料已被更改，记录已退回校准员。",
-    "The record, or something it draws on, changed after you opened it. It is back with its technician.",
-)
-NOT_AS_SUBMITTED = Text(
-    "此记录要印出的内容已与提交时不同。请退回校准员，核对后重新提交。",
-    "What this record prints is no longer what was submitted. Return it, for its technician to submit afresh.",
-)
-NOT_ONES_RECORD = Text("只有参与录入的校准员可以执行此操作。", "Only a technician who worked on it may do this.")
-SAY_WHY = Text("请写明原因（{n} 字以内）。", "Say why, in up to {n} characters.")
 
 
 @writing()
@@ -93,7 +79,7 @@ def take_back(actor: User, record: Record) -> None:
 def send_back(actor: User, record: Record, comments: str) -> None:
     require(actor, Role.REVIEWER)
     require_state(record, IN_REVIEW)
-    return_to_technician(actor, record, written(comments, "comments"))
+    return_to_technician(actor, record, require_reason(comments, "comments"))
 
 
 @writing()
@@ -101,7 +87,7 @@ def void(actor: User, record: Record, reason: str) -> None:
     if Role.MANAGER not in actor.roles:  # A manager clears up after someone who has left.
         require_contributor(actor, record)
     require_state(record, EDITABLE)
-    move_to(State.VOID, actor, record, Text("作废", "Voided"), written(reason))
+    move_to(State.VOID, actor, record, Text("作废", "Voided"), require_reason(reason))
 
 
 def return_to_technician(actor: User, record: Record, comments: str) -> None:
@@ -119,7 +105,7 @@ def _settle_reasons(actor: User, assessment: Assessment) -> None:
         emptied = dict.fromkeys(assessment.idle_reasons, "")
         edit_cells(actor, record, heading_edits(emptied))
     topics = [deviation.topic for deviation in assessment.deviations]
-    reasons.tie(record, topics, assessment.deviations)
+    reasons.tie_to_causes(record, topics, assessment.deviations)
 
 
 def _sign_as_technician(actor: User, assessment: Assessment) -> None:
@@ -145,70 +131,3 @@ def _sign_as_approver(actor: User, assessment: Assessment, sheet: Sheet) -> None
     move_to(State.APPROVED, actor, record, Text("批准", "Approved"))
     digest = audit.Change(Text("SHA-256", "SHA-256"), "", sha256(record.frozen))
     audit.log(None, Text("冻结", "Froze it"), record, [digest])
-
-
-def written(text: str, field: str = "reason") -> str:
-    """A reason or comment as it is stored. It may not be blank."""
-    with located(field):
-        check_text(text)
-        if not 0 < len(text.strip()) <= MAX_PROSE:
-            raise Refusal(SAY_WHY.format(n=MAX_PROSE))
-    return text.strip()
-
-
-def require_contributor(actor: User, record: Record) -> None:
-    require(actor, Role.TECHNICIAN)
-    if not record.contributors.filter(pk=actor.pk).exists():
-        raise Forbidden(NOT_ONES_RECORD)
-
-
-def require_no_blockers(assessment: Assessment) -> None:
-    if assessment.blockers:
-        raise Refusals([finding.refusal() for finding in assessment.blockers])
-
-
-def require_fit_to_sign(assessment: Assessment, sheet: Sheet, seen: str) -> None:
-    """In review, sound, and exactly as the signer saw it. The most telling refusal comes first."""
-    record = assessment.record
-    is_as_seen = seen == fingerprint.fingerprint_of(assessment, sheet)
-    if not is_as_seen and record.state == State.RETURNED:
-        raise AS_SEEN.refusal(CHANGED_AND_RETURNED)
-    require_state(record, IN_REVIEW)
-    require_no_blockers(assessment)
-    refusals = obstacles(assessment)
-    if refusals:
-        raise Refusals(refusals)
-    if not is_as_seen:
-        raise AS_SEEN.refusal(CHANGED)
-
-
-def obstacles(assessment: Assessment) -> list[Refusal]:
-    """What has happened since submission that stops anyone from signing."""
-    refusals = []
-    lapsed = signatures.lapsed_submission(assessment.record)
-    if lapsed:
-        refusals.append(lapsed)
-    if _differs_from_submitted(assessment):
-        refusals.append(AS_SUBMITTED.refusal(NOT_AS_SUBMITTED))
-    return refusals
-
-
-def _differs_from_submitted(assessment: Assessment) -> bool:
-    record = assessment.record
-    if not record.is_in_review or not record.submitted_facts:  # The first release stored no facts.
-        return False
-    return record.submitted_facts != fingerprint.facts_digest(assessment)
-
-
-def why_not(actor: User, record: Record, duty: Duty) -> Text | None:
-    try:
-        signatures.require_signer(actor, record, duty)
-        if duty == "sign":
-            signatures.require_third_person(actor, record)
-    except Refusal as refusal:
-        return refusal.message
-    return None
-
-
-def is_checked(record: Record) -> bool:
-    return record.state == State.CHECKED and signatures.lapsed_check(record) is None

@@ -25,7 +25,7 @@ from procedures.models import ProcedureDraft, ProcedureVersion
 from records import forms, listing
 from records.checking import reasons
 from records.checking.findings import Assessment
-from records.entry import creation, editing, grid, preview
+from records.entry import cited_series, creation, editing, grid, preview, suggested_points
 from records.entry.editing import Edit
 from records.models import STATES, Record
 from records.review import workflow
@@ -49,7 +49,7 @@ def records(request: Request) -> HttpResponse:
         listing.records(),
         listing.COLUMNS,
         title=Text("原始记录", "Records"),
-        search=listing.matching,
+        search=listing.search_condition,
         filters={state: (badge.words, Q(state=state)) for state, badge in STATES.items()},
         actions=actions,
     )
@@ -70,7 +70,7 @@ def _likely_procedure(instrument: Instrument, versions: Mapping[str, ProcedureVe
 @allow(Role.TECHNICIAN)
 def record_new(request: Request, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
-    versions = publishing.in_use()
+    versions = publishing.versions_in_use()
     key = _likely_procedure(instrument, versions)
     previous = creation.previous_record(instrument, key)
     form = bind(request, forms.OpenForm, initial={"procedure": key, "like_last_time": bool(previous)})
@@ -99,12 +99,12 @@ def edit(request: Request, pk: int) -> HttpResponse:
         "record": record,
         "designation": publishing.designation(procedure),
         "state": grid.whole_state(record),
-        "citable": creation.citable(record),
+        "citable": cited_series.citable_records(record),
         "returned": record.returns.last() if record.state == "returned" else None,
         "attachments": record.attachments.filter(removed=False),
     }
     day = record.calibrated_on or request.lab.today()
-    return render(request, "records/edit.html", context | grid.page(procedure, day))
+    return render(request, "records/edit.html", context | grid.page_context(procedure, day))
 
 
 @allow(Role.MANAGER)
@@ -112,7 +112,9 @@ def draft_grid(request: Request, pk: int) -> HttpResponse:
     assessment = preview.assess(get_object_or_404(ProcedureDraft, pk=pk).source)
     state = {"version": 0, "rows": grid.row_states(assessment, assessment.assembly.rows, whole=False), "items": {}}
     context = {"title": assessment.procedure.title, "state": state, "draft_id": pk}
-    return render(request, "records/preview.html", context | grid.page(assessment.procedure, request.lab.today()))
+    return render(
+        request, "records/preview.html", context | grid.page_context(assessment.procedure, request.lab.today())
+    )
 
 
 class Changes(Section):
@@ -144,7 +146,7 @@ def cells(request: Request, pk: int) -> HttpResponse:
     except Refusal as refusal:
         return _refused(refusal)
     rows = [row for row in saved.rows.values() if row.pk]
-    assessment = Assessment(record, grid.rows_around(record, rows))
+    assessment = Assessment(record, grid.rows_to_recalculate(record, rows))
     states = grid.row_states(assessment, rows, whole=False)
     conflicts = [_conflict_json(conflict) for conflict in saved.conflicts]
     return JsonResponse({"version": record.version, "rows": states, "conflicts": conflicts})
@@ -156,9 +158,9 @@ def add_rows(request: Request, pk: int, item: str) -> HttpResponse:
     record = record_or_404(pk)
     try:
         if "cited" in request.POST:
-            creation.cite_series(request.user, record, item, request.POST["cited"])
+            cited_series.cite_series(request.user, record, item, request.POST["cited"])
         else:
-            creation.lay_out_points(request.user, record, item, request.POST.dict())
+            suggested_points.lay_out_points(request.user, record, item, request.POST.dict())
     except Refusal as refusal:
         return _refused(refusal)
     return JsonResponse({})
@@ -171,7 +173,7 @@ def submit(request: Request, pk: int) -> HttpResponse:
         return redirect(record)
     if request.method != "POST":
         return _submit_page(request, record, {}, [])
-    typed_reasons = {name: text for name, text in request.POST.dict().items() if name.startswith(reasons.CELL)}
+    typed_reasons = {name: text for name, text in request.POST.dict().items() if name.startswith(reasons.CELL_PREFIX)}
     try:
         editing.edit_cells(request.user, record, editing.heading_edits(typed_reasons))
         workflow.submit(request.user, record)
@@ -187,9 +189,11 @@ def _submit_page(
     assessment = Assessment(record)
     deviations = []
     for finding in assessment.of_severity("deviation"):
-        reason = typed_reasons.get(reasons.CELL + finding.problem.topic, finding.reason)
+        reason = typed_reasons.get(reasons.CELL_PREFIX + finding.problem.topic, finding.reason)
         deviations.append((finding, reason))
-    earlier_reasons = [(name.removeprefix(reasons.CELL), assessment.heading[name]) for name in assessment.idle_reasons]
+    earlier_reasons = [
+        (name.removeprefix(reasons.CELL_PREFIX), assessment.heading[name]) for name in assessment.idle_reasons
+    ]
     already_listed = {finding.refusal().message for finding in assessment.blockers}
     context = {
         "title": say("提交 {record}", "Submit {record}", record=str(record)),

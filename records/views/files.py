@@ -144,7 +144,9 @@ def log(request: Request, pk: int, part: int) -> HttpResponse:
         first = data["first"] or 1
         last = data["last"] or MAX_ROWS
         reason = data.get("reason", "")
-        texts = attachments.take(request.user, attachment, number, data["figure"], target, (first, last), reason)
+        texts = attachments.take_from_log(
+            request.user, attachment, number, data["figure"], target, (first, last), reason
+        )
         messages.success(request, str(_report_of_taking(target, texts)))
 
     return form_page(

@@ -65,7 +65,7 @@ def routes(patterns=None):
 @pytest.fixture
 def world(lab, monkeypatch):
     """The address of each route, for things that belong to the first customer."""
-    monkeypatch.setattr(documents, "produce", lambda snapshot, kind: b"document")
+    monkeypatch.setattr(documents, "produce_file", lambda snapshot, kind: b"document")
     monkeypatch.setattr(pdf, "render", lambda template, context, **_: pdf.markup(template, context).encode())
     seal = storage.keep(image())
     lab.change_lab(seal=seal)
@@ -97,7 +97,7 @@ def world(lab, monkeypatch):
         "statement": EarlierStatement.objects.create(
             source="range", subject=standard.ranges.get().pk, held=[], last_certificate=0, progress="acknowledged"
         ),
-        "draft": publishing.copy_to_draft(lab.manager, publishing.current(SHORT)),
+        "draft": publishing.copy_to_draft(lab.manager, publishing.current_version(SHORT)),
         "worksheet": worksheets.save(lab.checker, Worksheet(), "w", cells),
         "recall": recalls.open_recall(
             lab.manager, Recall(standard=standard, since=lab.today, until=lab.today, finding="f")

@@ -5,7 +5,7 @@ from accounts.models import AuditEntry
 from calibration_lab import jobs
 from certificates import integrity, issuing
 from certificates.models import DocumentKind, Verification
-from certificates.rendering import documents
+from certificates.rendering import documents, issued_files
 from common.db import triggers
 from common.files import storage
 from records.files import attachments
@@ -17,7 +17,7 @@ from tests.tools import refused
 @pytest.fixture
 def issued(lab, monkeypatch):
     monkeypatch.setattr(
-        documents, "produce", lambda snapshot, kind: f"{snapshot.number} {kind}".encode()
+        documents, "produce_file", lambda snapshot, kind: f"{snapshot.number} {kind}".encode()
     )  # Bytes are bytes here.
     record = lab.draft()
     attachments.attach(lab.technician, record, "photo.png", image(), as_log=False)
@@ -83,7 +83,7 @@ def test_verify_names_a_changed_a_missing_and_a_stray_file(issued):
     ]
     assert f"Changed file: documents/0000/{pdf.name} ({issued.number})" in found()
     with refused("missing or damaged"):
-        documents.stored(issued, DocumentKind.CERTIFICATE)
+        issued_files.read_issued(issued, DocumentKind.CERTIFICATE)
 
 
 @pytest.mark.parametrize(
@@ -106,11 +106,11 @@ def test_verify_names_a_changed_a_missing_and_a_stray_file(issued):
 )
 def test_verify_finds_what_was_done_behind_the_triggers(issued, sql, words):
     connection.check_constraints()
-    triggers.remove(connection, triggers.declared())
+    triggers.remove(connection, triggers.declared_guards())
     execute(sql.format(last=AuditEntry.objects.count()))
     assert any("accounts_auditentry_no_update is missing" in line for line in found())
     connection.check_constraints()
-    triggers.install(connection, triggers.declared())
+    triggers.install(connection, triggers.declared_guards())
     assert any(words in line for line in found())
 
 

@@ -7,7 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import Workbook
 
-from equipment import importing
+from equipment import import_kinds, importing
 from equipment.models import Customer, Instrument, Standard
 from tests.common.files.test_files import saved
 from tests.tools import refused
@@ -55,7 +55,7 @@ def workbook(rows):
 
 
 def run(lab, kind, content, keep=True):
-    return importing.run(lab.technician, importing.KINDS[kind], content, keep=keep)
+    return importing.run(lab.technician, import_kinds.KINDS[kind], content, keep=keep)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from accounts import passwords
-from equipment import importing, ranges
+from equipment import import_kinds, importing, ranges
 from equipment.models import Standard, StandardRange
 from tests.tools import refused
 
@@ -16,7 +16,7 @@ def part(lab, extent, accuracy, **more):
 
 
 def test_sizes_at_both_ends(lab):
-    said = ranges.said_back(part(lab, "(-200～800)℃", "±(0.15+0.002|t|) ℃"))
+    said = ranges.understanding_of(part(lab, "(-200～800)℃", "±(0.15+0.002|t|) ℃"))
     assert said.words.en == "A limit of error: 0.15 ℃ plus 0.2% of the reading"
     assert said.sizes == (("-200 ℃", "±0.55 ℃"), ("800 ℃", "±1.75 ℃"))
 
@@ -24,7 +24,7 @@ def test_sizes_at_both_ends(lab):
 def test_a_statement_in_another_quantity_is_stored_with_a_caveat(lab):
     for extent, accuracy, words in (("0～1000 ℃", "±4 μV", "thermocouple"), ("0～100 A", "±20 μΩ/Ω", "rated by")):
         saved = ranges.save_range(lab.technician, part(lab, extent, accuracy))
-        assert words in ranges.said_back(saved).caveat.en
+        assert words in ranges.understanding_of(saved).caveat.en
 
 
 def test_an_ambiguous_statement_is_not_stored(lab):
@@ -60,7 +60,9 @@ def test_the_api_says_back_and_asks(lab, client):
 def test_a_ledgers_twin_code_points_change_nothing(lab):
     def outcome(omega, micro):
         ledger = f"{HEADER}电阻箱,ZX,R-1,电阻,0～10 k{omega},±(0.01%+500 {micro}{omega})\n"
-        return importing.run(lab.technician, importing.KINDS["standards"], ledger.encode(), keep=True).lines[0].outcome
+        return (
+            importing.run(lab.technician, import_kinds.KINDS["standards"], ledger.encode(), keep=True).lines[0].outcome
+        )
 
     assert [outcome("\u03a9", "\u03bc"), outcome("\u2126", "\u00b5")] == ["new", "unchanged"]
 
@@ -77,7 +79,7 @@ def test_an_import_waits_for_the_reading_to_be_chosen(lab, client):
 
 
 def test_each_choice_shows_its_size(lab):
-    said = ranges.said_back(part(lab, "0～600 mm", "±(2+L/300) μm"))
+    said = ranges.understanding_of(part(lab, "0～600 mm", "±(2+L/300) μm"))
     assert [sizes.en for _, sizes in said.sized_choices][:2] == [
         "±2 μm at 0 mm, ±2.002 μm at 600 mm",
         "±2 μm at 0 mm, ±4 μm at 600 mm",
@@ -85,4 +87,4 @@ def test_each_choice_shows_its_size(lab):
 
 
 def test_a_limit_on_a_level_is_said_in_decibels(lab):
-    assert ranges.said_back(part(lab, "-60～20 dBm", "±0.3 dB")).sizes[0] == ("-60 dBm", "±0.3 dB")
+    assert ranges.understanding_of(part(lab, "-60～20 dBm", "±0.3 dB")).sizes[0] == ("-60 dBm", "±0.3 dB")

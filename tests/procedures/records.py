@@ -1,6 +1,6 @@
 """Record documents for the tests of the calculation's rules."""
 
-from common.errors import path
+from common.errors import format_place
 from procedures.engine import loader
 from procedures.engine.calculation.document import RecordDocument
 from procedures.engine.calculation.record import calculate
@@ -50,7 +50,7 @@ def one_item(key, rows, series=SERIES, procedure=SHORT, **more):
 def found(calculation, severity="notice"):
     """Each finding's rule, and its place after the item."""
     problems = [problem for problem in calculation.problems if problem.severity == severity]
-    return [(one.rule, path(one.place[2:] if one.place[0] == "items" else one.place)) for one in problems]
+    return [(one.rule, format_place(one.place[2:] if one.place[0] == "items" else one.place)) for one in problems]
 
 
 def words(calculation, topic):

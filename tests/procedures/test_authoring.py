@@ -44,7 +44,7 @@ ERROR = "items.pressure.results.error"
 def test_a_fault_names_its_key_and_cause(db, old, new, place, words):
     assert old in GAUGE
     with refused(words, place):
-        publishing.publishable(GAUGE.replace(old, new, 1))
+        publishing.parse_publishable(GAUGE.replace(old, new, 1))
 
 
 @given(st.sampled_from([GAUGE, *loader.built_in_sources().values()]), st.data())
@@ -105,7 +105,7 @@ def test_an_upgrade_adds_its_version_beside_the_old_one(lab, monkeypatch):
 @pytest.mark.parametrize("key", loader.built_in_sources())
 @pytest.mark.slow
 def test_a_copy_of_any_built_in_can_be_previewed_and_published(lab, signed_in, key):
-    draft = publishing.copy_to_draft(lab.manager, publishing.current(key))
+    draft = publishing.copy_to_draft(lab.manager, publishing.current_version(key))
     client = signed_in(lab.manager)
     assert loader.built_in(key).examples[0].expect[0].U in client.get(f"/drafts/{draft.pk}/grid/").text
     assert "草稿DRAFT" in text_of(client.get(f"/drafts/{draft.pk}/certificate/").content)

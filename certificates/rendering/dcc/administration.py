@@ -9,9 +9,9 @@ from certificates.rendering.dcc import dsi
 from certificates.rendering.dcc.elements import (
     FULL_DIGITS,
     D,
-    decision,
+    conformity_element,
     identification,
-    made_by,
+    maker_and_model,
     optional,
     software,
     statement,
@@ -82,7 +82,7 @@ def _item(sheet: Sheet) -> Any:
     ]
     return D.item(
         words("name", instrument.name),
-        *made_by(instrument.maker, instrument.model),
+        *maker_and_model(instrument.maker, instrument.model),
         D.identifications(*numbers),
     )
 
@@ -137,7 +137,7 @@ def _facts(sheet: Sheet) -> Iterator[Any]:
 
 def _judgements(sheet: Sheet) -> Iterator[Any]:
     if sheet.verdict:
-        yield statement(Text("判定", "Verdict"), VERDICTS[sheet.verdict], more=decision(sheet.verdict))
+        yield statement(Text("判定", "Verdict"), VERDICTS[sheet.verdict], more=conformity_element(sheet.verdict))
     if sheet.suggestion:
         yield statement(Text("改进建议", "Suggestion"), sheet.suggestion)
     conformity = sheet.conformity
@@ -148,7 +148,7 @@ def _judgements(sheet: Sheet) -> Iterator[Any]:
             *conformity.caveats,
             conformity.rule,
             conformity.description,
-            more=decision(conformity.outcome),
+            more=conformity_element(conformity.outcome),
             refType="basic_conformity",
         )
 

@@ -210,7 +210,7 @@ def notation(symbol: str) -> str | None:
     return _notation_of(_factors(symbol))
 
 
-def foreign(symbol: str) -> str:
+def foreign_notation(symbol: str) -> str:
     """A unit under its own symbol, which may hold no space."""
     return FOREIGN + "".join(symbol.split())
 

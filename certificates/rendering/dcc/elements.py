@@ -51,7 +51,7 @@ def optional(tag: str, value: object) -> list[Any]:
     return [D(tag, text)] if text else []
 
 
-def listed(tag: str, children: Iterable[Any]) -> list[Any]:
+def list_if_any(tag: str, children: Iterable[Any]) -> list[Any]:
     """The schema allows no empty list."""
     element = D(tag, *children)
     return [element] if len(element) else []
@@ -70,7 +70,7 @@ def identification(issuer: str, value: str, name: Text) -> list[Any]:
     return [D.identification(D.issuer(issuer), *number, words("name", name))]
 
 
-def made_by(maker: str, model: str) -> list[Any]:
+def maker_and_model(maker: str, model: str) -> list[Any]:
     manufacturer = [D.manufacturer(words("name", maker))] if maker else []
     return manufacturer + optional("model", model)
 
@@ -81,7 +81,7 @@ def statement(
     return D(tag, words("name", name), words("declaration", *texts), *more, **attributes)
 
 
-def decision(outcome: str) -> list[Any]:
+def conformity_element(outcome: str) -> list[Any]:
     return optional("conformity", _CONFORMITY.get(outcome))
 
 
@@ -120,7 +120,7 @@ def real(
     notation = dsi.notation(symbol)
     if notation:
         return in_unit(notation, value, expanded)
-    as_printed = in_unit(dsi.foreign(symbol), value, expanded)
+    as_printed = in_unit(dsi.foreign_notation(symbol), value, expanded)
     equivalent = dsi.equivalent(symbol)
     if not equivalent:
         return as_printed

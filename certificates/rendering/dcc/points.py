@@ -9,9 +9,9 @@ from typing import Any
 from certificates.rendering.dcc.elements import (
     FULL_DIGITS,
     D,
-    decision,
+    conformity_element,
     is_number,
-    listed,
+    list_if_any,
     quantity,
     real,
     statement,
@@ -24,7 +24,7 @@ from procedures.metrology.conformity import OUTCOMES
 from procedures.metrology.limits import limit
 from procedures.metrology.rounding import brief
 from records.report.sheet import PrintedComparison, PrintedFigure, PrintedItem, PrintedPoint, PrintedQuantity
-from records.report.tables.items import with_unit
+from records.report.tables.notes import limit_with_unit
 
 _REF_TYPES = {
     "error": "basic_measurementError",
@@ -52,11 +52,11 @@ def _tolerances(figure: PrintedFigure, result: PrintedQuantity, is_signed: bool)
 
 
 def _conformity(figure: PrintedFigure, result: PrintedQuantity, is_signed: bool) -> Any:
-    tolerances = listed("data", _tolerances(figure, result, is_signed))
+    tolerances = list_if_any("data", _tolerances(figure, result, is_signed))
     judgement = statement(
         _OUTCOME_WORDS[figure.outcome],
-        with_unit(figure.limit, result.unit),
-        more=decision(figure.outcome) + tolerances,
+        limit_with_unit(figure.limit, result.unit),
+        more=conformity_element(figure.outcome) + tolerances,
         tag="metaData",
         refType="basic_conformity",
     )

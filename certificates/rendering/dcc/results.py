@@ -10,8 +10,8 @@ from certificates.rendering.dcc.elements import (
     D,
     identification,
     is_number,
-    listed,
-    made_by,
+    list_if_any,
+    maker_and_model,
     optional,
     quantity,
     real,
@@ -62,8 +62,8 @@ def _standard(standard: PrintedStandard) -> Any:
     return D.measuringEquipment(
         words("name", standard.name),
         words("description", *ranges, traceability),
-        *made_by(standard.maker, standard.model),
-        *listed("identifications", numbers),
+        *maker_and_model(standard.maker, standard.model),
+        *list_if_any("identifications", numbers),
         refType="basic_normalUsed",
     )
 
@@ -161,8 +161,8 @@ def measurement_results(sheet: Sheet) -> Any:
             words("name", Text("校准结果", "Results")),
             D.usedMethods(*_methods(sheet)),
             D.usedSoftware(software()),
-            *listed("measuringEquipments", map(_standard, sheet.standards)),
-            *listed("influenceConditions", conditions),
+            *list_if_any("measuringEquipments", map(_standard, sheet.standards)),
+            *list_if_any("influenceConditions", conditions),
             D.results(*results),
         )
     )

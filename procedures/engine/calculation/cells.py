@@ -34,7 +34,7 @@ def is_blank(typed: Any) -> bool:
     return typed is None
 
 
-def unfilled(title: Text) -> Text:
+def unfilled_message(title: Text) -> Text:
     return say("请填写{title}。", "{title} is not filled in.", title=title)
 
 
@@ -162,7 +162,7 @@ def read_row(item: Item, needed: frozenset[str], row: RowData, place: Place, pro
         elif name in needed or not column.optional:
             severity: Severity = "error" if name in needed else "blank"
             first_cell = (*place, name, 0) if column.is_list else (*place, name)
-            problems.add(severity, first_cell, unfilled(column.title), unfilled=True)
+            problems.add(severity, first_cell, unfilled_message(column.title), unfilled=True)
     has_both_ends = "range" in figures.values and "range_min" in figures.values
     if has_both_ends and figures.value("range_min") >= figures.value("range"):
         problems.add("error", (*place, "range_min"), _RANGE_REVERSED)

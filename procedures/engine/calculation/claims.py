@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from common.errors import Refusal
 from common.text import Text, quoted
-from procedures.engine.calculation.budget_terms.standards import quantity
+from procedures.engine.calculation.budget_terms.standards import quantity_of
 from procedures.engine.calculation.document import CapabilityData, ConformityData
 from procedures.engine.calculation.figures import Problems, RowFigures
-from procedures.engine.calculation.model import disturbed
+from procedures.engine.calculation.model import model_with_errors
 from procedures.engine.differences import is_difference
 from procedures.engine.schema import Item
 from procedures.metrology import editions
@@ -45,22 +45,22 @@ def least_uncertainty(capability: CapabilityData, item: Item, at: Quantity, resu
     return float(stated.size(point) / stated.k / unit(item.unit_of(item.main_result)).factor)
 
 
-def floors(item: Item, row: RowFigures, capabilities: Sequence[CapabilityData]) -> dict[str, float] | None:
+def cmc_floors(item: Item, row: RowFigures, capabilities: Sequence[CapabilityData]) -> dict[str, float] | None:
     """The least standard uncertainty of each result; None outside the accredited scope."""
     if not capabilities or item.point_name not in row.values:
         return None
-    at = quantity(item, row, item.point_name)
+    at = quantity_of(item, row, item.point_name)
     symbol = item.unit_of(item.point_name)
     covering = [capability for capability in capabilities if at.value in read_span(capability.range, symbol)]
     if not covering:
         return None
     main = item.main_result
-    result = quantity(item, row, main)
+    result = quantity_of(item, row, main)
     # Where ranges meet or overlap, the larger figure never claims too much.
     least = max(least_uncertainty(capability, item, at, result) for capability in covering)
     # A CMC is stated for the main result, and reaches the others by their sensitivity to it.
     error_on_main = [Input(names=(main,), unit=item.unit_of(main), components=())]
-    budgets = propagate(disturbed(item, row.values, error_on_main), error_on_main)
+    budgets = propagate(model_with_errors(item, row.values, error_on_main), error_on_main)
     return {name: abs(budget.sensitivities[0]) * least for name, budget in budgets.items()}
 
 
@@ -70,7 +70,7 @@ def limit_on(item: Item, name: str, typed: str) -> Limit:
     return limit(typed, item.unit_of(name), difference=difference)
 
 
-def judge(key: str, item: Item, row: RowFigures, conformity: ConformityData, problems: Problems) -> None:
+def judge_conformity(key: str, item: Item, row: RowFigures, conformity: ConformityData, problems: Problems) -> None:
     """Against the U that prints, so that a reader can repeat the decision."""
     for name, figure in row.results.items():
         result = item.results[name]

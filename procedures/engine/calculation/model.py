@@ -38,12 +38,12 @@ def needed_columns(item: Item) -> frozenset[str]:
 def exact_steps(item: Item, given: Values) -> dict[str, Fraction]:
     """Every derived quantity and result, in coherent SI."""
     values: dict[str, Any] = dict(given)
-    for name, step in differences.formulas(item).items():
+    for name, step in differences.aligned_formulas(item).items():
         values[name] = step.evaluate(values, EXACT)
     return {name: values[name] for name in item.steps}
 
 
-def step_on(item: Item, name: str, symbol: str) -> Fraction:
+def step_in_si(item: Item, name: str, symbol: str) -> Fraction:
     """What a step of one `symbol` adds to the value of a quantity."""
     step_unit = unit(symbol)
     between_kinds = kind_factor(step_unit, unit(item.unit_of(name)))
@@ -61,15 +61,15 @@ def _given_as_floats(item: Item, exact: Values) -> dict[str, float | tuple[float
     return given
 
 
-def disturbed(item: Item, exact: Values, inputs: Sequence[Input]) -> Model:
+def model_with_errors(item: Item, exact: Values, inputs: Sequence[Input]) -> Model:
     """The model with each input's error, in that input's own unit, added to the quantities it acts on."""
     given = _given_as_floats(item, exact)
-    steps = differences.formulas(item)
+    steps = differences.aligned_formulas(item)
     # For each quantity, the index of every input that acts on it, and the factor from that input's unit.
     acting_on: dict[str, list[tuple[int, float]]] = {}
     for index, source in enumerate(inputs):
         for name in source.names:
-            factor = float(step_on(item, name, source.unit))
+            factor = float(step_in_si(item, name, source.unit))
             acting_on.setdefault(name, []).append((index, factor))
     result_scales = {}
     for name, result in item.results.items():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from common.errors import path
+from common.errors import format_place
 from procedures.engine.calculation.figures import (
     Calculation,
     ItemFigures,
@@ -21,7 +21,7 @@ from procedures.metrology.units import unit
 Json = dict[str, Any]
 
 
-def finite(dof: float | None) -> float | None:
+def finite_or_none(dof: float | None) -> float | None:
     return dof if dof is not None and math.isfinite(dof) else None
 
 
@@ -35,7 +35,7 @@ def budget_lines(budget: Budget) -> list[Json]:
             "distribution": line.component.distribution,
             "u": line.component.u,
             "unit": line.input.unit,
-            "dof": finite(line.component.dof),
+            "dof": finite_or_none(line.component.dof),
             "sensitivity": line.sensitivity,
             "contribution": line.contribution,
             "counted": line.component.counted,
@@ -52,7 +52,7 @@ def _result_json(figure: ResultFigure, symbol: str) -> Json:
             "uc": figure.budget.uc,
             "k": figure.k,
             "U": figure.U,
-            "dof": finite(figure.budget.dof),
+            "dof": finite_or_none(figure.budget.dof),
             "raised_to_cmc": figure.raised_to_cmc,
             "budget": budget_lines(figure.budget),
         }
@@ -108,7 +108,7 @@ def _item_json(figures: ItemFigures) -> Json:
 def problem_json(problem: Problem) -> Json:
     return {
         "kind": problem.severity,
-        "place": path(problem.place),
+        "place": format_place(problem.place),
         "message": str(problem.message),
         "topic": problem.topic or None,
         "rule": problem.rule or None,

@@ -42,7 +42,7 @@ def _place_readings(readings: Sequence[Reading], cells: Sequence[object], place:
     return [PlacedReading(reading, (*place, position)) for reading, position in zip(readings, positions, strict=True)]
 
 
-def row_entries(item: Item, row: RowFigures, typed: RowData) -> ReadingsByColumn:
+def placed_row_readings(item: Item, row: RowFigures, typed: RowData) -> ReadingsByColumn:
     cells = typed.model_extra or {}
     by_column = {}
     for name, readings in row.readings.items():
@@ -63,14 +63,14 @@ def _typed_series(series: Repeatability, data: ItemData) -> SeriesData:
     raise ValueError(f"No series is typed at {series.place}")
 
 
-def series_entries(series: Repeatability, data: ItemData) -> list[PlacedReading]:
+def placed_series_readings(series: Repeatability, data: ItemData) -> list[PlacedReading]:
     readings = [repeat.reading for repeat in series.repeats]
     return _place_readings(readings, _typed_series(series, data).readings, (*series.place, "readings"))
 
 
-def condition_entries(series: Repeatability, data: ItemData) -> Iterator[tuple[str, PlacedReading]]:
+def placed_conditions(series: Repeatability, data: ItemData) -> Iterator[tuple[str, PlacedReading]]:
     """What each repeat gives for itself, such as its temperature."""
-    for repeat, entry in zip(series.repeats, series_entries(series, data), strict=True):
+    for repeat, entry in zip(series.repeats, placed_series_readings(series, data), strict=True):
         position = entry.place[-1]
         for name, reading in repeat.conditions.items():
             yield name, PlacedReading(reading, (*series.place, name, position))
@@ -91,11 +91,11 @@ def group_title(item: Item, group: str, stage: str) -> Text:
     return join(parts, "，")
 
 
-def same_dimension(item: Item, name: str, other: str) -> bool:
+def has_same_dimension(item: Item, name: str, other: str) -> bool:
     return unit(item.unit_of(name)).dimension == unit(item.unit_of(other)).dimension
 
 
-def in_unit(item: Item, name: str, value: Fraction) -> str:
+def value_text(item: Item, name: str, value: Fraction) -> str:
     return brief(value / unit(item.unit_of(name)).factor)
 
 
@@ -106,7 +106,7 @@ def range_bottom(row: RowFigures) -> Fraction:
 
 def range_of(item: Item, row: RowFigures, name: str) -> tuple[Fraction, Fraction] | None:
     """The ends of the instrument's range, if the row has one and this quantity lies along it."""
-    if "range" not in row.readings or name not in row.values or not same_dimension(item, name, "range"):
+    if "range" not in row.readings or name not in row.values or not has_same_dimension(item, name, "range"):
         return None
     low = range_bottom(row)
     high = row.value("range")
@@ -114,6 +114,6 @@ def range_of(item: Item, row: RowFigures, name: str) -> tuple[Fraction, Fraction
 
 
 def range_text(item: Item, row: RowFigures) -> str:
-    low = in_unit(item, "range", range_bottom(row))
-    high = in_unit(item, "range", row.value("range"))
+    low = value_text(item, "range", range_bottom(row))
+    high = value_text(item, "range", row.value("range"))
     return f"{low}～{high} {item.unit_of('range')}".strip()

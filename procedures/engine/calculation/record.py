@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from common.errors import Refusal, require_known
 from procedures.engine.calculation import claims, verdicts
-from procedures.engine.calculation.cells import is_blank, read_choice, read_number, unfilled
-from procedures.engine.calculation.checks import bounds, checklist
+from procedures.engine.calculation.cells import is_blank, read_choice, read_number, unfilled_message
+from procedures.engine.calculation.checks import checklist, impossible_values
 from procedures.engine.calculation.document import RecordDocument
 from procedures.engine.calculation.figures import Calculation, ItemFigures, Problems, Repeatability, RowFigures
 from procedures.engine.calculation.places import PlacedReading
@@ -60,12 +60,12 @@ def _check_fields(procedure: Procedure, document: RecordDocument, problems: Prob
             typed = document.fields.get(name) or column.default
             if is_blank(typed):
                 if not column.optional:
-                    problems.add("blank", place, unfilled(column.title), unfilled=True)
+                    problems.add("blank", place, unfilled_message(column.title), unfilled=True)
             elif column.choices:
                 read_choice(typed, column)
             elif column.unit is not None:
                 reading = read_number(typed, column)
-                bounds.check(column, PlacedReading(reading, place), problems)
+                impossible_values.check(column, PlacedReading(reading, place), problems)
 
 
 def _calculate_item(procedure: Procedure, document: RecordDocument, key: str, problems: Problems) -> ItemFigures:

@@ -5,21 +5,22 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import assert_never
 
-from common.errors import Place, path, require_known
+from common.errors import Place, format_place, require_known
 from common.text import Text, as_text
 from procedures.engine.calculation import claims
 from procedures.engine.calculation.budget_terms import repeatability
-from procedures.engine.calculation.budget_terms.standards import limit_term, standard_term
+from procedures.engine.calculation.budget_terms.standards import standard_term
+from procedures.engine.calculation.budget_terms.stated_limits import limit_term
 from procedures.engine.calculation.cells import read_row
-from procedures.engine.calculation.checks import slips
+from procedures.engine.calculation.checks import typing_slips
 from procedures.engine.calculation.document import AddedComponent, RecordDocument, RowData, StandardData
 from procedures.engine.calculation.figures import Problems, Repeatability, ResultFigure, RowFigures
-from procedures.engine.calculation.model import disturbed, exact_steps, needed_columns
-from procedures.engine.file_checks import outdated
+from procedures.engine.calculation.model import exact_steps, model_with_errors, needed_columns
+from procedures.engine.file_checks import faults_in_published_file
 from procedures.engine.schema import BudgetTerm, Derived, Procedure
 from procedures.metrology import editions
 from procedures.metrology.budget import Budget, Component, Input, propagate
-from procedures.metrology.rounding import Reported, brief, plain, report, significant, to_place
+from procedures.metrology.rounding import Reported, brief, plain, round_result, significant, to_place
 from procedures.metrology.units import unit
 
 _DEFAULT_K = 2
@@ -42,7 +43,7 @@ _ZERO_UNCERTAINTY = Text(
 )
 
 
-def without_uncertainty(value: Fraction, step: Derived) -> str:
+def text_without_uncertainty(value: Fraction, step: Derived) -> str:
     if step.decimals is None:
         return brief(value)
     return plain(to_place(value, -step.decimals))
@@ -81,13 +82,13 @@ class RowCalculator:
 
         with self.problems.catching(*place):
             self._evaluate_formulas(figures)
-            slips.check_row(self.item, figures, self.problems)
+            typing_slips.check_decimal_point(self.item, figures, self.problems)
             inputs = self._budget_inputs(row, figures, own_series)
             # An incomplete budget is never a smaller one.
             if all(source.components for source in inputs):
                 self._report_uncertainties(figures, inputs)
             if self.document.conformity:
-                claims.judge(self.key, self.item, figures, self.document.conformity, self.problems)
+                claims.judge_conformity(self.key, self.item, figures, self.document.conformity, self.problems)
         return figures
 
     # What must be there before any figure.
@@ -95,10 +96,12 @@ class RowCalculator:
     def _check_procedure_still_holds(self) -> None:
         if not editions.is_current():
             return
-        for fault in outdated(self.procedure):
+        for fault in faults_in_published_file(self.procedure):
             is_in_this_item = fault.place[: len(self.place)] == self.place
             if is_in_this_item:
-                self.problems.add("error", self.place, _OUTDATED.format(key=path(fault.place), why=fault.message))
+                self.problems.add(
+                    "error", self.place, _OUTDATED.format(key=format_place(fault.place), why=fault.message)
+                )
 
     def _check_roles(self, row: RowData, place: Place) -> None:
         for role in row.standards:
@@ -124,7 +127,7 @@ class RowCalculator:
         figures.values |= exact_steps(self.item, figures.values)
         for name, result in self.item.results.items():
             value = figures.value(name) / unit(result.unit).factor
-            figures.results[name] = ResultFigure(value, Reported(without_uncertainty(value, result)))
+            figures.results[name] = ResultFigure(value, Reported(text_without_uncertainty(value, result)))
 
     # The budget.
 
@@ -153,9 +156,9 @@ class RowCalculator:
                 series = self._largest_series(term, figures, own_series)
                 if series is None:
                     return ()
-                return repeatability.scatter(self.item, term, series, figures)
+                return repeatability.scatter_components(self.item, term, series, figures)
             case "resolution":
-                return repeatability.scatter(self.item, term, None, figures)
+                return repeatability.scatter_components(self.item, term, None, figures)
             case "standard":
                 return self._standard_components(term, row, figures)
             case "limit":
@@ -191,7 +194,9 @@ class RowCalculator:
         self, term: BudgetTerm, figures: RowFigures, own_series: list[Repeatability] | None
     ) -> Repeatability | None:
         fitting = self._find_series(term, own_series)
-        corrected = [repeatability.for_row(self.item, term, series, figures, self.problems) for series in fitting]
+        corrected = [
+            repeatability.series_for_row(self.item, term, series, figures, self.problems) for series in fitting
+        ]
         figures.series += corrected
         return max(corrected, key=lambda series: series.s, default=None)
 
@@ -220,8 +225,8 @@ class RowCalculator:
     # The uncertainties, as they print.
 
     def _report_uncertainties(self, figures: RowFigures, inputs: list[Input]) -> None:
-        figures.model = disturbed(self.item, figures.values, inputs)
-        floors = claims.floors(self.item, figures, self.document.capabilities.get(self.key, ()))
+        figures.model = model_with_errors(self.item, figures.values, inputs)
+        floors = claims.cmc_floors(self.item, figures, self.document.capabilities.get(self.key, ()))
         figures.accredited = floors is not None
         for name, budget in propagate(figures.model, inputs).items():
             least_u = floors.get(name, 0) if floors else 0
@@ -243,7 +248,7 @@ class RowCalculator:
         figure.U = expanded
         figure.raised_to_cmc = cmc > calculated
         rounding = self.document.rounding or self.item.rounding
-        figure.reported = report(figure.value, expanded, rounding.digits, rounding.mode)
+        figure.reported = round_result(figure.value, expanded, rounding.digits, rounding.mode)
         is_rounded_below_cmc = cmc != 0 and Fraction(figure.reported.U or 0) < Fraction(significant(cmc, _CMC_DIGITS))
         if is_rounded_below_cmc:
-            figure.reported = report(figure.value, expanded, rounding.digits, "up")
+            figure.reported = round_result(figure.value, expanded, rounding.digits, "up")

@@ -14,7 +14,7 @@ from common.text import Text, join
 from procedures.engine.calculation.claims import limit_on
 from procedures.engine.calculation.figures import Calculation, ItemFigures, RowFigures, breach
 from procedures.engine.calculation.model import needed_columns
-from procedures.engine.calculation.places import group_title, in_unit, same_dimension
+from procedures.engine.calculation.places import group_title, has_same_dimension, value_text
 from procedures.engine.schema import Item
 from procedures.metrology import editions
 from procedures.metrology.conformity import Outcome, worst_of
@@ -83,7 +83,7 @@ def _locators(item: Item) -> list[str]:
     locators = [point]
     for term in item.budget:
         reference = term.of[0]
-        if term.kind == "standard" and reference not in locators and same_dimension(item, reference, point):
+        if term.kind == "standard" and reference not in locators and has_same_dimension(item, reference, point):
             locators.append(reference)
     return locators
 
@@ -192,7 +192,7 @@ def _name_point(item: Item, row: RowFigures) -> _PointName:
     name = item.point_name
     if name not in row.values:
         return _PointName(title, at="")
-    return _PointName(title, at=f"{in_unit(item, name, row.value(name))} {item.unit_of(name)}".strip())
+    return _PointName(title, at=f"{value_text(item, name, row.value(name))} {item.unit_of(name)}".strip())
 
 
 def _list_points(points: Sequence[_PointName]) -> Text:

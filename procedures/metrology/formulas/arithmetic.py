@@ -106,7 +106,7 @@ EXACT = Numbers(
 
 
 @cache
-def uncertain() -> Numbers:
+def uncertain_numbers() -> Numbers:
     import GTC  # Loads SciPy, which commands that never propagate should not wait for.
 
     def power(base: Any, exponent: Any) -> Any:
@@ -129,7 +129,7 @@ def uncertain() -> Numbers:
 
 
 @cache
-def arrays() -> Numbers:
+def array_numbers() -> Numbers:
     import numpy as np
 
     return Numbers(

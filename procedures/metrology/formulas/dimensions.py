@@ -9,7 +9,7 @@ from common.errors import Refusal
 from common.text import Text
 from procedures.metrology.formulas.arithmetic import EXACT
 from procedures.metrology.formulas.formula import KEEPING_THE_UNIT, SUMMARIES, Formula, Node
-from procedures.metrology.units import NUMBER, Dimension, describe, multiply
+from procedures.metrology.units import NUMBER, Dimension, describe_dimension, multiply_dimensions
 
 _DISAGREE = Text(
     "量纲不一致：“{operation}” 连接了 {a} 和 {b}。", 'Dimensions disagree: "{operation}" joins {a} and {b}.'
@@ -24,7 +24,9 @@ def _common_dimension(dimensions: list[Dimension], operation: str) -> Dimension:
     first = dimensions[0]
     for other in dimensions:
         if other != first:
-            raise Refusal(_DISAGREE.format(operation=operation, a=describe(first), b=describe(other)))
+            raise Refusal(
+                _DISAGREE.format(operation=operation, a=describe_dimension(first), b=describe_dimension(other))
+            )
     return first
 
 
@@ -36,14 +38,14 @@ def dimension_of(node: Node, names: Mapping[str, Dimension]) -> Dimension:
         return _common_dimension(dimensions, node.kind)
     if node.kind in ("*", "/"):
         left, right = dimensions
-        return multiply(left, right, 1 if node.kind == "*" else -1)
+        return multiply_dimensions(left, right, 1 if node.kind == "*" else -1)
     if node.kind == "sqrt":
-        return multiply(NUMBER, dimensions[0], Fraction(1, 2))
+        return multiply_dimensions(NUMBER, dimensions[0], Fraction(1, 2))
     if node.kind == "**":
         _, exponent = node.operands
         if _is_constant(exponent):
             power = Formula("**", exponent, frozenset()).evaluate({}, EXACT)
-            return multiply(NUMBER, dimensions[0], power)
+            return multiply_dimensions(NUMBER, dimensions[0], power)
     # All else takes pure numbers, and gives one.
     return _common_dimension([NUMBER, *dimensions], node.kind)
 

@@ -15,13 +15,19 @@ from procedures.metrology.editions import by_edition
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.rounding import brief
 from procedures.metrology.spellings import narrow
-from procedures.metrology.statements.coverage import StatedCoverage, set_apart
-from procedures.metrology.statements.doubts import Question, Terms, check_floor, swapped
+from procedures.metrology.statements.coverage import StatedCoverage, separate_coverage
+from procedures.metrology.statements.doubts import Question, Terms, check_floor, with_term_replaced
 from procedures.metrology.statements.grammar import Parser, Product
 from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.statements.settling import circumstances_of, settle
-from procedures.metrology.statements.terms import REWRITTEN_DIGITS, StatementTerm, is_bare_number, needs_unit, term_of
-from procedures.metrology.statements.tokens import StatementToken, tokens
+from procedures.metrology.statements.terms import (
+    REWRITTEN_DIGITS,
+    StatementTerm,
+    is_bare_number,
+    missing_unit_refusal,
+    term_of,
+)
+from procedures.metrology.statements.tokens import StatementToken, tokenise
 from procedures.metrology.units import TEMPERATURE, Quantity, unit
 
 MAX_LENGTH = 200
@@ -201,7 +207,7 @@ def _total(terms: Terms, point: MeasuringPoint) -> Fraction:
 
 
 def _which_term(stated: Statement, index: int, why: Text, options: Terms) -> Ambiguous:
-    choices = [stated.rewritten(swapped(stated.terms, index, option)) for option in options]
+    choices = [stated.rewritten(with_term_replaced(stated.terms, index, option)) for option in options]
     return Ambiguous(stated.typed, choices, why)
 
 
@@ -222,7 +228,7 @@ def _check_bare_numbers(stated: Statement, products: Sequence[Product], coverage
         may_count_digits = index > 0 and term.size.denominator == 1 and not is_bare_number(products[0])
         if may_count_digits:  # the 3 of ±(0.05%+3)
             raise _which_term(stated, index, _MAY_COUNT_DIGITS, [term.as_share("digit")])
-        raise needs_unit(product)
+        raise missing_unit_refusal(product)
 
 
 def _check_humidity(stated: Statement, all_tokens: Sequence[StatementToken], coverage: StatedCoverage) -> None:
@@ -247,10 +253,10 @@ def _parse(typed: str) -> Statement:
         raise refuse("超过 {n} 个字符。", "It is over {n} characters.", n=MAX_LENGTH)
     if _GRADE.search(narrow(typed)):
         raise Refusal(_IS_GRADE)
-    all_tokens = list(tokens(typed))
+    all_tokens = list(tokenise(typed))
     if not any(token.kind in ("number", "power") for token in all_tokens):
         raise refuse("{typed} 不是数字。", "{typed} is not a number.", typed=quoted(typed))
-    coverage, figure_tokens = set_apart(all_tokens)
+    coverage, figure_tokens = separate_coverage(all_tokens)
     parser = Parser(figure_tokens)
     products = []
     terms = []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from common.errors import Refusal
 from common.text import Text
-from procedures.metrology.statements.doubts import WHICH_SHARE, Question, Terms, ask
+from procedures.metrology.statements.doubts import WHICH_SHARE, Question, Terms, question_about_term
 from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.statements.terms import StatementTerm
 from procedures.metrology.units import NUMBER, Unit, unit
@@ -98,7 +98,7 @@ def settle_bare_share(terms: Terms, index: int, point: MeasuringPoint) -> Statem
         # Beside a share of the reading, as in 3% of reading + 2 ppm, it is the fixed part.
         if other_shares and (_is_in_measured_unit(term, measured_unit) or _is_concentration(measured_unit)):
             return amount
-        raise ask(terms, index, _AMOUNT_OR_SHARE, [amount, term.as_share("reading")])
+        raise question_about_term(terms, index, _AMOUNT_OR_SHARE, [amount, term.as_share("reading")])
     twins = [share for share in other_shares if share.alternative == term.alternative]
     if twins:
         raise _which_share(terms, index, twins)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from common.errors import Refusal, refuse
 from common.text import Text
-from procedures.metrology.budget import student
+from procedures.metrology.budget import student_factor
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.statements.tokens import StatementToken
 from procedures.metrology.typed.readings import number
@@ -116,7 +116,7 @@ class StatedCoverage:
         if self.k:
             return self.k
         if self.p:
-            return Fraction(student(float(self.p), self.dof))
+            return Fraction(student_factor(float(self.p), self.dof))
         if self.is_standard:
             return Fraction(1)
         if self.is_uncertainty or math.isfinite(self.dof):
@@ -145,7 +145,7 @@ def _without_idle_signs(tokens: list[StatementToken]) -> list[StatementToken]:
     return kept
 
 
-def set_apart(tokens: list[StatementToken]) -> tuple[StatedCoverage, list[StatementToken]]:
+def separate_coverage(tokens: list[StatementToken]) -> tuple[StatedCoverage, list[StatementToken]]:
     """The coverage, and the tokens of the figures."""
     coverage = StatedCoverage()
     figures = []

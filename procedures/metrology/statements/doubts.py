@@ -11,7 +11,7 @@ from common.text import Text, quoted
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.statements.terms import LETTERS, REWRITTEN_DIGITS, StatementTerm
-from procedures.metrology.units import describe
+from procedures.metrology.units import describe_dimension
 
 Terms = Sequence[StatementTerm]
 
@@ -43,18 +43,18 @@ class Question(Exception):
         self.choices = choices
 
 
-def swapped(terms: Terms, index: int, term: StatementTerm) -> Terms:
+def with_term_replaced(terms: Terms, index: int, term: StatementTerm) -> Terms:
     new_terms = list(terms)
     new_terms[index] = term
     return new_terms
 
 
-def ask(terms: Terms, index: int, why: Text, options: Sequence[StatementTerm]) -> Question:
+def question_about_term(terms: Terms, index: int, why: Text, options: Sequence[StatementTerm]) -> Question:
     """Which of the options the term at this index is."""
-    return Question(why, [swapped(terms, index, option) for option in options])
+    return Question(why, [with_term_replaced(terms, index, option) for option in options])
 
 
-def about_nominal(terms: Terms) -> Question:
+def question_about_nominal(terms: Terms) -> Question:
     return Question(_NOMINAL_OR_TERM, [terms[1:], terms])
 
 
@@ -63,7 +63,7 @@ def other_quantity_refusal(term: StatementTerm, point: MeasuringPoint) -> Refusa
         "{term} 指的不是被测量（{unit}）。",
         "{term} is not of the quantity measured, which is in {unit}.",
         term=quoted(term.letter or term.symbol),
-        unit=point.measured_unit.symbol or describe(point.value.dimension),
+        unit=point.measured_unit.symbol or describe_dimension(point.value.dimension),
     )
 
 
@@ -71,7 +71,7 @@ def check_max(terms: Terms) -> None:
     for index, term in enumerate(terms):
         if term.may_be_of_upper:
             at_most = replace(term, may_be_of_upper=False)
-            raise ask(terms, index, _WHICH_MAX, [term.as_share("upper"), at_most])
+            raise question_about_term(terms, index, _WHICH_MAX, [term.as_share("upper"), at_most])
 
 
 def check_floor(terms: Terms, point: MeasuringPoint) -> None:
@@ -94,7 +94,7 @@ def check_lost_letter(terms: Terms, index: int) -> None:
     if adds_like_amounts and is_small_power and term.symbol in LETTERS:
         as_letter = replace(term.as_share("reading"), size=term.coefficient, symbol="")
         as_unit = replace(term, figure=brief(term.coefficient, REWRITTEN_DIGITS))
-        raise ask(terms, index, _UNIT_OR_LETTER.format(letter=term.symbol), [as_letter, as_unit])
+        raise question_about_term(terms, index, _UNIT_OR_LETTER.format(letter=term.symbol), [as_letter, as_unit])
 
 
 def _is_spelt_out(term: StatementTerm) -> bool:
@@ -112,7 +112,7 @@ def _which_is_of_range(terms: Terms, twin_indexes: list[int]) -> Question:
     if not doubtful:
         doubtful = [twin_indexes[-1]]
     all_of_reading = [term.as_share("reading") if term.of == "reading" else term for term in terms]
-    choices = [swapped(all_of_reading, index, terms[index].as_share("range")) for index in doubtful]
+    choices = [with_term_replaced(all_of_reading, index, terms[index].as_share("range")) for index in doubtful]
     choices.append(all_of_reading)
     return Question(WHICH_SHARE, choices)
 

@@ -7,7 +7,13 @@ from fractions import Fraction
 
 from common.text import Text
 from procedures.metrology.rounding import brief
-from procedures.metrology.statements.doubts import Question, Terms, ask, other_quantity_refusal, swapped
+from procedures.metrology.statements.doubts import (
+    Question,
+    Terms,
+    other_quantity_refusal,
+    question_about_term,
+    with_term_replaced,
+)
 from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.statements.terms import LETTERS, REWRITTEN_DIGITS, StatementTerm
 from procedures.metrology.statements.tokens import is_unit_remark
@@ -66,7 +72,7 @@ def _which_unit(terms: Terms, index: int, outer_unit: Unit, symbols: list[str]) 
         if is_unit_remark(remark):
             choices.append(f"({remark})")
         else:
-            choices.append(swapped(terms, index, share))
+            choices.append(with_term_replaced(terms, index, share))
     return Question(_WHICH_UNIT.format(letter=term.letter), choices)
 
 
@@ -106,5 +112,5 @@ def settle_letter(terms: Terms, index: int, point: MeasuringPoint) -> StatementT
     if share.size < term.coefficient < _SMALLEST_COEFFICIENT:
         unscaled = _share_of_reading(term, outer_unit, outer_unit)
         why = _MAY_BE_SHARE.format(figure=term.figure, letter=term.letter)
-        raise ask(terms, index, why, [unscaled.as_share("reading"), share.as_share("reading")])
+        raise question_about_term(terms, index, why, [unscaled.as_share("reading"), share.as_share("reading")])
     return share

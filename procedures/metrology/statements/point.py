@@ -14,7 +14,7 @@ from common.text import Text
 from procedures.metrology.conversion import kind_factor
 from procedures.metrology.rounding import brief
 from procedures.metrology.typed.spans import Span
-from procedures.metrology.units import TEMPERATURE, Dimension, Quantity, Unit, describe, unit
+from procedures.metrology.units import TEMPERATURE, Dimension, Quantity, Unit, describe_dimension, unit
 
 Base = Literal["reading", "range"]
 
@@ -37,7 +37,7 @@ def _factor_between(amount: Quantity, wanted: Quantity) -> Fraction | None:
 def _symbol(quantity: Quantity) -> str:
     if quantity.unit and quantity.unit.symbol:
         return quantity.unit.symbol
-    return describe(quantity.dimension)
+    return describe_dimension(quantity.dimension)
 
 
 @dataclass(frozen=True, slots=True)

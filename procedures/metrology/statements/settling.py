@@ -12,7 +12,7 @@ from common.text import Text
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements import doubts
 from procedures.metrology.statements.bare_shares import may_be_amount, settle_bare_share
-from procedures.metrology.statements.doubts import Question, Terms, ask, other_quantity_refusal
+from procedures.metrology.statements.doubts import Question, Terms, other_quantity_refusal, question_about_term
 from procedures.metrology.statements.grammar import Opening
 from procedures.metrology.statements.letters import check_letter, settle_letter
 from procedures.metrology.statements.point import MeasuringPoint
@@ -20,11 +20,11 @@ from procedures.metrology.statements.terms import LETTERS, REWRITTEN_DIGITS, Of,
 from procedures.metrology.typed.spans import Span
 from procedures.metrology.typed.unit_meanings import (
     CASE_DECIDES,
-    any_meanings,
     are_namesakes,
+    figures_meant,
     is_another_unit,
-    meanings,
-    plain_readings,
+    units_meant,
+    units_meant_for_any_quantity,
 )
 from procedures.metrology.units import LEVEL, LEVELS_OF, NUMBER, TEMPERATURE, Dimension, Unit, unit
 
@@ -70,10 +70,10 @@ def _is_letter_after_all(term: StatementTerm, point: MeasuringPoint) -> bool:
 
 def _units_meant(symbol: str, measured_unit: Unit) -> Sequence[Unit]:
     """What the symbol may mean, the likeliest first. A unit of the quantity measured is preferred."""
-    units = meanings(symbol, measured_unit) if symbol else [unit("")]
+    units = units_meant(symbol, measured_unit) if symbol else [unit("")]
     if units and units[0].dimension == measured_unit.dimension:
         return units
-    return any_meanings(symbol)
+    return units_meant_for_any_quantity(symbol)
 
 
 def _is_quotient_of_measured(quotient_of: Dimension, point: MeasuringPoint) -> bool:
@@ -89,11 +89,11 @@ def _settle_amount(terms: Terms, index: int, point: MeasuringPoint) -> Statement
         return replace(term, of="reading", size=term.coefficient, dimension=NUMBER, symbol="")
     measured_unit = point.measured_unit
     units = _units_meant(term.symbol, measured_unit)
-    spellings = [spelling for candidate in units for spelling in plain_readings(term.coefficient, candidate)]
+    spellings = [spelling for candidate in units for spelling in figures_meant(term.coefficient, candidate)]
     term_unit = units[0]
     if len(spellings) > 1 or is_another_unit(term.symbol, term_unit):
         options = [term.as_amount(figure, candidate) for figure, candidate in spellings]
-        raise ask(terms, index, CASE_DECIDES, options)
+        raise question_about_term(terms, index, CASE_DECIDES, options)
     if are_namesakes(term_unit, measured_unit):
         raise other_quantity_refusal(term, point)
     if term_unit.quotient_of and not measured_unit.is_ratio:
@@ -110,11 +110,11 @@ def _settle_class(terms: Terms, index: int, point: MeasuringPoint) -> StatementT
     if point.measured_unit.is_scale:
         raise Refusal(_CLASS_OF_SCALE.format(unit=point.measured_unit.symbol))
     if term.letter:  # the S of class 0.2S
-        raise ask(terms, index, _S_CLASS, [term.as_share("reading")])
+        raise question_about_term(terms, index, _S_CLASS, [term.as_share("reading")])
     may_be_grade = "." not in term.figure and not point.is_in_any(_CLASSED_IN_PERCENT)
     if may_be_grade:
         bases: list[Of] = [point.class_of] if point.class_of else ["reading", "range"]
-        raise ask(terms, index, GRADE, [term.as_share(base) for base in bases])
+        raise question_about_term(terms, index, GRADE, [term.as_share(base) for base in bases])
     if point.class_of is None:
         raise Refusal(_CLASS_OF_WHAT)
     return term.as_share(point.class_of)
@@ -146,7 +146,7 @@ def _check_share_of_level(terms: Terms, index: int, point: MeasuringPoint) -> No
         options.append(term.as_amount(term.size * span_in_decibels, unit("dB")))
     if not _has_reference_level(point):
         options.append(term.as_share("reading"))
-    raise ask(terms, index, _SHARE_OF_LEVEL, options)
+    raise question_about_term(terms, index, _SHARE_OF_LEVEL, options)
 
 
 def _range_of(point: MeasuringPoint) -> Span | None:
@@ -173,7 +173,7 @@ def _settle_share_of_range(terms: Terms, index: int, point: MeasuringPoint) -> S
     if term.of == "span" and extent.form == "figure":
         from_zero = term.as_share("upper")
         either_side = replace(from_zero, size=term.size * 2, figure=brief(term.coefficient * 2, REWRITTEN_DIGITS))
-        raise ask(terms, index, _WHICH_SPAN, [from_zero, either_side])
+        raise question_about_term(terms, index, _WHICH_SPAN, [from_zero, either_side])
     return term
 
 
@@ -209,7 +209,7 @@ def settle(stated: Terms, point: MeasuringPoint) -> list[StatementTerm]:
         elif term.letter:
             check_letter(term, point)
     if _may_be_nominal(stated[0].opening, terms[0], point):
-        raise doubts.about_nominal(terms)
+        raise doubts.question_about_nominal(terms)
     doubts.check_max(terms)
     for index, term in enumerate(terms):
         if term.of == "fixed":

@@ -13,7 +13,7 @@ from common.text import Text, quoted
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.coverage import StatedCoverage
 from procedures.metrology.statements.grammar import Opening, Product, Word
-from procedures.metrology.typed.unit_meanings import any_meanings
+from procedures.metrology.typed.unit_meanings import units_meant_for_any_quantity
 from procedures.metrology.units import NUMBER, Dimension, Unit, unit, unknown_unit
 
 Of = Literal["reading", "range", "span", "upper", "digit", "class", "fixed"]
@@ -59,7 +59,7 @@ _BASE_WORDS = {
 
 @lru_cache(maxsize=1024)
 def _unit_named(symbol: str) -> Unit:
-    units = any_meanings(symbol)
+    units = units_meant_for_any_quantity(symbol)
     if not units:
         raise unknown_unit(symbol)
     return units[0]
@@ -150,7 +150,7 @@ def _figure_text(product: Product) -> str:
     return f"{brief(Fraction(mantissa), 10)}×10{superscript}"
 
 
-def needs_unit(product: Product) -> Refusal:
+def missing_unit_refusal(product: Product) -> Refusal:
     return refuse(
         "{term} 须带单位或百分号，如 0.05 V、0.05 pH 或 0.05%。",
         "{term} needs a unit or a %, as in 0.05 V, 0.05 pH or 0.05%.",
@@ -181,7 +181,7 @@ def _class_term(product: Product, term: StatementTerm) -> StatementTerm:
     suffix = "".join(word.text for word in product.words).upper()
     is_quotient = not product.typed  # 1/2级 is two classes.
     if suffix not in ("", "S") or is_quotient or product.ratio or product.base in ("digit", "absolute"):
-        raise needs_unit(product)
+        raise missing_unit_refusal(product)
     share = replace(term, of="class", size=term.size / 100, symbol="%", letter=suffix)
     if product.base and not suffix:
         return share.as_share(cast("Of", product.base))
@@ -197,7 +197,7 @@ def _term_without_unit(product: Product, term: StatementTerm, coverage: StatedCo
         base = coverage.base
     term = replace(term, size=term.size * unit(product.ratio).factor, symbol=product.ratio)
     if base == "digit" and product.ratio:
-        raise needs_unit(product)
+        raise missing_unit_refusal(product)
     if base == "absolute":
         return term
     if not base:

@@ -56,7 +56,7 @@ def is_unit_remark(text: str) -> bool:
     return re.fullmatch(TOKEN_PATTERNS["counted_in"], text, re.ASCII) is not None
 
 
-def tokens(typed: str) -> Iterator[StatementToken]:
+def tokenise(typed: str) -> Iterator[StatementToken]:
     text = plain_text(typed)
     position = 0
     previous = None

@@ -16,7 +16,7 @@ from procedures.metrology.statements.accuracy import WHICHEVER_IS_GREATER, WHICH
 from procedures.metrology.statements.point import Base, MeasuringPoint
 from procedures.metrology.statements.terms import StatementTerm
 from procedures.metrology.typed.spans import Span
-from procedures.metrology.units import LEVELS_OF, Quantity, Unit, describe, in_unit, unit
+from procedures.metrology.units import LEVELS_OF, Quantity, Unit, describe_dimension, in_unit, unit
 
 _SHARES = {
     "reading": Text("读数的 {share}", "{share} of the reading"),
@@ -78,15 +78,15 @@ def not_understood(why: Refusal) -> Understanding:
 
 
 def _unit_of(quantity: Quantity) -> Unit:
-    return quantity.unit or Unit(describe(quantity.dimension), Fraction(1), quantity.dimension)
+    return quantity.unit or Unit(describe_dimension(quantity.dimension), Fraction(1), quantity.dimension)
 
 
-def shown(value: Fraction, printed_in: Unit, digits: int = 6) -> str:
+def figure_with_unit(value: Fraction, printed_in: Unit, digits: int = 6) -> str:
     return f"{brief(value / printed_in.factor, digits)} {printed_in.symbol}".strip()
 
 
 def _quantity_text(quantity: Quantity) -> str:
-    return shown(quantity.value, _unit_of(quantity))
+    return figure_with_unit(quantity.value, _unit_of(quantity))
 
 
 def _share_in_words(term: StatementTerm, point: MeasuringPoint) -> Text:
@@ -102,7 +102,7 @@ def _amount_in_words(term: StatementTerm, point: MeasuringPoint) -> Text:
         return as_text(term.amount)
     # A term as the first release read it has no typed figure.
     if term.dimension == point.value.dimension:
-        return as_text(shown(term.size, _unit_of(point.value)))
+        return as_text(figure_with_unit(term.size, _unit_of(point.value)))
     return as_text(_quantity_text(Quantity(term.size, term.dimension)))
 
 
@@ -167,7 +167,7 @@ def _sizes(stated: Statement, points: Sequence[MeasuringPoint]) -> tuple[tuple[s
     sizes = []
     for point in points:
         place = _quantity_text(point.place)
-        size = _size_prefix(stated) + shown(stated.size(point), size_unit, digits=4)
+        size = _size_prefix(stated) + figure_with_unit(stated.size(point), size_unit, digits=4)
         if (place, size) not in sizes:
             sizes.append((place, size))
     return tuple(sizes)
@@ -214,12 +214,12 @@ def _foreign_unit(stated: Statement, extent: Span) -> Unit | None:
         if extent.dimension in (term.dimension, quotient_of):
             continue
         if quotient_of:
-            return Unit(describe(quotient_of), Fraction(1), quotient_of)
+            return Unit(describe_dimension(quotient_of), Fraction(1), quotient_of)
         return term.unit
     return None
 
 
-def understand_on(typed: str, ends: Sequence[MeasuringPoint]) -> Understanding:
+def understand_over_range(typed: str, ends: Sequence[MeasuringPoint]) -> Understanding:
     """How a standard's statement reads over its range."""
     understanding = understand(typed, ends)
     bottom = ends[0]

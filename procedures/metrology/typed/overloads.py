@@ -41,5 +41,5 @@ def is_overload_figure(value: Decimal | Fraction | float) -> bool:
     return abs(float(value)) >= OVERLOAD_FROM
 
 
-def overloaded(typed: object) -> Refusal:
+def overload_refusal(typed: object) -> Refusal:
     return OVERLOAD_MARK.refusal(_NOT_A_READING.format(typed=quoted(typed)))

@@ -15,13 +15,13 @@ from procedures.metrology.editions import by_edition
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.rounding import brief, plain, significant, to_place
 from procedures.metrology.spellings import TWINS, narrow
-from procedures.metrology.typed.overloads import is_overload, is_overload_figure, overloaded
+from procedures.metrology.typed.overloads import is_overload, is_overload_figure, overload_refusal
 from procedures.metrology.typed.unit_meanings import (
     CASE_DECIDES,
     are_namesakes,
+    figures_meant,
     no_conversion,
     not_a_number,
-    plain_readings,
     unit_after,
 )
 from procedures.metrology.units import LEVEL, SUPERSCRIPTS, Quantity, Unit, in_unit, unit
@@ -116,13 +116,13 @@ def _is_negative(match: re.Match[str]) -> bool:
     return match["sign"] not in ("", "+")
 
 
-def scale_last(text: str) -> str:
+def with_scale_last(text: str) -> str:
     """pH 7.01 and HRC60.5, with the scale after the figure. HV10 is a scale by itself."""
     match = _SCALE_FIRST.fullmatch(text)
     return f"{match['figures']} {match['scale']}" if match else text
 
 
-def split(typed: str) -> tuple[Decimal, str]:
+def split_number(typed: str) -> tuple[Decimal, str]:
     """The leading number, and whatever follows it."""
     text = narrow(typed)
     if len(text) > MAX_LENGTH:
@@ -141,7 +141,7 @@ def split(typed: str) -> tuple[Decimal, str]:
 
 
 def number(typed: str) -> Fraction:
-    value, rest = split(typed)
+    value, rest = split_number(typed)
     if rest:
         raise not_a_number(typed)
     return Fraction(value)
@@ -150,16 +150,16 @@ def number(typed: str) -> Fraction:
 def bare_reading(typed: str) -> Fraction:
     """A reading that has no unit of its own."""
     if is_overload(narrow(typed)):
-        raise overloaded(typed)
-    value, _ = split(typed)
+        raise overload_refusal(typed)
+    value, _ = split_number(typed)
     if is_overload_figure(value):
-        raise overloaded(typed)
+        raise overload_refusal(typed)
     return number(typed)
 
 
 @by_edition
 def quantity(typed: str) -> Quantity:
-    value, symbol = split(typed)
+    value, symbol = split_number(typed)
     own = unit_after(typed, symbol) if symbol else unit("")
     return in_unit(Fraction(value), own)
 
@@ -213,7 +213,7 @@ def _read_sixtieths(typed: str, match: re.Match[str], wanted: Unit) -> Reading:
 
 def _check_capitals(typed: str, value: Decimal, own: Unit, wanted: Unit) -> None:
     """Asks whether MV means mV, unless the column is in kilovolts or the like."""
-    options = plain_readings(Fraction(value), own)
+    options = figures_meant(Fraction(value), own)
     if len(options) == 1 or own.dimension != wanted.dimension:
         return
     (_, milli), (thousands, kilo) = options
@@ -269,15 +269,15 @@ def read(typed: str, column_unit: str, *, difference: bool = False) -> Reading:
     text = narrow(typed).translate(TWINS)
     is_zero_litres = text in ("0L", "0l") and _has_dimension_of(column_unit, "L")
     if is_overload(text) and not is_zero_litres:
-        raise overloaded(typed)
+        raise overload_refusal(typed)
     if ":" in text and _has_dimension_of(column_unit, "s"):
         text = _clock_time(typed, text)
     sixtieths = _SIXTIETHS.fullmatch(text) if len(text) <= MAX_LENGTH else None
     if sixtieths:
         return _read_sixtieths(typed, sixtieths, unit(column_unit))
-    value, symbol = split(scale_last(text) if _SCALE_FIRST.fullmatch(text) else typed)
+    value, symbol = split_number(with_scale_last(text) if _SCALE_FIRST.fullmatch(text) else typed)
     if is_overload_figure(value):
-        raise overloaded(typed)
+        raise overload_refusal(typed)
     if not symbol:
         _check_power_of_ten(typed, value, column_unit)
         return Reading(Fraction(value), plain(value), _last_digit(value))

@@ -10,10 +10,10 @@ from typing import Literal
 
 from common.errors import Refusal
 from common.text import Text, quoted
-from procedures.metrology.conversion import convert, onto
+from procedures.metrology.conversion import convert, value_on_scale_of
 from procedures.metrology.editions import by_edition
 from procedures.metrology.spellings import narrow
-from procedures.metrology.typed.readings import scale_last, split
+from procedures.metrology.typed.readings import split_number, with_scale_last
 from procedures.metrology.typed.unit_meanings import no_conversion, unit_after
 from procedures.metrology.units import ABSOLUTE_ZERO, Dimension, Quantity, Unit, unit
 
@@ -78,7 +78,7 @@ class Span:
         return Quantity(value, self.dimension, self.unit)
 
     def holds(self, place: Quantity) -> bool:
-        return onto(place, self.unit) in self
+        return value_on_scale_of(place, self.unit) in self
 
     def __contains__(self, value: Fraction) -> bool:
         return self.low <= value <= self.high
@@ -95,14 +95,14 @@ def _tidy(typed: str) -> str:
     text = re.sub(r"[()\[\]]", " ", text)
     text = text.replace("+/-", "±").strip()
     text = _KIND_OF_CURRENT.sub("", text)
-    text = scale_last(text)
+    text = with_scale_last(text)
     text = _ZERO_TO_EITHER_SIDE.sub("", text)
     return _BARE_POWER.sub("1×", text)
 
 
 def _figures_with_units(typed: str, parts: list[str], default: Unit | None) -> list[tuple[Fraction, Unit]]:
     """A unit after either part serves for both."""
-    figures = [split(part) for part in parts]
+    figures = [split_number(part) for part in parts]
     symbols = [symbol for _, symbol in figures]
     shared_symbol = symbols[-1] or symbols[0]
     if shared_symbol:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from common.errors import Refusal, refuse
 from common.text import Text, quoted
 from procedures.metrology import spellings
-from procedures.metrology.conversion import converts
+from procedures.metrology.conversion import is_convertible
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.units import Unit, unit, unknown_unit
 
@@ -48,35 +48,35 @@ def _units_among(symbols: list[str]) -> list[Unit]:
     return units
 
 
-def meanings(symbol: str, wanted: Unit | None = None) -> list[Unit]:
+def units_meant(symbol: str, wanted: Unit | None = None) -> list[Unit]:
     """The units that a typed symbol may stand for. The quantity that is wanted rules the others out."""
-    symbol = spellings.normal("1" + symbol if symbol.startswith("/") else symbol)
+    symbol = spellings.usual_spelling("1" + symbol if symbol.startswith("/") else symbol)
     as_typed = _units_among([symbol])
     if wanted is None:
         if as_typed and not _UNLIKELY.fullmatch(symbol):
             return as_typed
-        in_other_cases = _units_among(spellings.recased(symbol, shared=False))
+        in_other_cases = _units_among(spellings.other_cases(symbol, shared=False))
         return in_other_cases or as_typed
     if symbol in ("mohm", "mohms") and wanted.factor >= 10**6:  # MOhm with no capitals at all
         as_typed = []
-    if as_typed and converts(as_typed[0], wanted):
+    if as_typed and is_convertible(as_typed[0], wanted):
         return as_typed
-    in_other_cases = _units_among(spellings.recased(symbol, shared=True))
-    convertible = [own for own in in_other_cases if converts(own, wanted)]
+    in_other_cases = _units_among(spellings.other_cases(symbol, shared=True))
+    convertible = [own for own in in_other_cases if is_convertible(own, wanted)]
     return convertible or as_typed
 
 
-def any_meanings(symbol: str) -> list[Unit]:
+def units_meant_for_any_quantity(symbol: str) -> list[Unit]:
     """While the quantity is not known, and a symbol such as 度 may yet be of any."""
-    units = meanings(symbol)
+    units = units_meant(symbol)
     if units:
         return units
-    return _units_among(spellings.recased(spellings.normal(symbol), shared=True))
+    return _units_among(spellings.other_cases(spellings.usual_spelling(symbol), shared=True))
 
 
 def is_another_unit(symbol: str, meant: Unit) -> bool:
     """As ms is, where mS is wanted: it may as well be in the wrong column as in the wrong case."""
-    symbol = spellings.normal(symbol)
+    symbol = spellings.usual_spelling(symbol)
     return bool(_EVERYDAY.fullmatch(symbol)) and unit(symbol).dimension != meant.dimension
 
 
@@ -90,7 +90,7 @@ def are_namesakes(own: Unit, wanted: Unit) -> bool:
     return False
 
 
-def plain_readings(figure: Fraction, own: Unit) -> list[tuple[Fraction, Unit]]:
+def figures_meant(figure: Fraction, own: Unit) -> list[tuple[Fraction, Unit]]:
     """MV is far more often mV with Caps Lock on than a megavolt, which can be typed as 1000 kV."""
     if not spellings.is_unusual_mega(own.symbol):
         return [(figure, own)]
@@ -107,7 +107,7 @@ def unit_after(typed: str, symbol: str, wanted: Unit | None = None) -> Unit:
     """The unit that `symbol`, a part of `typed`, names."""
     if not _starts_like_a_unit(symbol):
         raise not_a_number(typed)
-    units = meanings(symbol, wanted)
+    units = units_meant(symbol, wanted)
     if not units:
         why = unknown_unit(symbol).message
         raise refuse("{typed} 无法读取：{why}", "Cannot read {typed}. {why}", typed=quoted(typed), why=why)

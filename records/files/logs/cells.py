@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from procedures.metrology.spellings import narrow
 from procedures.metrology.typed.overloads import is_overload
-from procedures.metrology.typed.unit_meanings import meanings
+from procedures.metrology.typed.unit_meanings import units_meant
 
 # One letter for each kind of cell, so that a row's shape is a short word such as "SNN".
 NUMBER = "N"
@@ -16,7 +16,7 @@ TEXT = "T"
 EMPTY = "."
 
 # A number that float() takes as it stands.
-PLAIN = re.compile(
+PLAIN_NUMBER = re.compile(
     r"""
     [ ]*
     [+-]?
@@ -27,7 +27,7 @@ PLAIN = re.compile(
     re.VERBOSE,
 )
 # A number as any instrument may write it.
-WRITTEN = re.compile(
+NUMBER_AS_WRITTEN = re.compile(
     r"""
     (?P<digits>
         [+-]? [ ]?
@@ -77,7 +77,7 @@ def unit_named(written: str) -> str:
     name = _SPELLINGS.get(name.lower(), _OHMS_AFTER_PREFIX.sub("Ω", name))
     if not name or len(name) > _LONGEST_SYMBOL or name.isdigit() or name.startswith("/"):
         return ""
-    units = meanings(name)
+    units = units_meant(name)
     # One whose case leaves it in doubt stays as written, to be asked about when a figure is taken from it.
     if len(units) > 1:
         return name
@@ -92,7 +92,7 @@ def kind_of(cell: str) -> str:
         return STAMP
     if is_overload(cell):
         return NUMBER
-    number = WRITTEN.fullmatch(cell)
+    number = NUMBER_AS_WRITTEN.fullmatch(cell)
     if not number:
         return TEXT
     if number["unit"] and not unit_named(number["unit"]):

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from common.errors import Refusal
 from common.text import Text, quoted
 from procedures.metrology.spellings import narrow
-from records.files.logs.cells import NUMBER, WRITTEN, kind_of
+from records.files.logs.cells import NUMBER, NUMBER_AS_WRITTEN, kind_of
 from records.files.logs.table import JOINT, LogTable
 
 _GROUPED_BY_COMMAS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")  # 1,234.5
@@ -37,7 +37,7 @@ def _numbers_with_commas(table: LogTable, indexes: Sequence[int]) -> Iterator[st
             continue
         for cell in table.cells_of(index):
             if "," in cell or "，" in cell:
-                number = WRITTEN.fullmatch(narrow(cell))
+                number = NUMBER_AS_WRITTEN.fullmatch(narrow(cell))
                 if number:
                     yield number["digits"]
 

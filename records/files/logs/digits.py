@@ -11,7 +11,7 @@ from procedures.metrology.spellings import narrow
 from procedures.metrology.typed.overloads import OVERLOAD_FROM, is_overload
 from procedures.metrology.typed.readings import read
 from records.files.logs import commas
-from records.files.logs.cells import PLAIN, WRITTEN, unit_named
+from records.files.logs.cells import NUMBER_AS_WRITTEN, PLAIN_NUMBER, unit_named
 from records.files.logs.table import LogTable
 
 # In place of digits, words that float() takes too.
@@ -77,7 +77,7 @@ def _read_alike(cells: list[str], forms: set[str], decimal_comma: bool) -> Colum
             stand_ins[form] = _OVERLOAD
         else:
             form_with_point = form.replace(decimal_mark, ".")
-            number = PLAIN.match(form_with_point)
+            number = PLAIN_NUMBER.match(form_with_point)
             if not number:
                 return None
             endings.add(form_with_point[number.end() :])
@@ -95,7 +95,7 @@ def _read_alike(cells: list[str], forms: set[str], decimal_comma: bool) -> Colum
 
 def _digits_and_unit(cell: str, unit_beside: str, decimal_comma: bool) -> tuple[str, str]:
     """Both are blank where the cell holds no number."""
-    number = WRITTEN.fullmatch(cell)
+    number = NUMBER_AS_WRITTEN.fullmatch(cell)
     if not number:
         return "", ""
     symbol = unit_beside
@@ -105,7 +105,7 @@ def _digits_and_unit(cell: str, unit_beside: str, decimal_comma: bool) -> tuple[
             return "", ""
     digits = commas.with_decimal_point(number["digits"].replace(" ", ""), decimal_comma)
     digits += number["exponent"] or ""
-    if not PLAIN.fullmatch(digits):
+    if not PLAIN_NUMBER.fullmatch(digits):
         return "", ""
     return digits, symbol
 

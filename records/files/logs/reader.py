@@ -140,7 +140,7 @@ class _TableInFile:
 
 def _tables_in(content: bytes, progress: Progress | None) -> list[_TableInFile]:
     candidates = []
-    for sheet in tabular.sheets(content):
+    for sheet in tabular.read_sheets(content):
         usual_shape, tables = find_tables(sheet, progress)
         candidates += [_TableInFile(sheet, usual_shape, table) for table in tables]
     return candidates

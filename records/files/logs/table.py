@@ -16,7 +16,7 @@ from typing import Literal
 
 from common.errors import refuse
 from common.files.tabular import FileTable
-from records.files.logs.cells import EMPTY, NUMBER, PLAIN, STAMP, TEXT, kind_of, unit_named
+from records.files.logs.cells import EMPTY, NUMBER, PLAIN_NUMBER, STAMP, TEXT, kind_of, unit_named
 
 MAX_ROWS = 5_000_000
 # Between the cells of a form.
@@ -216,7 +216,7 @@ class _TableFinder:
     def _drop_totals(self, table: LogTable) -> None:
         """Under a column that counts, a figure with no count beside it is someone's total."""
         leads = [row[self.lead_column] for row in table.rows[:_ROWS_SAMPLED_FOR_COUNTER]]
-        counts = [float(cell) for cell in leads if PLAIN.fullmatch(cell)]
+        counts = [float(cell) for cell in leads if PLAIN_NUMBER.fullmatch(cell)]
         always_rises = counts == sorted(set(counts))
         is_counter = len(counts) > 2 and always_rises
         while is_counter and not table.rows[-1][self.lead_column].strip():

@@ -49,7 +49,7 @@ def _results_before_uncertainties(layout: Sequence[str]) -> list[TableColumn]:
     return list(dict.fromkeys(columns))
 
 
-def entries(figures: ItemFigures, layout: Sequence[str], raw: bool) -> list[TableColumn]:
+def columns_of_table(figures: ItemFigures, layout: Sequence[str], raw: bool) -> list[TableColumn]:
     """The columns of the raw record's table, or else of the certificate's."""
     item = figures.item
     if not layout:
@@ -73,7 +73,7 @@ def entries(figures: ItemFigures, layout: Sequence[str], raw: bool) -> list[Tabl
     return columns
 
 
-def uncertainty_of(result: Text, symbol: str = "U") -> Text:
+def title_of_uncertainty(result: Text, symbol: str = "U") -> Text:
     has_one_wording = result.en == result.zh
     if has_one_wording and not result.en.isascii():  # It has no English title.
         return Text(f"{result.zh}的扩展不确定度 {symbol}", symbol)
@@ -85,7 +85,7 @@ def uncertainty_of(result: Text, symbol: str = "U") -> Text:
     return say("{result}的扩展不确定度 {U}", "{U} of {result}", result=Text(result.zh, english), U=symbol)
 
 
-def header(item: Item, column: TableColumn, judged: Collection[str], stage: str = "") -> sheet.Header:
+def header_of(item: Item, column: TableColumn, judged: Collection[str], stage: str = "") -> sheet.Header:
     """`judged` names the results that have a column of decisions."""
     quantity = item.cells.get(column.name) or item.steps[column.name]
     title = quantity.title
@@ -93,7 +93,7 @@ def header(item: Item, column: TableColumn, judged: Collection[str], stage: str 
     symbol = ""
     if column.what == "U":
         symbol = f"U (p={brief(item.probability * 100)}%)" if item.probability else "U (k=2)"
-        title = uncertainty_of(title, symbol)
+        title = title_of_uncertainty(title, symbol)
     elif column.what == "k":
         title = COVERAGE_FACTOR
         symbol = "k"

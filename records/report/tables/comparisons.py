@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from common.text import Text
 from procedures.engine.calculation.figures import RowFigures
-from procedures.engine.comparison import Comparison, comparisons, names_in
+from procedures.engine.comparison import Comparison, comparisons_of, names_in
 from procedures.engine.differences import is_difference
 from procedures.engine.schema import Item
 from procedures.metrology.formulas.arithmetic import EXACT
@@ -14,7 +14,7 @@ from procedures.metrology.formulas.formula import Formula, Node
 from procedures.metrology.rounding import brief, plain, to_place
 from procedures.metrology.units import unit
 from records.report import sheet
-from records.report.tables.values import last_place_of, leading_place_of, printed
+from records.report.tables.values import last_place_of, leading_place_of, printed_value
 
 REFERENCE = Text("标准值", "Reference value")
 INDICATION = Text("示值", "Indication")
@@ -67,14 +67,14 @@ def _quantity(item: Item, comparison: Comparison, side: Node, title: Text) -> sh
     return None if symbol is None else sheet.PrintedQuantity(title=title, unit=symbol)
 
 
-class Compared:
+class ItemComparisons:
     """Those of an item's comparisons whose two sides each have a unit."""
 
     def __init__(self, item: Item) -> None:
         self.item = item
         self.comparisons: list[Comparison] = []
         self.descriptions: list[sheet.PrintedComparison] = []
-        for comparison in comparisons(item):
+        for comparison in comparisons_of(item):
             reference = _quantity(item, comparison, comparison.reference, REFERENCE)
             indication = _quantity(item, comparison, comparison.indication, INDICATION)
             if not reference or not indication:
@@ -88,7 +88,7 @@ class Compared:
         """As the tables print it. What they do not print is given to the last place of the error."""
         is_single_reading = len(row.readings.get(side.text, ())) == 1
         if side.text in self.item.steps or is_single_reading:
-            return printed(self.item, row, side.text)
+            return printed_value(self.item, row, side.text)
         mean = Formula(text="", root=Node("mean", (side,)), names=frozenset(names_in(side)))
         value = mean.evaluate(row.values, EXACT) / unit(symbol).factor
         error_name = _absolute_result(comparison)

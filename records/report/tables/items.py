@@ -6,41 +6,32 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from common.errors import Place
-from common.text import Text, join, say
+from common.text import Text
 from procedures.engine.calculation.figures import ItemFigures, Repeatability, ResultFigure, RowFigures
-from procedures.engine.calculation.places import group_title
 from procedures.engine.calculation.verdicts import last_states
 from procedures.engine.comparison import measured_result
 from procedures.engine.differences import is_difference
-from procedures.engine.schema import STAGES, Item
+from procedures.engine.schema import STAGES
 from procedures.metrology.conformity import OUTCOMES
-from procedures.metrology.rounding import brief, plain, round_uncertainty, to_place
+from procedures.metrology.rounding import brief
 from procedures.metrology.units import unit
 from records.cells import list_in
 from records.models import Row
 from records.report import sheet
 from records.report.tables import columns
 from records.report.tables.columns import TableColumn
-from records.report.tables.comparisons import Compared
-from records.report.tables.values import ABSENT, last_place_of, leading_place_of, printed
+from records.report.tables.comparisons import ItemComparisons
+from records.report.tables.notes import (
+    notes_under_table,
+    worst_points,
+)
+from records.report.tables.repeats import lines_beside_repeats, series_summary
+from records.report.tables.values import ABSENT, printed_value
 
 # The heading of every U in sheets that were stored before headings named the result.
 UNCERTAINTY = Text("测量不确定度", "Uncertainty")
 
-REFERENCE_ONLY = Text(
-    "参考技术指标：{limits}；仅供参考，不作合格性判别。",
-    "For reference only, and no judgement of conformity: {limits}.",
-)
-_UNCERTAINTIES_ARE_EXPANDED = Text(
-    "测量不确定度为扩展不确定度 U，{coverage}。", "Uncertainties are expanded, {coverage}."
-)
-_OUTSIDE_SCOPE = Text(
-    "标 * 的结果不在本实验室的认可范围内。",
-    "Results marked * are outside the laboratory's accredited scope.",
-)
-_WORST_POINT = Text("{title} {value} {unit}（{at} {at_unit} 处）", "{title} {value} {unit} at {at} {at_unit}")
 
-_DIGITS_OF_S = 3
 # A row's place is ("items", key, "rows", index). The place of a row's own series starts with it.
 _LENGTH_OF_ROW_PLACE = 4
 
@@ -49,118 +40,6 @@ def coverage_factor(figure: ResultFigure) -> str | None:
     if figure.k is None:
         return None
     return "2" if figure.k == 2 else f"{figure.k:.2f}"
-
-
-def with_unit(limit: str, symbol: str) -> str:
-    ends_in_a_digit = limit[-1:].isdigit()
-    return f"{limit} {symbol}".strip() if ends_in_a_digit else limit
-
-
-def series_summary(series: Repeatability) -> tuple[str, str]:
-    """The mean to one place more than the readings, and s to three digits."""
-    if series.mean is None:
-        return ABSENT, brief(series.s)  # a study's s, as it was given
-    finest_digit = min(repeat.reading.last_digit for repeat in series.repeats)
-    mean = plain(to_place(series.mean, leading_place_of(finest_digit) - 1))
-    s = plain(round_uncertainty(series.s, _DIGITS_OF_S, "nearest")) if series.s else "0"
-    return mean, s
-
-
-def worst_points(figures: ItemFigures) -> list[Text]:
-    if len(figures.rows) <= 1:
-        return []
-    item = figures.item
-    lines = []
-    for (group, stage), index in figures.worst.items():
-        row = figures.rows[index]
-        result = item.results[item.ranked_result]
-        line = _WORST_POINT.format(
-            title=result.title,
-            value=printed(item, row, item.ranked_result),
-            unit=result.unit,
-            at=printed(item, row, item.point_name),
-            at_unit=item.unit_of(item.point_name),
-        )
-        where = group_title(item, group, stage)
-        if where.zh:
-            where += Text("：", ": ")
-        lines.append(where + line)
-    return lines
-
-
-def _note_on_coverage(item: Item) -> Text:
-    if item.probability:
-        coverage = say("包含概率 p = {p} %", "coverage probability p = {p} %", p=brief(item.probability * 100))
-    else:
-        coverage = Text("包含因子 k = 2", "coverage factor k = 2")
-    return _UNCERTAINTIES_ARE_EXPANDED.format(coverage=coverage)
-
-
-def _limit_in_words(figures: ItemFigures, name: str, limit: str) -> Text:
-    """Without a word on the magnitude, -0.7 would seem to fail ≤ 0.5 in error."""
-    title = figures.item.results[name].title
-    results = [row.results[name] for row in figures.rows if name in row.results]
-    if any(result.of_magnitude and result.value < 0 for result in results):
-        title += Text("的绝对值", ", in magnitude,")
-    return title + f" {with_unit(limit, figures.item.unit_of(name))}"
-
-
-def _applied_limits(figures: ItemFigures) -> list[Text]:
-    limits = {}
-    for row in figures.rows:
-        for name, figure in row.results.items():
-            if figure.outcome:
-                limits[name] = figure.limit
-    return [_limit_in_words(figures, name, limit) for name, limit in limits.items()]
-
-
-def _reference_limits(item: Item) -> list[Text]:
-    limits = []
-    for result in item.results.values():
-        if result.reference_limit:
-            limits.append(result.title + f" {with_unit(result.reference_limit, result.unit)}")
-    return limits
-
-
-def notes_under_table(figures: ItemFigures, marks_scope: bool) -> list[Text]:
-    item = figures.item
-    applied_limits = _applied_limits(figures)
-    reference_limits = _reference_limits(item)
-    notes = [_note_on_coverage(item)]
-    if applied_limits:
-        notes.append(say("判定所用限值：{limits}。", "Limits applied: {limits}.", limits=join(applied_limits, "，")))
-    elif reference_limits:
-        notes.append(REFERENCE_ONLY.format(limits=join(reference_limits, "，")))
-    if marks_scope:
-        notes.append(_OUTSIDE_SCOPE)
-    if item.note:
-        notes.append(item.note)
-    return notes
-
-
-def _first_row_served_by(series: Repeatability, figures: ItemFigures) -> RowFigures:
-    for row in figures.rows:
-        if any(own_series.place == series.place for own_series in row.series):
-            return row
-    raise LookupError(series.place)
-
-
-def lines_beside_repeats(series: Repeatability, figures: ItemFigures) -> list[tuple[Text, str, list[str]]]:
-    """Where conditions vary: the title, the unit and each repeat's value, of each condition and step of the model."""
-    conditions_vary = series.repeats and series.repeats[0].steps
-    if not conditions_vary:
-        return []
-    item = figures.item
-    row = _first_row_served_by(series, figures)
-    lines = []
-    for name in item.series_terms[series.of].varies_with:
-        readings = [repeat.conditions.get(name) or row.readings[name][0] for repeat in series.repeats]
-        lines.append((item.columns[name].title, item.unit_of(name), [reading.printed for reading in readings]))
-    for name, step in item.steps.items():
-        last_place = last_place_of(printed(item, row, name))
-        values = [repeat.steps[name] / unit(step.unit).factor for repeat in series.repeats]
-        lines.append((step.title, step.unit, [plain(to_place(value, last_place)) for value in values]))
-    return lines
 
 
 class ItemTables:
@@ -172,10 +51,10 @@ class ItemTables:
         self.marks_scope = marks_scope and not all(row.accredited for row in figures.rows)
         # The names of the results that have a decision at any point.
         self.judged = {name for row in figures.rows for name, figure in row.results.items() if figure.outcome}
-        self.compared = Compared(self.item)
+        self.compared = ItemComparisons(self.item)
 
     def _header(self, column: TableColumn, stage: str = "") -> sheet.Header:
-        return columns.header(self.item, column, self.judged, stage)
+        return columns.header_of(self.item, column, self.judged, stage)
 
     def _is_outside_scope(self, row: RowFigures) -> bool:
         return self.marks_scope and not row.accredited
@@ -203,13 +82,13 @@ class ItemTables:
             text = row.texts[name]
             return cell.choices[text].title if cell.choices else text
         if name == "range" and name in row.readings:
-            lower_end = printed(self.item, row, "range_min") if "range_min" in row.readings else "0"
-            return f"{lower_end}～{printed(self.item, row, name)}"
+            lower_end = printed_value(self.item, row, "range_min") if "range_min" in row.readings else "0"
+            return f"{lower_end}～{printed_value(self.item, row, name)}"
         if cell and raw:
             return self._as_typed(column, row, cell.open_ended) or cell.default or ABSENT
         if column.run is not None and name in row.readings:
             return row.readings[name][column.run].printed
-        return printed(self.item, row, name)
+        return printed_value(self.item, row, name)
 
     def _as_typed(self, column: TableColumn, row: RowFigures, is_list: bool) -> str:
         cells: dict[str, str] = self.stored[row.place].cells
@@ -264,7 +143,7 @@ class ItemTables:
         return sheet.PrintedTable(headers=headers, rows=lines)
 
     def certificate(self) -> sheet.PrintedTable:
-        table_columns = columns.entries(self.figures, self.item.certificate_columns, raw=False)
+        table_columns = columns.columns_of_table(self.figures, self.item.certificate_columns, raw=False)
         table_columns += [TableColumn("outcome", name) for name in self.item.results if name in self.judged]
         stages = {row.stage for row in self.figures.rows}
         if stages == set(STAGES):
@@ -275,7 +154,7 @@ class ItemTables:
         return sheet.PrintedTable(headers=headers, rows=lines)
 
     def record(self) -> sheet.PrintedTable:
-        table_columns = columns.entries(self.figures, self.item.record_columns, raw=True)
+        table_columns = columns.columns_of_table(self.figures, self.item.record_columns, raw=True)
         has_stages = any(row.stage for row in self.figures.rows)
         headers = [sheet.Header(title=Text("行", "Row"))]
         headers += [self._header(column) for column in table_columns]
@@ -317,7 +196,7 @@ class ItemTables:
         is_mean_of_runs = len(row.readings.get(name, ())) > 1
         if is_mean_of_runs:
             return brief(row.value(name) / unit(self.item.unit_of(name)).factor)
-        return printed(self.item, row, name)
+        return printed_value(self.item, row, name)
 
     def point(self, row: RowFigures) -> sheet.PrintedPoint:
         figures = {}

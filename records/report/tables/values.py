@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from procedures.engine.calculation.figures import RowFigures
-from procedures.engine.calculation.rows import without_uncertainty
+from procedures.engine.calculation.rows import text_without_uncertainty
 from procedures.engine.schema import Item
 from procedures.metrology.rounding import plain, significant, to_place
 from procedures.metrology.units import unit
@@ -26,7 +26,7 @@ def leading_place_of(step: Fraction) -> int:
     return significant(step, _DIGITS_OF_A_STEP).adjusted()
 
 
-def printed(item: Item, row: RowFigures, name: str) -> str:
+def printed_value(item: Item, row: RowFigures, name: str) -> str:
     """A derived quantity has as many places as the result, unless it is one of the readings."""
     if name in row.results:
         return row.results[name].reported.value
@@ -39,7 +39,7 @@ def printed(item: Item, row: RowFigures, name: str) -> str:
     value = row.value(name) / unit(step.unit).factor
     follows_the_result = step.decimals is None and main_figure.budget and step.unit == item.unit_of(item.main_result)
     if not follows_the_result:
-        return without_uncertainty(value, step)
+        return text_without_uncertainty(value, step)
     for column_name, readings in row.readings.items():
         if item.cells[column_name].open_ended:
             for reading in readings:

@@ -13,7 +13,7 @@ from calibration_lab import jobs
 from certificates import integrity, issuing
 from certificates.delivery import bundles, copies
 from certificates.models import CopyKind, Document, DocumentKind
-from certificates.rendering import dcc, documents, signing
+from certificates.rendering import dcc, issued_files, signing
 from common.errors import refuse
 from common.files import storage
 from equipment import services as equipment
@@ -138,7 +138,7 @@ def test_a_zip_holds_the_issued_files_and_their_copies_and_the_sweep_makes_the_r
     owner = signed_in(lab.owner)
     files = unzipped(owner, old, second)
     assert files.keys() == {f"{old.number}.pdf", f"{second.number}.pdf", f"{old.number}-copy.pdf", "read-me.txt"}
-    assert files[f"{old.number}.pdf"] == documents.stored(old, DocumentKind.CERTIFICATE)[0]
+    assert files[f"{old.number}.pdf"] == issued_files.read_issued(old, DocumentKind.CERTIFICATE)[0]
     assert f"in a few minutes: {second.number}" in files["read-me.txt"].decode()
     with django_capture_on_commit_callbacks(execute=True):
         jobs.finish_pending()

@@ -38,7 +38,7 @@ def issued_before(lab, record=None):
 
 
 def only_change():
-    (entry,) = review.waiting()
+    (entry,) = review.waiting_entries()
     (change,) = entry.changes
     return entry, change
 
@@ -119,7 +119,7 @@ def test_a_range_is_held_against_the_scale_that_it_served(lab, extent, listed):
     stored(lab, "temperature_calibrator", range=extent, accuracy="±0.1 ℃")
     used = issued_before(lab, lab.full_draft())
     upgrade()
-    assert [entry.certificates for entry in review.waiting()] == [[used.pk]] * listed
+    assert [entry.certificates for entry in review.waiting_entries()] == [[used.pk]] * listed
 
 
 def test_a_grade_is_not_rewritten_as_a_percentage_in_one_click(lab, client):

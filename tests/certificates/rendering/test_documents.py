@@ -7,7 +7,7 @@ import pytest
 from fontTools.ttLib import TTFont
 from pypdf import PdfReader
 
-from certificates import issuing
+from certificates import issuing, snapshot_taking
 from certificates.models import Certificate, DocumentKind
 from certificates.rendering import documents, pdf
 from common.files import storage
@@ -344,7 +344,7 @@ def test_every_other_procedure_issues_its_document(lab, key, figures):
 @pytest.mark.slow
 def test_a_process_fails_or_is_to_be_improved(lab, heading, verdict):
     record = lab.full_draft("conductor-resistance", heading)
-    assert verdict in text_of(documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind.CERTIFICATE))
+    assert verdict in text_of(documents.unsigned_pdf(snapshot_taking.draft_snapshot(record), DocumentKind.CERTIFICATE))
 
 
 @pytest.mark.slow

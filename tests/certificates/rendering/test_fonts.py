@@ -154,7 +154,7 @@ def test_what_has_no_shape_is_left_out_and_accents_join_their_letters():
     [(RARE, "U+2A6A5"), (PRIVATE, "U+E000"), (SHAPED, "U+845B U+E0105"), ("\u0f40", "U+0F40"), ("\x00", "U+0000")],
 )
 def test_what_no_font_prints_is_named(text, codes):
-    assert f"{text} ({codes})" in fonts.unprintable(f"王{text}明").en
+    assert f"{text} ({codes})" in fonts.why_unprintable(f"王{text}明").en
 
 
 @pytest.mark.slow
@@ -204,9 +204,9 @@ def test_a_chinese_collection_and_a_few_characters_cut_from_it_pass_the_judges(t
 
 def test_a_font_that_is_replaced_is_read_again():
     install("rare.ttf", saved(squares(side=0)))  # It lists the character, and draws nothing.
-    assert RARE in fonts.unprintable(RARE).en
+    assert RARE in fonts.why_unprintable(RARE).en
     install("rare.ttf", saved(collection(squares())))
-    assert fonts.unprintable(RARE) is None
+    assert fonts.why_unprintable(RARE) is None
 
 
 @pytest.mark.parametrize(
@@ -225,5 +225,5 @@ def test_an_unusable_font_is_named_when_it_is_missed_and_stops_nothing_else(type
     install("OFL.txt", b"A licence")
     (fault,) = fonts.faults()
     assert re.search(f"{name} .*{words}", fault.en)
-    assert name in fonts.unprintable(RARE).zh
+    assert name in fonts.why_unprintable(RARE).zh
     assert "𠮷" in pages(typeset("𠮷"))[0]

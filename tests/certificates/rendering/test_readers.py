@@ -12,7 +12,7 @@ from django.utils import timezone
 from PIL import Image, ImageDraw
 
 from calibration_lab.demo import pictures
-from certificates import issuing
+from certificates import issuing, snapshot_taking
 from certificates.delivery import copies, font_fault
 from certificates.models import DocumentKind
 from certificates.rendering import documents, signing
@@ -49,7 +49,7 @@ def made_on_request(lab, client, certificate):
     row = certificate.record.rows.get(item="current", kind="point", number=2)
     inputs = [{"name": "V_x", "value": "1.01 1.02 1.04", "averaged": "", "unit": "V"}]
     worksheet = worksheets.save(lab.checker, Worksheet(), "⌀10 电压", worksheets.Cells(model="2 * V_x", inputs=inputs))
-    procedure = publishing.copy_to_draft(lab.manager, publishing.current(SHORT))
+    procedure = publishing.copy_to_draft(lab.manager, publishing.current_version(SHORT))
     addresses = {
         "preview": f"/records/{draft.pk}/preview/pdf/",
         "preview of the raw record": f"/records/{draft.pk}/preview/record/",
@@ -113,6 +113,8 @@ def test_the_comparison_sees_one_wrong_digit(lab):
     for humidity in ("48", "47"):
         lab.type(record, "humidity", humidity)
         drawn.append(
-            judges.drawn_by_mupdf(documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind.RECORD))[0]
+            judges.drawn_by_mupdf(documents.unsigned_pdf(snapshot_taking.draft_snapshot(record), DocumentKind.RECORD))[
+                0
+            ]
         )
     assert judges.unmatched_ink(*drawn) > judges.MOST_UNMATCHED

@@ -8,7 +8,7 @@ import pypdfium2
 import pytest
 
 from calibration_lab.demo import readings as demo_readings
-from certificates import differences, issuing
+from certificates import differences, snapshot_taking
 from certificates.models import DocumentKind
 from certificates.rendering import documents
 from certificates.snapshot import Snapshot
@@ -127,7 +127,7 @@ def test_a_standards_certificate_number_and_unit_break_nowhere_inside(number, wh
 
 
 def test_a_result_titled_in_chinese_alone_has_no_english_heading_for_its_u():
-    assert columns.uncertainty_of(Text("示值误差", "示值误差")) == Text("示值误差的扩展不确定度 U", "U")
+    assert columns.title_of_uncertainty(Text("示值误差", "示值误差")) == Text("示值误差的扩展不确定度 U", "U")
 
 
 @pytest.mark.slow
@@ -152,7 +152,7 @@ def test_before_and_after_with_decisions_stay_on_the_page(lab):
     rows = voltage_rows(stage="before") + voltage_rows(stage="after")
     heading = {"conformity": "guard_band", "limit.voltage.error": "±0.010"}
     record = lab.draft({"voltage": {"rows": rows, "repeatability": SERIES}}, heading)
-    content = documents.unsigned_pdf(issuing.draft_snapshot(record), DocumentKind.CERTIFICATE)
+    content = documents.unsigned_pdf(snapshot_taking.draft_snapshot(record), DocumentKind.CERTIFICATE)
     assert max(glyph.right for glyph in glyphs_of(content) if glyph.character in "格0123456789") <= RIGHT_EDGE + 0.5
     assert text_of(content).count("示值误差的扩展不确定度U(k=2)Uoferror(V)") == 2
 

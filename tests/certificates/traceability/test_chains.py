@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 from calibration_lab.demo import equipment as standards
 from certificates import issuing
 from certificates.models import Recall
-from certificates.traceability import chains, recalls
+from certificates.traceability import chains, recall_reach, recalls
 from records.review import workflow
 from tests.cast import PASSWORD
 from tests.certificates.chains import in_house, on
@@ -43,7 +43,7 @@ def test_a_recall_lists_what_relied_on_it_also_through_in_house_standards(lab, t
             standard=lab.standard(), since=lab.today - timedelta(60), until=lab.today - timedelta(40), finding="超差"
         ),
     )
-    found = recalls.affected(recall)
+    found = recall_reach.affected_work(recall)
     assert [((lab.today - one.record.calibrated_on).days, one.through) for one in found] == [
         (60, []),
         (50, []),

@@ -5,7 +5,7 @@ import pytest
 from calibration_lab.demo import equipment as standards
 from certificates import issuing
 from certificates.models import Recall
-from certificates.traceability import chains, recalls
+from certificates.traceability import chains, recall_reach
 from equipment import ranges
 from equipment import services as equipment
 from equipment.models import Customer, Instrument, StandardCertificate
@@ -178,7 +178,7 @@ def test_finding_a_standard_outside_recalls_the_work_since_it_was_known_good(lab
     if widened_first:
         widen(lab, standard, instrument)
     certificate = lab.issue(on(lab, 4, instrument=instrument))
-    assert [one.certificate for one in recalls.outstanding(Recall.objects.get())] == doubtful
+    assert [one.certificate for one in recall_reach.outstanding_work(Recall.objects.get())] == doubtful
     home = signed_in(lab.manager, "zh-hans").get("/").text
     assert f"本实验室证书 {certificate.number} 显示" in home and "outside its statement" not in home
     lab.issue(issuing.start_replacement(lab.technician, certificate, "r"))
@@ -226,7 +226,7 @@ def test_the_labs_number_for_an_instrument_numbered_otherwise_is_refused_until_t
     enter(lab, standard, certificate.number, 10)
     resting = lab.issue(on(lab, 5, standard))
     issuing.withdraw(lab.signatory, certificate, "r", PASSWORD)
-    assert [one.certificate for one in recalls.outstanding(Recall.objects.get())] == [resting]
+    assert [one.certificate for one in recall_reach.outstanding_work(Recall.objects.get())] == [resting]
 
 
 def test_an_outside_body_may_use_a_number_of_the_labs(lab, signed_in):

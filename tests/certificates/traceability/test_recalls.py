@@ -2,7 +2,7 @@ import pytest
 
 from certificates import issuing
 from certificates.models import Certificate, Recall
-from certificates.traceability import chains, recalls
+from certificates.traceability import chains, recall_reach, recalls
 from equipment import ranges
 from equipment import services as equipment
 from records.review import workflow
@@ -40,7 +40,7 @@ def test_finished_work_outside_the_recalls_period_goes_on(lab, days_ago):
 
 def test_a_recall_takes_the_standard_out_of_service_until_it_is_returned(lab):
     opened = recall(lab, 20, 10)
-    recalls.close(lab.manager, opened)
+    recalls.close_recall(lab.manager, opened)
     record = lab.draft()
     with refused("out of service"):
         workflow.submit(lab.technician, record)
@@ -73,7 +73,7 @@ def calibrate_again(lab, certificate):
     set_status(lab, "in_service")
     rows = [{"resolution": "0.01", "measured": "3.52"}]
     lab.issue(lab.draft({"resistance": {"rows": rows, "repeatability": ["3.51", "3.52"]}}))
-    assert recalls.open_ones().exists()
+    assert recalls.recalls_in_progress().exists()
     lab.issue()
 
 
@@ -96,7 +96,7 @@ def test_a_recall_stays_open_until_its_decisions_are_carried_out(lab, decision, 
     opened = recall(lab, 20, 1)
     recalls.decide(lab.manager, opened, [certificate.record_id], decision, "n")
     with refused("not yet carried out"):
-        recalls.close(lab.manager, opened)
+        recalls.close_recall(lab.manager, opened)
     assert is_open(opened)
     carry_out(lab, certificate)
     assert not is_open(opened)
@@ -145,7 +145,7 @@ def test_withdrawing_an_in_house_certificate_flags_what_rests_on_it(lab):
     lower, second = in_house(lab, "W-2", 30, upper)
     last = lab.issue(on(lab, 1, lower))
     withdraw(lab, first)
-    assert [one.certificate for one in recalls.outstanding(Recall.objects.get())] == [second, last]
+    assert [one.certificate for one in recall_reach.outstanding_work(Recall.objects.get())] == [second, last]
     assert Certificate.objects.get(pk=last.pk).status == "valid"
 
 
@@ -156,14 +156,14 @@ def test_revoking_a_certificate_that_served_nothing_opens_no_recall(lab):
 
 def test_work_typed_up_after_a_recall_closed_brings_it_back(lab):
     opened = recall(lab)
-    recalls.close(lab.manager, opened)
+    recalls.close_recall(lab.manager, opened)
     set_status(lab, "in_service")
     assert lab.issue().status == "valid"
-    assert not recalls.open_ones().exists()
+    assert not recalls.recalls_in_progress().exists()
     late = on(lab, 5)
-    assert list(recalls.open_ones()) == [opened]
+    assert list(recalls.recalls_in_progress()) == [opened]
     recalls.decide(lab.manager, opened, [late.pk], "unaffected", "n")
-    assert not recalls.open_ones().exists()
+    assert not recalls.recalls_in_progress().exists()
 
 
 @pytest.mark.parametrize("field", ["model", "name", "maker", "number", "accuracy"])
@@ -194,7 +194,7 @@ def test_a_replacement_higher_up_the_chain_meets_the_decision_below(lab):
     replacement = lab.issue(issuing.start_replacement(lab.technician, upper, "r"))
     chains.link_in_house(lab.technician, working, replacement.number)
     lab.issue(issuing.start_replacement(lab.technician, lower, "r"))
-    assert not recalls.open_ones().exists()
+    assert not recalls.recalls_in_progress().exists()
 
 
 def test_a_recall_cannot_end_after_today(lab):
@@ -205,11 +205,11 @@ def test_a_recall_cannot_end_after_today(lab):
 def test_a_closed_recall_is_back_on_the_home_page_for_work_of_its_last_day(lab):
     set_status(lab, "quarantined", 1)
     opened = recall(lab)
-    recalls.close(lab.manager, opened)
+    recalls.close_recall(lab.manager, opened)
     set_status(lab, "in_service", clears_earlier_work=True)
     with refused("is under recall"):
         lab.submitted()
-    assert list(recalls.open_ones()) == [opened]
+    assert list(recalls.recalls_in_progress()) == [opened]
 
 
 def test_a_stop_names_its_recall(lab):

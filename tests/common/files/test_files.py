@@ -54,14 +54,14 @@ def test_a_workbook_is_refused_past_its_unpacked_size(monkeypatch):
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 2**21)
     with refused("unpacks to over 1 MB"):
-        tabular.sheets(output.getvalue())
+        tabular.read_sheets(output.getvalue())
 
 
 def test_a_cell_in_the_far_corner_is_refused():
     book = Workbook()
     book.active["XFD1000000"] = 1
     with refused("spans over"):
-        tabular.sheets(saved(book))
+        tabular.read_sheets(saved(book))
 
 
 def test_a_number_keeps_the_zeros_of_its_format_and_every_hidden_digit():
@@ -70,14 +70,14 @@ def test_a_number_keeps_the_zeros_of_its_format_and_every_hidden_digit():
         [(10, "0.000"), (731, "000000"), (10.0094, "0.00"), (0.0001, "0.00%")], 1
     ):
         book.active.cell(1, column, value).number_format = pattern
-    assert tabular.sheets(saved(book), formatted=True)[0].rows == [["10.000", "000731", "10.0094", "0.01%"]]
+    assert tabular.read_sheets(saved(book), formatted=True)[0].rows == [["10.000", "000731", "10.0094", "0.01%"]]
 
 
 def test_a_formula_with_no_value_is_not_a_blank():
     book = Workbook()
     book.active["B2"] = "=1+1"
     with refused("B2 .* never calculated"):
-        tabular.sheets(saved(book), formatted=True)
+        tabular.read_sheets(saved(book), formatted=True)
 
 
 def test_in_an_export_text_stays_text(lab, signed_in):

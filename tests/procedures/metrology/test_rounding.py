@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from procedures.metrology.rounding import Reported, report
+from procedures.metrology.rounding import Reported, round_result
 
 pytestmark = pytest.mark.no_database
 
@@ -33,12 +33,12 @@ pytestmark = pytest.mark.no_database
 )
 @pytest.mark.parametrize("kind", [Fraction, float])
 def test_reporting_by_gb_t_8170_and_jjf_1059(value, expanded, digits, mode, printed, printed_u, kind):
-    assert report(Fraction(value), kind(expanded), digits, mode) == Reported(printed, printed_u)
+    assert round_result(Fraction(value), kind(expanded), digits, mode) == Reported(printed, printed_u)
 
 
 def test_binary_noise_never_rounds_u_up():
     assert 0.1 + 0.2 > 0.3
-    assert report(Fraction(1), 0.1 + 0.2, 1, "up").U == "0.3"
+    assert round_result(Fraction(1), 0.1 + 0.2, 1, "up").U == "0.3"
 
 
 VALUES = st.fractions(-(10**6), 10**6, max_denominator=10**6)
@@ -48,7 +48,7 @@ RULES = st.tuples(st.sampled_from([1, 2]), st.sampled_from(["up", "nearest"]))
 
 @given(VALUES, SPREADS, RULES)
 def test_u_is_never_understated_and_the_value_ends_where_u_does(value, expanded, rule):
-    reported = report(value, expanded, *rule)
+    reported = round_result(value, expanded, *rule)
     assert Fraction(reported.U) >= expanded * (1 if rule[1] == "up" else Fraction(95, 100))
     assert Fraction(reported.U) < expanded * Fraction(3, 2)
     assert len(reported.value.partition(".")[2]) == len(reported.U.partition(".")[2])
@@ -59,6 +59,6 @@ def test_u_is_never_understated_and_the_value_ends_where_u_does(value, expanded,
 @given(VALUES, SPREADS, RULES, st.integers(-6, 6))
 def test_a_change_of_unit_only_moves_the_point(value, expanded, rule, power):
     scale = Fraction(10) ** power
-    plain = report(value, expanded, *rule)
-    scaled = report(value * scale, expanded * scale, *rule)
+    plain = round_result(value, expanded, *rule)
+    scaled = round_result(value * scale, expanded * scale, *rule)
     assert (Fraction(scaled.value), Fraction(scaled.U)) == (Fraction(plain.value) * scale, Fraction(plain.U) * scale)

@@ -14,10 +14,10 @@ from procedures.engine import loader
 from procedures.models import ProcedureDraft
 from records.cells import cells_of, find_cell, list_in
 from records.checking.findings import Assessment
-from records.entry import creation, editing
+from records.entry import cited_series, creation, editing, suggested_points
 from records.files import attachments, workbook
 from records.report import plots
-from records.review import workflow
+from records.review import signatures, workflow
 from tests.cast import PASSWORD, SERIES, SHORT, seen, sheet, voltage_rows
 from tests.common.files.test_files import image, saved
 from tests.tools import refused
@@ -91,7 +91,7 @@ def test_a_deleted_row_counts_for_nothing_and_comes_back_whole(lab):
 def test_suggested_points_are_laid_out_from_the_range_for_many_channels(lab):
     record = lab.draft({})
     typed = {"channel": "CH09～CH11，备用", "range_min": "-50", "range": "200", "resolution": "0.1", "sensor": "K"}
-    creation.lay_out_points(lab.technician, record, "temperature", typed)
+    suggested_points.lay_out_points(lab.technician, record, "temperature", typed)
     laid = [(row["channel"], row["standard"]) for row in cells(record, "temperature")]
     assert laid == [
         (channel, point)
@@ -99,7 +99,7 @@ def test_suggested_points_are_laid_out_from_the_range_for_many_channels(lab):
         for point in ("0.0", "50.0", "100.0", "150.0", "200.0")
     ]
     with refused('"ten"', "range"):
-        creation.lay_out_points(lab.technician, record, "temperature", typed | {"range": "ten"})
+        suggested_points.lay_out_points(lab.technician, record, "temperature", typed | {"range": "ten"})
 
 
 def test_same_as_last_time_takes_settings_and_never_readings(lab):
@@ -118,16 +118,16 @@ def test_a_series_may_be_cited_from_a_checked_record_only(lab):
     earlier = lab.submitted()
     record = lab.draft({"voltage": {"rows": voltage_rows()}})
     with refused("not a checked record"):
-        creation.cite_series(lab.technician, record, "voltage", str(earlier))
+        cited_series.cite_series(lab.technician, record, "voltage", str(earlier))
     workflow.check(lab.checker, earlier, seen(earlier), PASSWORD)
-    creation.cite_series(lab.technician, record, "voltage", str(earlier))
+    cited_series.cite_series(lab.technician, record, "voltage", str(earlier))
     (series,) = sheet(record).items[0].series
     assert (series.readings, series.s, series.reference) == (SERIES, "0.00105", f"{earlier} ({lab.today})")
 
 
 def take(lab, record, content, column, figure, target, window=(1, 10**6)):
     log = attachments.attach(lab.technician, record, "log.csv", content, as_log=True)
-    return attachments.take(lab.technician, log, column, figure, attachments.targets(record)[target], window)
+    return attachments.take_from_log(lab.technician, log, column, figure, attachments.targets(record)[target], window)
 
 
 def test_a_logs_peak_goes_into_the_grid_and_the_file_is_kept_with_its_hash(lab):
@@ -162,7 +162,7 @@ def test_a_photo_attaches_and_makes_its_sender_a_contributor(lab):
     assert (
         attachments.attach(lab.colleague, record, "接线.html", image("JPEG"), as_log=False).media_type == "image/jpeg"
     )
-    assert "You entered" in workflow.why_not(lab.colleague, record, "check").en
+    assert "You entered" in signatures.why_cannot_sign(lab.colleague, record, "check").en
 
 
 def downloaded(record):
@@ -234,7 +234,7 @@ def test_a_file_that_does_not_say_carries_only_what_is_surely_set(lab):
 
 def test_suggested_points_are_shown_beside_an_observed_column_and_not_written_in_it(lab):
     record = lab.draft({}, key="battery-crush")
-    creation.lay_out_points(lab.technician, record, "displacement", {"range": "1000", "resolution": "0.1"})
+    suggested_points.lay_out_points(lab.technician, record, "displacement", {"range": "1000", "resolution": "0.1"})
     assert cells(record, "displacement") == [{"range": "1000", "resolution": "0.1"}] * 5
     ruler = find_cell(cells_of(record.procedure.definition, "point", "displacement"), "point", "standard")
     assert ruler.hint.en == "Suggested: 20, 40, 60, 80, 100 % of range"
@@ -246,4 +246,4 @@ def test_suggested_points_are_shown_beside_an_observed_column_and_not_written_in
 def test_a_plot_draws_the_ends_that_a_limit_has(lab, monkeypatch, typed, levels):
     monkeypatch.setattr(plots, "chart", lambda *_, levels: levels)
     record = lab.draft(heading={"conformity": "jjf", "limit.voltage.error_fs": typed})
-    assert plots.errors(sheet(record).items[0], None) == levels
+    assert plots.error_chart(sheet(record).items[0], None) == levels

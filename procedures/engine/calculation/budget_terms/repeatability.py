@@ -12,10 +12,10 @@ from common.text import Text, quoted
 from procedures.engine.calculation.cells import is_blank
 from procedures.engine.calculation.document import SeriesData
 from procedures.engine.calculation.figures import Problems, Repeat, Repeatability, RowFigures
-from procedures.engine.calculation.model import exact_steps, step_on
+from procedures.engine.calculation.model import exact_steps, step_in_si
 from procedures.engine.differences import is_difference
 from procedures.engine.schema import BudgetTerm, Item
-from procedures.metrology.budget import Component, deviation
+from procedures.metrology.budget import Component, standard_deviation
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.accuracy import statement
 from procedures.metrology.statements.point import MeasuringPoint
@@ -128,7 +128,7 @@ def _read_one_series(item: Item, series: SeriesData, place: Place, problems: Pro
         return None
     values = [repeat.reading.value for repeat in repeats]
     mean = sum(values, Fraction(0)) / len(values)
-    return Repeatability(place, of, tuple(repeats), mean, deviation(values), len(values), series.reference)
+    return Repeatability(place, of, tuple(repeats), mean, standard_deviation(values), len(values), series.reference)
 
 
 def read_series(
@@ -168,7 +168,9 @@ def _at_row_conditions(item: Item, series: Repeatability, row: RowFigures) -> tu
     return repeats, corrected
 
 
-def for_row(item: Item, term: BudgetTerm, series: Repeatability, row: RowFigures, problems: Problems) -> Repeatability:
+def series_for_row(
+    item: Item, term: BudgetTerm, series: Repeatability, row: RowFigures, problems: Problems
+) -> Repeatability:
     """The series corrected to the row's conditions, with the repeats marked that do not agree."""
     depends_on_row = term.varies_with or term.agree_within
     if not series.repeats or not depends_on_row:
@@ -183,7 +185,7 @@ def for_row(item: Item, term: BudgetTerm, series: Repeatability, row: RowFigures
             if abs(value - mean) > allowed:
                 agrees = False
                 repeats[index] = replace(repeats[index], agrees=False)
-    return replace(series, repeats=tuple(repeats), s=deviation(values), agrees=agrees)
+    return replace(series, repeats=tuple(repeats), s=standard_deviation(values), agrees=agrees)
 
 
 def _repeatability_component(term: BudgetTerm, series: Repeatability, symbol: str) -> Component:
@@ -194,7 +196,9 @@ def _repeatability_component(term: BudgetTerm, series: Repeatability, symbol: st
     return Component(term.title or _REPEATABILITY, u, "normal", dof=series.n - 1, evaluation="A", basis=basis)
 
 
-def scatter(item: Item, term: BudgetTerm, series: Repeatability | None, row: RowFigures) -> tuple[Component, ...]:
+def scatter_components(
+    item: Item, term: BudgetTerm, series: Repeatability | None, row: RowFigures
+) -> tuple[Component, ...]:
     """Repeatability and resolution overlap, so only the larger counts."""
     symbol = item.unit_of(term.of[0])
     components = []
@@ -203,7 +207,7 @@ def scatter(item: Item, term: BudgetTerm, series: Repeatability | None, row: Row
     if term.has_resolution:
         # Where there are both, the term's own title has gone to the repeatability.
         title = term.title if term.title and not series else _RESOLUTION
-        step = row.value(term.resolution) / step_on(item, term.resolution, symbol)
+        step = row.value(term.resolution) / step_in_si(item, term.resolution, symbol)
         u = float(step) / _RESOLUTION_DIVISOR
         components.append(Component(title, u, "rectangular", basis=f"δ = {brief(step)} {symbol}"))
     larger = max(components, key=lambda component: component.u)

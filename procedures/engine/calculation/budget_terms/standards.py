@@ -12,18 +12,17 @@ from common.text import Text, quoted
 from procedures.engine.calculation.cells import RESOLUTION_NOT_POSITIVE
 from procedures.engine.calculation.document import RangeData, StandardData
 from procedures.engine.calculation.figures import Problems, RowFigures, Service
-from procedures.engine.calculation.places import range_bottom
 from procedures.engine.schema import BudgetTerm, Item, StandardRole
 from procedures.metrology import editions
 from procedures.metrology.budget import DIVISORS, Component, Distribution
-from procedures.metrology.conversion import onto
+from procedures.metrology.conversion import value_on_scale_of
 from procedures.metrology.rounding import brief
 from procedures.metrology.statements.accuracy import Statement, statement
 from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.typed.readings import quantity as typed_quantity
-from procedures.metrology.typed.readings import read, split
+from procedures.metrology.typed.readings import read, split_number
 from procedures.metrology.typed.spans import Span, span
-from procedures.metrology.units import NUMBER, Quantity, Unit, describe, in_unit, unit
+from procedures.metrology.units import NUMBER, Quantity, Unit, describe_dimension, in_unit, unit
 
 OUTSIDE_THE_RANGE = rule("outside-the-standards-range", "stop", __name__)
 
@@ -46,7 +45,7 @@ _CLASS_WITHOUT_BASE = Text(
 )
 
 
-def quantity(item: Item, row: RowFigures, name: str) -> Quantity:
+def quantity_of(item: Item, row: RowFigures, name: str) -> Quantity:
     own_unit = unit(item.unit_of(name))
     return Quantity(row.value(name), own_unit.dimension, own_unit)
 
@@ -59,7 +58,7 @@ def _runs(item: Item, row: RowFigures, names: tuple[str, ...]) -> list[Fraction]
         own_unit = unit(item.unit_of(name))
         first_unit = unit(item.unit_of(first))
         for run in row.runs(name):
-            runs.append(onto(Quantity(run, own_unit.dimension, own_unit), first_unit))
+            runs.append(value_on_scale_of(Quantity(run, own_unit.dimension, own_unit), first_unit))
     return runs
 
 
@@ -82,35 +81,6 @@ def type_b_component(
     return Component(title, float(size) / DIVISORS[distribution], distribution, basis=basis)
 
 
-def _instrument_range(item: Item, row: RowFigures) -> Span | None:
-    if "range" not in row.readings or not editions.is_current():
-        return None
-    top = quantity(item, row, "range")
-    bottom = range_bottom(row)
-    if bottom >= top.value:
-        return None
-    return Span(bottom, top.value, top.dimension, top.unit, "ends")
-
-
-def limit_point(item: Item, row: RowFigures, names: tuple[str, ...]) -> MeasuringPoint:
-    """Here "range" and "digits" are those of the instrument under calibration."""
-    full_scale = quantity(item, row, "range") if "range" in row.readings else None
-    digit = quantity(item, row, "resolution") if "resolution" in row.readings else None
-    extent = _instrument_range(item, row)
-    if extent:
-        full_scale = extent.quantity(extent.full_scale)
-    return replace(mean_point(item, row, names), full_scale=full_scale, digit=digit, extent=extent)
-
-
-def limit_term(
-    item: Item, row: RowFigures, title: Text, names: tuple[str, ...], accuracy: str, distribution: Distribution
-) -> Component:
-    point = limit_point(item, row, names)
-    stated = statement(accuracy)
-    size = stated.size(point) / unit(item.unit_of(names[0])).factor
-    return type_b_component(title, stated, size, distribution, basis=accuracy)
-
-
 def resolution_of(typed: str, measured: Unit) -> Quantity:
     """One digit of a standard. A bare number is in the unit measured."""
     step = typed_quantity(typed)
@@ -127,7 +97,7 @@ def _check_bare_resolution(typed: str, measured: Unit, extent: Span | None) -> N
     is_other_size = range_unit.dimension == measured.dimension and range_unit.factor != measured.factor
     if not is_other_size:
         return
-    _, typed_unit = split(typed)
+    _, typed_unit = split_number(typed)
     if not typed_unit:
         raise Refusal(_BARE_RESOLUTION.format(typed=quoted(typed), one=range_unit.symbol, other=measured.symbol))
 
@@ -161,7 +131,7 @@ class _StandardInUse:
         self.range_unit = item.unit_of(self.ranged[0])
         self.point = mean_point(item, row, self.measured)
         if term.covers or term.thermocouple:
-            covered = quantity(item, row, term.covers) if term.covers else None
+            covered = quantity_of(item, row, term.covers) if term.covers else None
             self.point = replace(self.point, covered=covered, thermocouple=row.texts.get(term.thermocouple))
 
     def choose_range(self) -> _CandidateRange:
@@ -194,7 +164,7 @@ class _StandardInUse:
         extents = [candidate.extent for candidate in ranges if candidate.extent]
         is_another_quantity = all(self.point.seen_as(extent.dimension) is None for extent in extents)
         if is_another_quantity:
-            wanted = describe(range_unit.dimension)
+            wanted = describe_dimension(range_unit.dimension)
             return Refusal(_RANGE_OF_ANOTHER_QUANTITY.format(role=role, range=typed, unit=wanted))
         values = []
         for name in self.ranged:
@@ -274,7 +244,7 @@ def reaches_instrument_range(item: Item, term: BudgetTerm, row: RowFigures, stan
     typed_ranges = [data.range for data in standard.ranges or [standard]]
     if "range" not in row.values or not all(typed_ranges):
         return None
-    top = quantity(item, row, "range")
+    top = quantity_of(item, row, "range")
     symbol = item.unit_of(term.covers or term.of[0])
     extents = [span(typed, symbol, difference=False) for typed in typed_ranges]
     comparable = [extent for extent in extents if extent.dimension == top.dimension]
@@ -283,5 +253,5 @@ def reaches_instrument_range(item: Item, term: BudgetTerm, row: RowFigures, stan
     reaches_top = any(extent.holds(top) for extent in comparable)
     if not reaches_top or "range_min" not in row.values:
         return reaches_top
-    bottom = quantity(item, row, "range_min")
+    bottom = quantity_of(item, row, "range_min")
     return any(extent.holds(bottom) for extent in comparable)

@@ -8,37 +8,37 @@ from __future__ import annotations
 
 from common.errors import Place
 from procedures.engine.calculation.checks import (
-    bounds,
-    conditions,
-    digits,
-    fitness,
-    functions,
-    levels,
+    coarse_standards,
+    distant_series,
+    impossible_values,
+    mismatched_digits,
     missing_stages,
-    neighbours,
-    points,
-    signs,
-    slips,
+    point_coverage,
+    stray_errors,
+    typing_slips,
+    unlikely_conditions,
+    wrong_functions,
+    wrong_signs,
 )
 from procedures.engine.calculation.document import ItemData, RecordDocument
 from procedures.engine.calculation.figures import ItemFigures, Problems, Repeatability, RowFigures
 from procedures.engine.calculation.places import (
     PlacedReading,
     ReadingsByColumn,
-    condition_entries,
-    row_entries,
+    placed_conditions,
+    placed_row_readings,
+    placed_series_readings,
     row_of,
-    series_entries,
 )
 from procedures.engine.schema import Item, Procedure
 
 # One slip draws one notice: a row that breaks one of these rules is left out of the later checks across rows.
 _FLAGGING_RULES = {
-    bounds.IMPOSSIBLE_VALUE.name,
-    neighbours.STRAY_ERROR.name,
-    signs.WRONG_SIGN.name,
-    slips.MISPLACED_POINT.name,
-    slips.STRAY_REPEAT.name,
+    impossible_values.IMPOSSIBLE_VALUE.name,
+    stray_errors.STRAY_ERROR.name,
+    wrong_signs.WRONG_SIGN.name,
+    typing_slips.MISPLACED_POINT.name,
+    typing_slips.STRAY_REPEAT.name,
 }
 
 
@@ -46,40 +46,40 @@ def check_item(key: str, figures: ItemFigures, data: ItemData, problems: Problem
     """A row that is unfilled or unreadable comes here too, with only some of its readings and no results."""
     item = figures.item
     rows = figures.rows
-    readings = [row_entries(item, row, typed) for row, typed in zip(rows, data.rows, strict=True)]
+    readings = [placed_row_readings(item, row, typed) for row, typed in zip(rows, data.rows, strict=True)]
 
     # Slips in the readings.
     for row, row_readings in zip(rows, readings, strict=True):
         _check_columns(item, row, row_readings, problems)
-    signs.check(item, rows, problems)
-    conditions.check(item, rows, problems)
-    neighbours.check(item, rows, readings, _flagged_rows(problems), problems)
+    wrong_signs.check(item, rows, problems)
+    unlikely_conditions.check(item, rows, problems)
+    stray_errors.check(item, rows, readings, _flagged_rows(problems), problems)
 
     # The rows that hold no slip, against their series, range and resolution.
     flagged = _flagged_rows(problems)
-    levels.check(item, rows, flagged, problems)
+    distant_series.check(item, rows, flagged, problems)
     for row in rows:
         if row.place not in flagged:
-            points.check_within_range(item, row, problems)
-    digits.check(item, rows, readings, flagged, problems)
+            point_coverage.check_within_range(item, row, problems)
+    mismatched_digits.check(item, rows, readings, flagged, problems)
 
     # Slips in the repeatability series.
     for series in figures.series:
         _check_series(item, series, data, problems)
 
     # The standards and the points, against what the procedure asks for.
-    fitness.check_accuracy(key, rows, problems)
+    coarse_standards.check_accuracy(key, rows, problems)
     groups = _by_channel_and_stage(item, rows)
-    points.check_count(key, item, groups, problems)
-    points.check_suggested(key, item, rows, problems)
-    points.check_spread(key, item, groups, problems)
-    points.check_reach(key, item, rows, problems)
+    point_coverage.check_count(key, item, groups, problems)
+    point_coverage.check_suggested(key, item, rows, problems)
+    point_coverage.check_spread(key, item, groups, problems)
+    point_coverage.check_reach(key, item, rows, problems)
     missing_stages.check(rows, problems)
 
 
 def check_record(procedure: Procedure, document: RecordDocument, problems: Problems) -> None:
     """The checks that span items."""
-    functions.check(procedure, document, problems)
+    wrong_functions.check(procedure, document, problems)
 
 
 def _check_columns(item: Item, row: RowFigures, readings: ReadingsByColumn, problems: Problems) -> None:
@@ -89,30 +89,30 @@ def _check_columns(item: Item, row: RowFigures, readings: ReadingsByColumn, prob
         s = max((series.s for series in row.series if series.of == name), default=0)
         # Readings taken for as long as one likes, and with no series of their own, are there to show a drift.
         may_drift = item.cells[name].open_ended and name not in item.series_terms
-        slips.check_repeats(runs, problems, s, may_drift=may_drift)
+        typing_slips.check_repeats(runs, problems, s, may_drift=may_drift)
 
 
 def _check_series(item: Item, series: Repeatability, data: ItemData, problems: Problems) -> None:
-    repeats = series_entries(series, data)
+    repeats = placed_series_readings(series, data)
     for repeat in repeats:
         _check_possible(item, series.of, repeat, problems)
-    for name, condition in condition_entries(series, data):
+    for name, condition in placed_conditions(series, data):
         _check_possible(item, name, condition, problems)
-    slips.check_repeats(repeats, problems)
-    slips.check_agreement(item, series, repeats, problems)
+    typing_slips.check_repeats(repeats, problems)
+    typing_slips.check_agreement(item, series, repeats, problems)
 
 
 def _check_possible(item: Item, name: str, entry: PlacedReading, problems: Problems) -> None:
     """A temperature that a standard measures, or that places the point, is no difference."""
     is_absolute = name == item.point_name or any(name in term.of for term in item.budget if term.kind == "standard")
-    bounds.check(item.quantities[name], entry, problems, may_be_difference=not is_absolute)
+    impossible_values.check(item.quantities[name], entry, problems, may_be_difference=not is_absolute)
 
 
 def _flagged_rows(problems: Problems) -> set[Place]:
     return {row_of(problem.place) for problem in problems if problem.rule in _FLAGGING_RULES}
 
 
-def _by_channel_and_stage(item: Item, rows: list[RowFigures]) -> points.Groups:
+def _by_channel_and_stage(item: Item, rows: list[RowFigures]) -> point_coverage.Groups:
     groups: dict[tuple[str, str], list[RowFigures]] = {}
     for row in rows:
         groups.setdefault((row.group(item), row.stage), []).append(row)

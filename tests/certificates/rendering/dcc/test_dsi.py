@@ -56,11 +56,11 @@ def test_units_that_d_si_has(symbol, notation):
 )
 def test_a_unit_that_d_si_lacks_is_never_passed_off_as_another(symbol):
     assert (dsi.notation(symbol), dsi.equivalent(symbol), dsi.coherent(symbol)) == (None, None, None)
-    assert is_d_si(dsi.foreign(symbol))
+    assert is_d_si(dsi.foreign_notation(symbol))
 
 
 def test_a_foreign_symbol_holds_no_space():
-    assert dsi.foreign("HBW 10/3000") == "|HBW10/3000"
+    assert dsi.foreign_notation("HBW 10/3000") == "|HBW10/3000"
 
 
 @pytest.mark.parametrize(

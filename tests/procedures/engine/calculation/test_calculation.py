@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from common.errors import path
+from common.errors import format_place
 from procedures.engine import loader
 from procedures.engine.calculation.document import RecordDocument
 from procedures.engine.calculation.record import calculate
@@ -33,7 +33,7 @@ def first(calculation, name="error", row=0):
 
 
 def said(calculation, severity):
-    return {path(p.place): p.message.en for p in calculation.problems if p.severity == severity}
+    return {format_place(p.place): p.message.en for p in calculation.problems if p.severity == severity}
 
 
 def test_the_largest_series_serves_every_row_but_one_with_its_own():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from common.errors import Refusal
 from procedures.metrology.budget import Component, Input, propagate
-from procedures.metrology.formulas.arithmetic import EXACT, arrays
+from procedures.metrology.formulas.arithmetic import EXACT, array_numbers
 from procedures.metrology.formulas.formula import formula
 from tests.tools import refused
 
@@ -119,7 +119,7 @@ def test_the_three_kinds_of_number_agree_with_python(text, x):
 
     assume(abs(python(x)) < 1e3)
     assert float(exact(text, x=x)) == pytest.approx(python(x), abs=1e-9)
-    assert formula(text).evaluate({"x": np.array([x])}, arrays()) == pytest.approx(python(x), abs=1e-9)
+    assert formula(text).evaluate({"x": np.array([x])}, array_numbers()) == pytest.approx(python(x), abs=1e-9)
     assert slope(text, x) == pytest.approx((python(x + 1e-6) - python(x - 1e-6)) / 2e-6, rel=1e-4, abs=1e-5)
 
 

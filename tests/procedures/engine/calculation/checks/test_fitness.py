@@ -2,7 +2,7 @@ import pytest
 
 from calibration_lab.demo.equipment import STANDARDS
 from procedures.engine import loader
-from procedures.engine.calculation.checks.functions import mismatch
+from procedures.engine.calculation.checks.wrong_functions import missing_function
 from tests.cast import SHORT
 from tests.procedures.records import SUPPLY, channel, found, one_item, words
 from tests.tools import refused
@@ -106,7 +106,7 @@ def test_a_dc_source_as_the_rms_voltmeter_is_a_deviation():
     ],
 )
 def test_another_kind_is_told_from_the_registers_words(role, title, function):
-    assert mismatch(ROLES[role], title, function)
+    assert missing_function(ROLES[role], title, function)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_another_kind_is_told_from_the_registers_words(role, title, function):
     ],
 )
 def test_a_fit_or_uncertain_standard_is_never_flagged(role, title, function):
-    assert mismatch(ROLES[role], title, function) is None
+    assert missing_function(ROLES[role], title, function) is None
 
 
 def test_an_unknown_kind_of_function_is_refused_at_its_key():

@@ -11,7 +11,7 @@ from common.errors import Place
 from common.rules import rule
 from common.text import Text
 from procedures.engine.calculation.figures import Problems, RowFigures, breach
-from procedures.engine.calculation.places import ReadingsByColumn, cell_of, in_unit, same_dimension
+from procedures.engine.calculation.places import ReadingsByColumn, cell_of, has_same_dimension, value_text
 from procedures.engine.schema import BudgetTerm, Item
 from procedures.metrology.formulas.formula import formula
 from procedures.metrology.typed.readings import Reading
@@ -53,7 +53,7 @@ def _column_of(item: Item, term: BudgetTerm) -> str:
     name = term.of[0]
     if name in item.steps:
         sources = list(formula(item.steps[name].formula).names)
-        if len(sources) == 1 and sources[0] in item.quantities and same_dimension(item, name, sources[0]):
+        if len(sources) == 1 and sources[0] in item.quantities and has_same_dimension(item, name, sources[0]):
             return sources[0]
     return name
 
@@ -93,7 +93,7 @@ def _check_fewer_digits(
     if not short:
         return
     first = short[0]
-    step_text = in_unit(item, display.resolution, step)
+    step_text = value_text(item, display.resolution, step)
     symbol = item.unit_of(display.resolution)
     is_any_as_fine = any(indication.last_digit <= step for indication in indications)
     if is_any_as_fine or (len(short) == 1 and _has_series_as_fine(item, first.row, step)):

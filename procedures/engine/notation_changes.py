@@ -8,18 +8,23 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
-from common.errors import Refusal, path
+from common.errors import Refusal, format_place
 from common.text import Text
 from procedures.engine import differences, file_checks, said_back
 from procedures.engine.calculation.budget_terms.standards import resolution_of
 from procedures.engine.calculation.figures import RowFigures
-from procedures.engine.file_statements import one_of, statements_in
+from procedures.engine.file_statements import statements_in, unit_quantity
 from procedures.engine.schema import Item, Procedure
 from procedures.metrology import released
 from procedures.metrology.formulas.formula import formula
 from procedures.metrology.statements.accuracy import statement
 from procedures.metrology.statements.point import Base, MeasuringPoint
-from procedures.metrology.statements.understanding import Understanding, not_understood, understand, understand_on
+from procedures.metrology.statements.understanding import (
+    Understanding,
+    not_understood,
+    understand,
+    understand_over_range,
+)
 from procedures.metrology.typed.spans import span
 from procedures.metrology.units import Quantity, Unit, unit
 
@@ -97,7 +102,7 @@ def _read_as_today(typed: str, find_points: Points, sized: bool) -> _Interpretat
         points = find_points()
     except Refusal as why:
         return _Interpretation(not_understood(why), figures=[])
-    understanding = understand_on(typed, points) if sized else understand(typed, points, sized=False)
+    understanding = understand_over_range(typed, points) if sized else understand(typed, points, sized=False)
     return _Interpretation(understanding, _figures(typed, points))
 
 
@@ -191,7 +196,7 @@ def of_range(
 
 
 def _capability_ends(item: Item, typed_range: str) -> list[MeasuringPoint]:
-    result = one_of(item, item.main_result)
+    result = unit_quantity(item, item.main_result)
     ends = _range_ends(typed_range, resolution="", class_of="", symbol=item.unit_of(item.point_name))
     if result.dimension == ends[0].value.dimension:
         return ends
@@ -199,13 +204,13 @@ def _capability_ends(item: Item, typed_range: str) -> list[MeasuringPoint]:
 
 
 def of_capability(item: Item, typed_range: str, uncertainty: str) -> list[NotationChange]:
-    result_is_point = one_of(item, item.main_result).dimension == one_of(item, item.point_name).dimension
+    result_is_point = unit_quantity(item, item.main_result).dimension == unit_quantity(item, item.point_name).dimension
     return _changes(uncertainty, partial(_capability_ends, item, typed_range), sized=result_is_point)
 
 
 def _trial_points(item: Item, name: str) -> list[MeasuringPoint]:
     """Made-up points, at which any change in how the terms are read shows."""
-    bottom = one_of(item, name)
+    bottom = unit_quantity(item, name)
     top = replace(bottom, value=bottom.value * 10)
     digit = replace(bottom, value=bottom.value / 100)
     return [MeasuringPoint(value, full_scale=top, digit=digit, class_of="range") for value in (bottom, top)]
@@ -227,7 +232,7 @@ def of_limit(item: Item, name: str, typed: str, rows: Rows) -> list[NotationChan
 
 def _of_formulas(key: str, item: Item) -> list[NotationChange]:
     changes = []
-    todays_formulas = differences.formulas(item)
+    todays_formulas = differences.aligned_formulas(item)
     for name, step in item.steps.items():
         if todays_formulas[name].root != formula(step.formula).root:
             place = f"items.{key}.{name}"
@@ -236,12 +241,12 @@ def _of_formulas(key: str, item: Item) -> list[NotationChange]:
 
 
 def of_procedure(procedure: Procedure) -> list[NotationChange]:
-    faults = file_checks.outdated(procedure)
-    changes = [NotationChange(path(fault.place), "refused", _ACCEPTED, fault.message) for fault in faults]
+    faults = file_checks.faults_in_published_file(procedure)
+    changes = [NotationChange(format_place(fault.place), "refused", _ACCEPTED, fault.message) for fault in faults]
     for key, item in procedure.items.items():
         for stated in statements_in(procedure, key):
             for change in of_limit(item, stated.name, stated.typed, rows=lambda: []):
-                changes.append(replace(change, key=path(stated.place), item=key))
+                changes.append(replace(change, key=format_place(stated.place), item=key))
         if not faults:
             changes += _of_formulas(key, item)
     return changes

@@ -10,7 +10,7 @@ from common.errors import Place
 from common.rules import rule
 from common.text import Text, join
 from procedures.engine.calculation.figures import Problems, Repeatability, RowFigures, breach
-from procedures.engine.calculation.places import in_unit, range_of
+from procedures.engine.calculation.places import range_of, value_text
 from procedures.engine.schema import BudgetTerm, Item
 from procedures.metrology.units import TEMPERATURE, unit
 
@@ -105,7 +105,7 @@ def check(item: Item, rows: Sequence[RowFigures], flagged: Collection[Place], pr
             if any(_belongs(item, term, row, series, scales) for series in serving):
                 continue
             ranges_noticed.add(ends)
-            levels = [in_unit(item, name, _level(item, series)) for series in serving[:_MAX_LEVELS_NAMED]]
-            at = in_unit(item, name, row.value(name))
+            levels = [value_text(item, name, _level(item, series)) for series in serving[:_MAX_LEVELS_NAMED]]
+            at = value_text(item, name, row.value(name))
             message = _TAKEN_ELSEWHERE.format(levels=join(levels), at=at, unit=item.unit_of(name))
             problems.append(breach(SERIES_AT_ANOTHER_LEVEL, row.place, message))

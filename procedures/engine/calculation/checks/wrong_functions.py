@@ -19,7 +19,7 @@ from procedures.metrology.spellings import narrow
 
 WRONG_FUNCTION = rule("wrong-function", "deviation", __name__)
 
-NAMES: dict[Function, Text] = {
+FUNCTION_NAMES: dict[Function, Text] = {
     "dc": Text("直流", "DC"),
     "ac": Text("交流或有效值", "AC or RMS"),
     "source": Text("输出", "sourcing"),
@@ -112,11 +112,11 @@ def _fits(needs: tuple[Function, ...], title: str, function: str) -> bool:
     return not is_wrong_current and not is_wrong_direction
 
 
-def mismatch(role: StandardRole, title: str, function: str) -> Text | None:
+def missing_function(role: StandardRole, title: str, function: str) -> Text | None:
     """What the role needs, if the standard of this title and function is plainly of another kind."""
     if _fits(role.function, title[:_MAX_LENGTH], function[:_MAX_LENGTH]):
         return None
-    return join((NAMES[kind] for kind in NAMES if kind in role.function), "", " ")
+    return join((FUNCTION_NAMES[kind] for kind in FUNCTION_NAMES if kind in role.function), "", " ")
 
 
 def _standards_chosen(
@@ -152,7 +152,7 @@ def check(procedure: Procedure, document: RecordDocument, problems: Problems) ->
         unfit = set()
         places = []
         for place, standard in _standards_chosen(procedure, document, name):
-            lacking = mismatch(role, _title_of(standard), standard.function)
+            lacking = missing_function(role, _title_of(standard), standard.function)
             if lacking:
                 needs = lacking
                 unfit.add(_description_of(standard))

@@ -10,7 +10,7 @@ from common.text import Text, as_text, join, say
 from procedures.engine.calculation.budget_terms.standards import reaches_instrument_range
 from procedures.engine.calculation.document import StandardData
 from procedures.engine.calculation.figures import Problems, RowFigures, breach
-from procedures.engine.calculation.places import cell_of, group_title, in_unit, range_of, range_text
+from procedures.engine.calculation.places import cell_of, group_title, range_of, range_text, value_text
 from procedures.engine.schema import BudgetTerm, Item
 from procedures.metrology.typed.readings import read
 
@@ -126,8 +126,8 @@ def check_spread(key: str, item: Item, groups: Groups, problems: Problems) -> No
             if not bunch:
                 continue
             message = _BUNCHED.format(
-                low=in_unit(item, name, bunch[0]),
-                high=in_unit(item, name, bunch[-1]),
+                low=value_text(item, name, bunch[0]),
+                high=value_text(item, name, bunch[-1]),
                 unit=item.unit_of(name),
                 range=range_text(item, rows[0]),
             )
@@ -146,7 +146,7 @@ def check_within_range(item: Item, row: RowFigures, problems: Problems) -> None:
     overshoot = _SET_OVERSHOOT if item.is_set_point(name) else _OBSERVED_OVERSHOOT
     slack = (high - low) * overshoot
     if not low - slack <= row.value(name) <= high + slack:
-        at = in_unit(item, name, row.value(name))
+        at = value_text(item, name, row.value(name))
         message = _BEYOND_THE_RANGE.format(at=at, unit=item.unit_of(name), range=range_text(item, row))
         problems.append(breach(POINT_BEYOND_RANGE, cell_of(item, row, name), message))
 

@@ -13,7 +13,7 @@ from common.rules import rule
 from common.text import Text, join
 from procedures.engine.calculation.figures import Problems, Repeatability, RowFigures, breach
 from procedures.engine.calculation.model import exact_steps
-from procedures.engine.calculation.places import PlacedReading, range_of, same_dimension
+from procedures.engine.calculation.places import PlacedReading, has_same_dimension, range_of
 from procedures.engine.schema import Item
 from procedures.metrology.typed.readings import Reading
 from procedures.metrology.units import unit
@@ -99,7 +99,7 @@ def _resolutions(item: Item, row: RowFigures, name: str) -> list[Fraction]:
     """Those of the row that could be this column's, in its unit."""
     steps = []
     for term in item.budget:
-        if term.has_resolution and term.resolution in row.values and same_dimension(item, name, term.resolution):
+        if term.has_resolution and term.resolution in row.values and has_same_dimension(item, name, term.resolution):
             steps.append(row.value(term.resolution) / unit(item.unit_of(name)).factor)
     return steps
 
@@ -125,7 +125,7 @@ def _evidence(item: Item, row: RowFigures, name: str, shift: Fraction) -> int:
     return score
 
 
-def check_row(item: Item, row: RowFigures, problems: Problems) -> None:
+def check_decimal_point(item: Item, row: RowFigures, problems: Problems) -> None:
     """A misplaced decimal point. Shifting either side of a difference would cancel it, so the likelier is marked."""
     single_cells = [name for name in row.readings if not item.cells[name].is_list]
     indications = [term.of[0] for term in item.budget if term.has_series or term.has_resolution]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from common.errors import Place, Refusal
 from common.rules import rule
 from common.text import Text, join
-from procedures.engine.calculation.checks.slips import transpositions
+from procedures.engine.calculation.checks.typing_slips import transpositions
 from procedures.engine.calculation.figures import Problems, RowFigures, breach
 from procedures.engine.calculation.model import exact_steps, needed_columns
 from procedures.engine.calculation.places import PlacedReading, ReadingsByColumn, cell_of

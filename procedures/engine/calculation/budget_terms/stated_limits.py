@@ -1,0 +1,46 @@
+"""Type B terms from a limit that a procedure or a technician states."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from common.text import Text
+from procedures.engine.calculation.budget_terms.standards import mean_point, quantity_of, type_b_component
+from procedures.engine.calculation.figures import RowFigures
+from procedures.engine.calculation.places import range_bottom
+from procedures.engine.schema import Item
+from procedures.metrology import editions
+from procedures.metrology.budget import Component, Distribution
+from procedures.metrology.statements.accuracy import statement
+from procedures.metrology.statements.point import MeasuringPoint
+from procedures.metrology.typed.spans import Span
+from procedures.metrology.units import unit
+
+
+def _instrument_range(item: Item, row: RowFigures) -> Span | None:
+    if "range" not in row.readings or not editions.is_current():
+        return None
+    top = quantity_of(item, row, "range")
+    bottom = range_bottom(row)
+    if bottom >= top.value:
+        return None
+    return Span(bottom, top.value, top.dimension, top.unit, "ends")
+
+
+def limit_point(item: Item, row: RowFigures, names: tuple[str, ...]) -> MeasuringPoint:
+    """Here "range" and "digits" are those of the instrument under calibration."""
+    full_scale = quantity_of(item, row, "range") if "range" in row.readings else None
+    digit = quantity_of(item, row, "resolution") if "resolution" in row.readings else None
+    extent = _instrument_range(item, row)
+    if extent:
+        full_scale = extent.quantity(extent.full_scale)
+    return replace(mean_point(item, row, names), full_scale=full_scale, digit=digit, extent=extent)
+
+
+def limit_term(
+    item: Item, row: RowFigures, title: Text, names: tuple[str, ...], accuracy: str, distribution: Distribution
+) -> Component:
+    point = limit_point(item, row, names)
+    stated = statement(accuracy)
+    size = stated.size(point) / unit(item.unit_of(names[0])).factor
+    return type_b_component(title, stated, size, distribution, basis=accuracy)

@@ -1,0 +1,149 @@
+"""Laying out a procedure's suggested points as rows, on as many channels as are named."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+
+from accounts.models import User
+from common.errors import Refusal, located, refuse, require_known
+from common.text import Text, quoted
+from procedures.engine.calculation.cells import read_choice, read_number, unfilled_message
+from procedures.engine.schema import Item
+from procedures.metrology.rounding import brief, plain, significant, to_place
+from procedures.metrology.spellings import narrow
+from procedures.metrology.typed.readings import number
+from procedures.metrology.units import unit
+from records.entry.editing import edit_cells, row_edits
+from records.models import Record, RowKind
+
+MAX_CHANNELS = 500
+# Enough for any set point, and too few to show the tail of a repeating fraction.
+_POINT_DIGITS = 12
+_CHANNEL_RUN = re.compile(
+    r"""
+    (?P<prefix>\D*) (?P<first>[0-9]{1,6})
+    [-~]
+    (?P=prefix)? (?P<last>[0-9]{1,6})
+    """,
+    re.VERBOSE,
+)
+
+RUN_MUST_RISE = Text("{part} 应从小到大，且不超过 {n} 个。", "{part} must run upward, over at most {n}.")
+CHANNELS_NEEDED = Text("请填写 1 到 {n} 个，如 1-16。", "Give from 1 to {n}, such as 1-16.")
+
+
+def _channels_in(part: str) -> list[str]:
+    """Each name of a run such as CH01~CH08, with as many digits as its first. Anything else is one name."""
+    run = _CHANNEL_RUN.fullmatch(part)
+    if not run:
+        return [part]
+    channel_numbers = range(int(run["first"]), int(run["last"]) + 1)
+    if not 1 <= len(channel_numbers) <= MAX_CHANNELS:
+        raise Refusal(RUN_MUST_RISE.format(part=quoted(part), n=MAX_CHANNELS))
+    digits = len(run["first"])
+    return [run["prefix"] + str(channel).zfill(digits) for channel in channel_numbers]
+
+
+def read_channels(typed: str) -> list[str]:
+    """1-16, CH01~CH08, or a list of names."""
+    without_spaces_in_runs = re.sub(r"\s*([-~])\s*", r"\1", narrow(typed))
+    names: list[str] = []
+    for part in re.split(r"[,;、\s]+", without_spaces_in_runs):
+        if part:
+            names += _channels_in(part)
+    if not 1 <= len(names) <= MAX_CHANNELS:
+        raise Refusal(CHANNELS_NEEDED.format(n=MAX_CHANNELS))
+    return list(dict.fromkeys(names))
+
+
+def _range_ends(item: Item, settings: Mapping[str, str]) -> tuple[Fraction, Fraction]:
+    """In the unit of the points."""
+    if not settings.get("range"):
+        raise Refusal(unfilled_message(item.columns["range"].title), ("range",))
+    scale = unit(item.unit_of("range")).factor / unit(item.unit_of(item.points.column)).factor
+    low = read_number(settings.get("range_min", "0"), item.cells["range_min"], difference=False).value * scale
+    high = read_number(settings["range"], item.cells["range"], difference=False).value * scale
+    if low >= high:
+        raise refuse("测量范围下限应小于上限。", "The range must start below its top.", at=("range",))
+    return low, high
+
+
+def _last_place(item: Item, settings: Mapping[str, str]) -> int | None:
+    """The power of ten that a point is written to: the resolution's, where that is given in the points' unit."""
+    column = item.cells.get("resolution")
+    if not column or not settings.get("resolution"):
+        return None
+    resolution = read_number(settings["resolution"], column, difference=True).value
+    if resolution <= 0 or item.unit_of("resolution") != item.unit_of(item.points.column):
+        return None
+    leading_place = significant(resolution, _POINT_DIGITS).adjusted()
+    return min(leading_place, 0)
+
+
+def _points_across_range(item: Item, settings: Mapping[str, str]) -> list[str]:
+    low, high = _range_ends(item, settings)
+    points = [low + number(share) * (high - low) for share in item.points.of_range]
+    place = _last_place(item, settings)
+    if place is None:
+        return [brief(point, _POINT_DIGITS) for point in points]
+    return [plain(to_place(point, place)) for point in points]
+
+
+def _suggested_points(item: Item, settings: Mapping[str, str]) -> list[str]:
+    """Blanks make up the number that the procedure asks for."""
+    points = list(item.points.values)
+    if item.points.of_range:
+        points += _points_across_range(item, settings)
+    if points and item.columns[item.points.column].set_point is False:
+        points = [""] * len(points)  # The rows are laid out, and what is observed is left to be read.
+    missing = item.points.at_least - len(points)
+    return points + [""] * missing
+
+
+def _read_settings(item: Item, typed: Mapping[str, str]) -> dict[str, str]:
+    """Each as typed, or else its default; a blank is left out. Refuses one that cannot be read."""
+    settings = {}
+    for name, column in item.cells.items():
+        if not column.setting:
+            continue
+        text = typed.get(name, "").strip() or column.default
+        if not text:
+            continue
+        with located(name):
+            if column.choices:
+                read_choice(text, column)
+            elif column.unit is not None and name != item.group_by:
+                read_number(text, column, difference=name == "resolution")
+        settings[name] = text
+    return settings
+
+
+def _channel_cells(item: Item, typed: Mapping[str, str]) -> list[dict[str, str]]:
+    """For each channel, the cell that names it. An item without channels is laid out once."""
+    if not item.group_by:
+        return [{}]
+    with located(item.group_by):
+        names = read_channels(typed.get(item.group_by, ""))
+    return [{item.group_by: name} for name in names]
+
+
+def lay_out_points(actor: User, record: Record, item_key: str, typed: Mapping[str, str]) -> None:
+    """The suggested points for one range, on as many channels as are named."""
+    items = record.procedure.definition.items
+    require_known(item_key, items)
+    item = items[item_key]
+    settings = _read_settings(item, typed)
+    channel_cells = _channel_cells(item, typed)
+    points = _suggested_points(item, settings)
+    if typed.get("stage"):
+        settings["stage"] = typed["stage"]
+    edits = []
+    for channel_cell in channel_cells:
+        for point in points:
+            cells = settings | channel_cell
+            if point:
+                cells[item.points.column] = point
+            edits += row_edits(RowKind.POINT, item_key, cells)
+    edit_cells(actor, record, edits)
