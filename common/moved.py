@@ -6,6 +6,7 @@ Add a line here when you move or rename something that a release had. The projec
 from __future__ import annotations
 
 import sys
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
@@ -261,6 +262,10 @@ def _home_of(module: str, name: str) -> tuple[ModuleType, str]:
 class _OldModule(ModuleType):
     """Stands at a path that is gone. Setting a name sets it in its new home, as a patched limit needs."""
 
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        vars(self)["_replaced"] = defaultdict(list)
+
     def __getattr__(self, name: str) -> Any:
         if name == "__all__":
             return [one for one in dir(self) if not one.startswith("_")]
@@ -273,11 +278,19 @@ class _OldModule(ModuleType):
     def __setattr__(self, name: str, value: Any) -> None:
         if name.startswith("__") or isinstance(value, _OldModule):
             super().__setattr__(name, value)
-        else:
-            setattr(*_home_of(self.__name__, name), value)
+            return
+        home, new_name = _home_of(self.__name__, name)
+        if hasattr(home, new_name):
+            self._replaced[name].append(getattr(home, new_name))
+        setattr(home, new_name, value)
 
     def __delattr__(self, name: str) -> None:
-        delattr(*_home_of(self.__name__, name))
+        """Patching tools undo a patch by deleting the name, since they did not find it in this module's own dict."""
+        home, new_name = _home_of(self.__name__, name)
+        if self._replaced[name]:
+            setattr(home, new_name, self._replaced[name].pop())
+        else:
+            delattr(home, new_name)
 
     def __dir__(self) -> list[str]:
         return [*dir(import_module(MOVED[self.__name__])), *_names_that_left(self.__name__)]

@@ -1,3 +1,5 @@
+"""The addresses of a record's pages."""
+
 from django.urls import path
 
 from records.views import entry, files, review

@@ -5,6 +5,7 @@ import inspect
 import subprocess
 import sys
 from importlib import import_module
+from unittest import mock
 
 import pytest
 
@@ -100,10 +101,14 @@ def test_an_old_name_is_the_same_object_as_the_new_one():
     assert Table is import_module("records.report.sheet").PrintedTable
 
 
-def test_setting_an_old_name_reaches_its_new_home(monkeypatch):
+def test_a_patch_of_an_old_name_reaches_its_new_home_and_is_undone():
     editing = import_module("records.entry.editing")
-    monkeypatch.setattr("records.editing.MAX_TEXT", 7)
-    assert editing.MAX_TEXT == 7
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("records.editing.MAX_TEXT", 7)
+        with mock.patch("records.editing.MAX_TEXT", 8):
+            assert editing.MAX_TEXT == 8
+        assert editing.MAX_TEXT == 7
+    assert editing.MAX_TEXT == 200
 
 
 def test_a_name_that_never_was_is_still_missing():
