@@ -20,6 +20,7 @@ run: .venv/.installed
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
+test-quick: export PYTHONDONTWRITEBYTECODE :=
 test-quick: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow" $(ARGS)
 

@@ -26,8 +26,17 @@ def _draft_of(lab: Cast, row_count: int) -> Record:
     return lab.draft({"voltage": {"rows": rows, "repeatability": SERIES}})
 
 
+def _afresh(record: Record) -> Record:
+    """As a new request has it, with no figures from the round before."""
+    return Record.objects.select_related("instrument__customer", "procedure").get(pk=record.pk)
+
+
+def _calculate(record: Record) -> None:
+    Assessment(_afresh(record))
+
+
 def _render(record: Record) -> None:
-    documents.unsigned_pdf(snapshot_taking.draft_snapshot(record), DocumentKind.CERTIFICATE)
+    documents.unsigned_pdf(snapshot_taking.draft_snapshot(_afresh(record)), DocumentKind.CERTIFICATE)
 
 
 def _compare(
@@ -58,5 +67,5 @@ def run() -> Iterator[Figure]:
     small = _draft_of(lab, 50)
     large = _draft_of(lab, 500)
     yield _compare("saving a cell", cell_saver(small), cell_saver(large), rounds=100, at_most=2)
-    yield _compare("calculating", partial(Assessment, small), partial(Assessment, large), rounds=15, at_most=12)
+    yield _compare("calculating", partial(_calculate, small), partial(_calculate, large), rounds=15, at_most=12)
     yield _compare("calculating and rendering", partial(_render, small), partial(_render, large), rounds=3, at_most=12)

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from tests.running import running
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 hypothesis.settings.load_profile("seeded")
+# By default Python looks for garbage so often that it slows the suite by a tenth or more.
+gc.set_threshold(100_000)
 
 TESTS = Path(__file__).parent
 SLOW_FOLDERS = ("browser", "processes", "upgrade")
