@@ -2,4 +2,4 @@
 
 from common import moved
 
-moved.keep_resolving()
+moved.keep_resolving(__name__)

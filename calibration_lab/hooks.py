@@ -1,7 +1,7 @@
 """The only calls from a lower package to a higher one. They are connected here, above them all."""
 
 from accounts import audit
-from certificates.traceability import chains, checking, recalls
+from certificates.traceability import chains, recalls, record_rules
 from records.checking import findings
 from records.review import amendments
 
@@ -14,4 +14,4 @@ def connect() -> None:
         chains.watch_entries,  # links a standard's certificate to the one that this lab issued
     ]
     # Among a record's findings: the rules that need issued certificates and recalls.
-    findings.MORE_RULES[:] = [checking.problems]
+    findings.MORE_RULES[:] = [record_rules.problems]

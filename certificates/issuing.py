@@ -62,7 +62,7 @@ def approve(actor: User, record: Record, seen: str, password: str) -> Certificat
         issued_before = Certificate.objects.filter(record=record).first()
         if issued_before:
             return issued_before
-        sheet = workflow.freeze(actor, record, seen)
+        sheet = workflow.approve_and_freeze(actor, record, seen)
         certificate = _issue(actor, record, sheet)
         if certificate.replaces:
             _retire_replaced(actor, certificate.replaces, certificate)

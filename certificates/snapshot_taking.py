@@ -7,7 +7,7 @@ from datetime import datetime
 from django.urls import reverse
 
 from accounts.models import Lab, User
-from certificates import differences
+from certificates import replacement_changes
 from certificates.snapshot import Laboratory, Replaces, Signature, Snapshot
 from records.checking import scope
 from records.checking.findings import Assessment
@@ -67,5 +67,5 @@ def _what_it_replaces(record: Record, issuer: Laboratory, sheet: Sheet) -> Repla
     if not record.replaces:
         return None
     old = record.replaces.certificate.facts
-    changes = differences.between(old.lab, old.sheet, issuer, sheet)
+    changes = replacement_changes.between(old.lab, old.sheet, issuer, sheet)
     return Replaces(number=old.number, reason=record.replacement_reason, changes=changes)

@@ -8,7 +8,6 @@ from __future__ import annotations
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -31,6 +30,7 @@ MOVED = {
     "calibration_lab.views:search_page": "calibration_lab.pages.search:search_page",
     "calibration_lab.views:status": "calibration_lab.pages.status:status",
     "certificates.dcc": "certificates.rendering.dcc",
+    "certificates.differences": "certificates.replacement_changes",
     "certificates.documents": "certificates.rendering.documents",
     "certificates.documents:produce": "certificates.rendering.documents:produce_file",
     "certificates.documents:stored": "certificates.rendering.issued_files:read_issued",
@@ -169,6 +169,7 @@ MOVED = {
     "procedures.services:in_use": "procedures.publishing:versions_in_use",
     "procedures.services:publishable": "procedures.publishing:parse_publishable",
     "procedures.services:remove_capability": "procedures.capabilities:remove_capability",
+    "procedures.services:save_capability": "procedures.capabilities:save_capability",
     "procedures.soundness": "procedures.engine.file_checks",
     "procedures.soundness:known": "common.errors:require_known",
     "procedures.tasks": "procedures.uncertainty.simulations",
@@ -198,9 +199,9 @@ MOVED = {
     "records.layout:listed": "records.cells:list_in",
     "records.listing:matching": "records.listing:search_condition",
     "records.logs": "records.files.logs",
-    "records.logs.cells": "records.files.logs.cells",
-    "records.logs.cells:PLAIN": "records.files.logs.cells:PLAIN_NUMBER",
-    "records.logs.cells:WRITTEN": "records.files.logs.cells:NUMBER_AS_WRITTEN",
+    "records.logs.cells": "records.files.logs.cell_kinds",
+    "records.logs.cells:PLAIN": "records.files.logs.cell_kinds:PLAIN_NUMBER",
+    "records.logs.cells:WRITTEN": "records.files.logs.cell_kinds:NUMBER_AS_WRITTEN",
     "records.logs.cells:is_overload": "procedures.metrology.typed.overloads:is_overload",
     "records.logs.reader": "records.files.logs.reader",
     "records.logs.reader:Column": "records.files.logs.reader:LogColumn",
@@ -244,90 +245,95 @@ MOVED = {
     "records.views.review:review_page": "records.views.reviewers_page:review_page",
     "records.workbook": "records.files.workbook",
     "records.workflow": "records.review.workflow",
+    "records.workflow:freeze": "records.review.workflow:approve_and_freeze",
     "records.workflow:require_signer": "records.review.signatures:require_signer",
     "records.workflow:why_not": "records.review.signatures:why_cannot_sign",
     "records.workflow:written": "records.review.guards:require_reason",
 }
 
 
-def _home_of(module: str, name: str) -> tuple[ModuleType, str]:
-    """The module that holds a released name today, and what it is called there."""
-    moved_to = MOVED.get(f"{module}:{name}")
-    if moved_to:
-        new_module, new_name = moved_to.split(":")
+_MODULES_THAT_LOST_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
+_PACKAGES_THAT_LOST_MODULES = {old.rpartition(".")[0] for old in MOVED if ":" not in old}
+
+
+def _home_of(module: str, name: str) -> tuple[ModuleType, str] | None:
+    """The module that holds a name today and what it is called there, if that is no longer as asked."""
+    if f"{module}:{name}" in MOVED:
+        new_module, new_name = MOVED[f"{module}:{name}"].split(":")
         return import_module(new_module), new_name
-    return import_module(MOVED.get(module, module)), name
+    is_old_submodule = f"{module}.{name}" in MOVED
+    if module in MOVED and not is_old_submodule and not name.startswith("__"):
+        return import_module(MOVED[module]), name
+    return None
 
 
-class _OldModule(ModuleType):
-    """Stands at a path that is gone. Setting a name sets it in its new home, as a patched limit needs."""
+# By module and name: the values that were set over, the latest last.
+_replaced: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        vars(self)["_replaced"] = defaultdict(list)
+
+class _ForwardingModule(ModuleType):
+    """Answers for the names that left a module. Setting one sets it in its new home, as a patch needs."""
 
     def __getattr__(self, name: str) -> Any:
         if name == "__all__":
             return [one for one in dir(self) if not one.startswith("_")]
-        if name.startswith("__"):
-            raise AttributeError(name)
         if f"{self.__name__}.{name}" in MOVED:
             return import_module(f"{self.__name__}.{name}")
-        return getattr(*_home_of(self.__name__, name))
+        home = _home_of(self.__name__, name)
+        if home is None:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return getattr(*home)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name.startswith("__") or isinstance(value, _OldModule):
+        home = _home_of(self.__name__, name)
+        if home is None:
             super().__setattr__(name, value)
             return
-        home, new_name = _home_of(self.__name__, name)
-        if hasattr(home, new_name):
-            self._replaced[name].append(getattr(home, new_name))
-        setattr(home, new_name, value)
+        if hasattr(*home):
+            _replaced[self.__name__, name].append(getattr(*home))
+        setattr(*home, value)
 
     def __delattr__(self, name: str) -> None:
-        """Patching tools undo a patch by deleting the name, since they did not find it in this module's own dict."""
-        home, new_name = _home_of(self.__name__, name)
-        if self._replaced[name]:
-            setattr(home, new_name, self._replaced[name].pop())
+        home = _home_of(self.__name__, name)
+        if home is None:
+            super().__delattr__(name)
+        elif _replaced[self.__name__, name]:
+            # A patch is undone by deleting the name, since it was not found in this module's own dict.
+            setattr(*home, _replaced[self.__name__, name].pop())
         else:
-            delattr(home, new_name)
+            delattr(*home)
 
     def __dir__(self) -> list[str]:
-        return [*dir(import_module(MOVED[self.__name__])), *_names_that_left(self.__name__)]
+        todays_module = import_module(MOVED.get(self.__name__, self.__name__))
+        prefix = f"{self.__name__}:"
+        names_that_left = [old.removeprefix(prefix) for old in MOVED if old.startswith(prefix)]
+        return [*vars(todays_module), *names_that_left]
 
 
-class _OldModuleLoader(Loader):
+class _GoneModuleLoader(Loader):
+    """Stands an empty module at a path that is gone."""
+
     def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _OldModule(spec.name)
+        return _ForwardingModule(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
         import_module(MOVED[module.__name__])
 
 
-def _names_that_left(module: str) -> list[str]:
-    return [old.removeprefix(f"{module}:") for old in MOVED if old.startswith(f"{module}:")]
-
-
-def _look_up(module: str, name: str) -> Any:
-    if f"{module}:{name}" not in MOVED:
-        raise AttributeError(f"module {module!r} has no attribute {name!r}")
-    return getattr(*_home_of(module, name))
-
-
 class _RemainingModuleLoader(SourceFileLoader):
-    """Loads a module that is still in its place, and has it answer for the names that left it."""
+    """Loads a module that is still in its place."""
 
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = partial(_look_up, module.__name__)
         super().exec_module(module)
+        module.__class__ = _ForwardingModule
 
 
 class _MovedNameFinder(MetaPathFinder):
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        lost_modules = name in _PACKAGES_THAT_LOST_MODULES
         if name in MOVED:
-            was_package = any(old.startswith(f"{name}.") for old in MOVED)
-            return ModuleSpec(name, _OldModuleLoader(), is_package=was_package)
-        if name not in _MODULES_THAT_LOST_NAMES:
+            return ModuleSpec(name, _GoneModuleLoader(), is_package=lost_modules)
+        if not lost_modules and name not in _MODULES_THAT_LOST_NAMES:
             return None
         spec = PathFinder.find_spec(name, path)
         if spec and spec.origin:
@@ -335,11 +341,11 @@ class _MovedNameFinder(MetaPathFinder):
         return spec
 
 
-_MODULES_THAT_LOST_NAMES = {old.partition(":")[0] for old in MOVED if ":" in old}
 _FINDER = _MovedNameFinder()
 
 
-def keep_resolving() -> None:
-    """Each top-level package calls this, since a program may import any of them first."""
+def keep_resolving(package: str) -> None:
+    """Each top-level package calls this with its name, since a program may import any of them first."""
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
+    sys.modules[package].__class__ = _ForwardingModule

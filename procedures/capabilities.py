@@ -9,11 +9,15 @@ from django.db.models import QuerySet
 from accounts import audit
 from accounts.access import require
 from accounts.models import Lab, Role, User
-from common.errors import refuse
+from common.errors import located, refuse, require_known
 from common.rules import rule
 from common.text import Text
-from procedures.engine.calculation import document
+from procedures.engine import said_back
+from procedures.engine.calculation import claims, document
+from procedures.engine.file_statements import unit_quantity
+from procedures.metrology.statements.accuracy import statement
 from procedures.models import Capability
+from procedures.publishing import current_version
 
 CMC_OF_THE_DAY = rule("cmc-of-the-day", "safeguard", __name__)
 
@@ -53,3 +57,21 @@ def remove_capability(actor: User, capability: Capability) -> None:
         audit.save(actor, capability, Text("终止", "Ended"))
     else:
         audit.delete(actor, capability, Text("删除", "Removed"))
+
+
+def save_capability(actor: User, capability: Capability) -> None:
+    require(actor, Role.MANAGER)
+    items = current_version(capability.key).definition.items
+    with located("item"):
+        require_known(capability.item, items)
+    item = items[capability.item]
+    with located("range"):
+        extent = claims.read_span(capability.range, item.unit_of(item.point_name))
+    with located("uncertainty"):
+        stated = document.CapabilityData(range=capability.range, uncertainty=capability.uncertainty)
+        # Trying the statement at the top of its range refuses one that no record could use.
+        accuracy = statement(capability.uncertainty)
+        top = said_back.capability_ends(item, capability.range)[-1]
+        accuracy.settled(top)
+        claims.least_uncertainty(stated, item, extent.quantity(extent.high), unit_quantity(item, item.main_result))
+    store_capability(actor, capability)

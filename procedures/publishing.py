@@ -13,14 +13,10 @@ from common.db.transactions import writing
 from common.errors import Refusal, Refusals, located, require_known
 from common.files.storage import sha256
 from common.text import Text, quoted
-from procedures.capabilities import store_capability
-from procedures.engine import loader, said_back
-from procedures.engine.calculation import claims, document
-from procedures.engine.file_statements import unit_quantity
+from procedures.engine import loader
 from procedures.engine.schema import Procedure
 from procedures.engine.worked_examples import run_examples
-from procedures.metrology.statements.accuracy import statement
-from procedures.models import Capability, ProcedureDraft, ProcedureSetting, ProcedureVersion
+from procedures.models import ProcedureDraft, ProcedureSetting, ProcedureVersion
 
 # A draft may be unreadable as a whole, so its key is found by its line.
 _KEY_OF_DRAFT = re.compile(r'^key\s*=\s*"(?P<key>[\w-]{1,60})"', re.MULTILINE)
@@ -143,21 +139,3 @@ def publish(actor: User, draft: ProcedureDraft) -> ProcedureVersion:
     if draft.pk:
         draft.delete()
     return version
-
-
-def save_capability(actor: User, capability: Capability) -> None:
-    require(actor, Role.MANAGER)
-    items = current_version(capability.key).definition.items
-    with located("item"):
-        require_known(capability.item, items)
-    item = items[capability.item]
-    with located("range"):
-        extent = claims.read_span(capability.range, item.unit_of(item.point_name))
-    with located("uncertainty"):
-        stated = document.CapabilityData(range=capability.range, uncertainty=capability.uncertainty)
-        # Trying the statement at the top of its range refuses one that no record could use.
-        accuracy = statement(capability.uncertainty)
-        top = said_back.capability_ends(item, capability.range)[-1]
-        accuracy.settled(top)
-        claims.least_uncertainty(stated, item, extent.quantity(extent.high), unit_quantity(item, item.main_result))
-    store_capability(actor, capability)

@@ -22,7 +22,7 @@ from common.files import storage
 from common.text import Text
 from equipment import services as register
 from equipment.models import Customer, Instrument
-from procedures import publishing
+from procedures import capabilities
 from procedures.models import Capability, Worksheet
 from procedures.uncertainty import worksheets
 from records.checking.findings import Assessment
@@ -137,7 +137,7 @@ class Demo:
             capability = Capability(
                 key=CRUSH, item=item, range=extent, uncertainty=cmc, valid_from=Lab.get().accredited_from
             )
-            publishing.save_capability(self.manager, capability)
+            capabilities.save_capability(self.manager, capability)
 
     def instrument(self, customer: Customer, name: str, model: str, serial: str, number: str) -> Instrument:
         instrument = Instrument(

@@ -15,7 +15,7 @@ from common.errors import refuse
 from common.text import Text, as_text, say
 from equipment import ranges
 from equipment.models import StandardRange
-from procedures import publishing
+from procedures import capabilities
 from procedures.engine import notation_changes, said_back
 from procedures.engine.calculation.figures import RowFigures
 from procedures.engine.calculation.record import calculate
@@ -178,7 +178,7 @@ class CapabilityStatements(StatementSource):
 
     def rewrite(self, actor: User, cmc: Capability, choice: str) -> None:
         cmc.uncertainty = choice
-        publishing.save_capability(actor, cmc)
+        capabilities.save_capability(actor, cmc)
 
 
 class ComponentStatements(StatementSource):

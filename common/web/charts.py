@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from common.text import Text
 
+# The size of the templates' view box. These two are released names; the code needs only the edges below.
 WIDTH = 560
 HEIGHT = 220
 # The edges of the plotted area. The templates draw its frame at the same places.

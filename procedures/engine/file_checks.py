@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from common.errors import Place, Refusal, Refusals, located, refuse, require_known
 from common.text import Text, quoted
-from procedures.engine import differences
+from procedures.engine import scale_differences
 from procedures.engine.file_statements import statements_in
 from procedures.engine.part_checks import (
     check_budget_term,
@@ -176,7 +176,7 @@ class _Review:
             if not item.main_result:
                 raise refuse("至少一个结果须有不确定度。", "At least one result must have an uncertainty.")
         with self.at("items", key):
-            differences.aligned_formulas(item)  # It refuses scales that cannot be brought together.
+            scale_differences.aligned_formulas(item)  # It refuses scales that cannot be brought together.
         self.check_unit_kinds(key, item)
         with self.at("items", key, "group_by"):
             if item.group_by:

@@ -10,7 +10,7 @@ from typing import Literal
 
 from common.errors import Refusal, format_place
 from common.text import Text
-from procedures.engine import differences, file_checks, said_back
+from procedures.engine import file_checks, said_back, scale_differences
 from procedures.engine.calculation.budget_terms.standards import resolution_of
 from procedures.engine.calculation.figures import RowFigures
 from procedures.engine.file_statements import statements_in, unit_quantity
@@ -232,7 +232,7 @@ def of_limit(item: Item, name: str, typed: str, rows: Rows) -> list[NotationChan
 
 def _of_formulas(key: str, item: Item) -> list[NotationChange]:
     changes = []
-    todays_formulas = differences.aligned_formulas(item)
+    todays_formulas = scale_differences.aligned_formulas(item)
     for name, step in item.steps.items():
         if todays_formulas[name].root != formula(step.formula).root:
             place = f"items.{key}.{name}"

@@ -167,7 +167,7 @@ def capability_new(request: Request, key: str) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda _: publishing.save_capability(request.user, form.instance),
+        lambda _: capabilities.save_capability(request.user, form.instance),
         title=Text("校准和测量能力（CMC）", "Calibration and measurement capability (CMC)"),
         intro=_CMC_INTRO,
         back=version,

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from accounts.models import User
 from common.db.transactions import writing
-from common.errors import Refusal
+from common.errors import Refusal, require_known
 from common.text import Text, quoted
 from procedures.metrology.spellings import narrow
 from records.entry.editing import edit_cells, row_edits, taken_from
@@ -54,6 +54,7 @@ def _series_units(record: Record, item_key: str) -> dict[str, str]:
 @writing()
 def cite_series(actor: User, record: Record, item_key: str, typed_number: str) -> None:
     """Copies the series of an earlier checked record, with its number as their reference."""
+    require_known(item_key, record.procedure.definition.items)
     earlier = _cited_record(record, typed_number)
     series_rows = earlier.rows.filter(kind=RowKind.SERIES, item=item_key).order_by("number")
     live_rows = [row for row in series_rows if row.is_live]

@@ -17,7 +17,7 @@ from common.typography.alignment import column_width, figure_in, width
 if TYPE_CHECKING:
     from records.report.sheet import Header, PrintedTable, Value
 
-# These follow certificates/styles/document.css.
+# These follow certificates/rendering/styles/document.css.
 _PAGE_POINTS = 492
 _PADDING = 0.55
 _AIR = 0.8

@@ -25,7 +25,6 @@ from records.review.guards import (
     require_no_blockers,
     require_reason,
 )
-from records.review.signatures import is_checked
 from records.review.states import move_to, require_state
 
 
@@ -49,20 +48,21 @@ def check(actor: User, record: Record, seen: str, password: str) -> None:
         record.refresh_from_db()
         assessment = Assessment(record)
         require_fit_to_sign(assessment, build.sheet_of(assessment), seen)
-        if not is_checked(record) or signatures.may_check_afresh(actor, record):
+        # The first check stands and a second changes nothing, unless it frees the first checker to approve.
+        if not signatures.is_checked(record) or signatures.may_check_afresh(actor, record):
             _sign_as_checker(actor, record, seen)
 
 
-def freeze(actor: User, record: Record, seen: str) -> Sheet:
+def approve_and_freeze(actor: User, record: Record, seen: str) -> Sheet:
     """The record's part of approval, inside the issuing transaction. An unchecked version is checked too."""
-    signatures.require_signer(actor, record, "sign")
+    signatures.require_signer(actor, record, "sign")  # Again, now that nobody else can write.
     record.refresh_from_db()
     assessment = Assessment(record)
     sheet = build.sheet_of(assessment)
     require_fit_to_sign(assessment, sheet, seen)
     signatures.require_check_stands(record)
     signatures.require_third_person(actor, record)
-    if not is_checked(record):
+    if not signatures.is_checked(record):
         _sign_as_checker(actor, record, seen)
     _sign_as_approver(actor, assessment, sheet)
     return sheet
@@ -118,7 +118,7 @@ def _sign_as_technician(actor: User, assessment: Assessment) -> None:
 
 
 def _sign_as_checker(actor: User, record: Record, seen: str) -> None:
-    signatures.require_signer(actor, record, "check")
+    signatures.require_signer(actor, record, "check")  # Someone who may approve is not thereby authorised to check.
     record.checker = actor
     record.checked_at = timezone.now()
     record.checked_fingerprint = seen

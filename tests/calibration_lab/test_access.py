@@ -15,7 +15,7 @@ from certificates.rendering import documents, pdf
 from certificates.traceability import recalls
 from common.files import storage
 from equipment import services as equipment
-from procedures import authorisations, publishing
+from procedures import authorisations, capabilities, publishing
 from procedures.models import Authorisation, Capability, Worksheet
 from procedures.uncertainty import worksheets
 from records.files import attachments
@@ -78,7 +78,7 @@ def world(lab, monkeypatch):
     granted = Authorisation(user=lab.colleague, may_check=True, valid_from=lab.today)
     authorisations.save_authorisation(lab.manager, granted)
     capability = Capability(key=SHORT, item="voltage", range="1 V", uncertainty="U=1 mV (k=2)")
-    publishing.save_capability(lab.manager, capability)
+    capabilities.save_capability(lab.manager, capability)
     passwords.create_token(lab.technician, "t")
     cells = worksheets.Cells(model="a", inputs=[{"name": "a", "value": "1 2", "averaged": "", "unit": ""}])
     things = {

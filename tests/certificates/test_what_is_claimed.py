@@ -12,7 +12,7 @@ from procedures.models import Capability, ProcedureSetting
 from records.checking.scope import is_placeholder
 from records.review import workflow
 from tests.cast import SERIES, SHORT, rendered, voltage_rows
-from tests.certificates.chains import on
+from tests.certificates.traceability.chains import on
 from tests.tools import text_of
 
 
@@ -26,7 +26,7 @@ def designate(lab):
 
 def add_cmc(lab, uncertainty="U=6 mV (k=2)", **dates):
     capability = Capability(key=SHORT, item="voltage", range="0～10 V", uncertainty=uncertainty, **dates)
-    publishing.save_capability(lab.manager, capability)
+    capabilities.save_capability(lab.manager, capability)
     return capability
 
 

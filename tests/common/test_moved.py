@@ -111,6 +111,14 @@ def test_a_patch_of_an_old_name_reaches_its_new_home_and_is_undone():
     assert editing.MAX_TEXT == 200
 
 
+def test_a_patch_of_a_renamed_name_reaches_the_callers_beside_it():
+    numbering = import_module("certificates.numbering")
+    original = numbering.last_used_sequence
+    with mock.patch("certificates.numbering.last_used") as stand_in:
+        assert numbering.next_number.__globals__["last_used_sequence"] is stand_in
+    assert numbering.last_used is numbering.last_used_sequence is original
+
+
 def test_a_name_that_never_was_is_still_missing():
     with pytest.raises(ImportError):
         from records.models import Nothing
@@ -121,14 +129,17 @@ def test_a_name_that_never_was_is_still_missing():
 
 
 @pytest.mark.parametrize(
-    "program",
+    ("imports", "old", "new"),
     [
-        "import procedures.calculation.document; print(procedures.calculation.document.Row.__name__)",
-        "from procedures.calculation.document import *; print(Row.__name__)",
+        ("import procedures.calculation.document", "procedures.calculation.document.Row", "RowData"),
+        ("import procedures.calculation.record", "procedures.schema.Term", "BudgetTerm"),
+        ("from procedures.calculation.document import *", "Row", "RowData"),
+        ("from procedures.metrology.rounding import *", "report", "round_result"),
     ],
 )
-def test_an_old_path_may_be_a_programs_first_import(program):
-    assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True) == "RowData\n"
+def test_an_old_path_may_be_a_programs_first_import(imports, old, new):
+    program = f"{imports}; print({old}.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).strip() == new
 
 
 def test_tasks_keep_the_names_that_queued_messages_carry():

@@ -9,7 +9,7 @@ from common.errors import Place, Refusal, require_known
 from common.text import Text, quoted, say
 from procedures.engine.calculation.document import MAX_READINGS, RowData
 from procedures.engine.calculation.figures import Problems, RowFigures, Severity
-from procedures.engine.differences import is_difference
+from procedures.engine.scale_differences import is_difference
 from procedures.engine.schema import STAGES, Column, Item
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.spellings import narrow

@@ -11,7 +11,7 @@ from procedures.engine.calculation.budget_terms.standards import quantity_of
 from procedures.engine.calculation.document import CapabilityData, ConformityData
 from procedures.engine.calculation.figures import Problems, RowFigures
 from procedures.engine.calculation.model import model_with_errors
-from procedures.engine.differences import is_difference
+from procedures.engine.scale_differences import is_difference
 from procedures.engine.schema import Item
 from procedures.metrology import editions
 from procedures.metrology.budget import Input, propagate

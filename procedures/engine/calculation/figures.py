@@ -51,7 +51,9 @@ _SEVERITIES: dict[str, Severity] = {"stop": "error", "deviation": "deviation", "
 
 
 def breach(rule: Rule, place: Place, message: Text, topic: str = "", gravity: float = 0) -> Problem:
-    """What a named rule found."""
+    """What a named rule found. A deviation's reason is stored under its topic, which by default is the rule."""
+    if rule.effect == "deviation" and not topic:
+        topic = rule.name.replace("-", "_")  # It becomes part of a cell's name.
     return Problem(_SEVERITIES[rule.effect], place, message, topic, gravity=gravity, rule=rule.name)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from procedures.engine import differences
+from procedures.engine import scale_differences
 from procedures.engine.schema import Item
 from procedures.metrology.budget import Input, Model
 from procedures.metrology.conversion import kind_factor
@@ -38,7 +38,7 @@ def needed_columns(item: Item) -> frozenset[str]:
 def exact_steps(item: Item, given: Values) -> dict[str, Fraction]:
     """Every derived quantity and result, in coherent SI."""
     values: dict[str, Any] = dict(given)
-    for name, step in differences.aligned_formulas(item).items():
+    for name, step in scale_differences.aligned_formulas(item).items():
         values[name] = step.evaluate(values, EXACT)
     return {name: values[name] for name in item.steps}
 
@@ -64,7 +64,7 @@ def _given_as_floats(item: Item, exact: Values) -> dict[str, float | tuple[float
 def model_with_errors(item: Item, exact: Values, inputs: Sequence[Input]) -> Model:
     """The model with each input's error, in that input's own unit, added to the quantities it acts on."""
     given = _given_as_floats(item, exact)
-    steps = differences.aligned_formulas(item)
+    steps = scale_differences.aligned_formulas(item)
     # For each quantity, the index of every input that acts on it, and the factor from that input's unit.
     acting_on: dict[str, list[tuple[int, float]]] = {}
     for index, source in enumerate(inputs):

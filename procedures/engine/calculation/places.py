@@ -1,4 +1,4 @@
-"""Where a row lies on the scale, and how a finding names it and its cells."""
+"""Readings with their places in the record document, and how a finding names a row and its range."""
 
 from __future__ import annotations
 

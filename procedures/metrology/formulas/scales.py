@@ -27,7 +27,7 @@ _ICE_POINT = -ABSOLUTE_ZERO  # 273.15 K
 class Standing:
     """How a value stands on its scale."""
 
-    # 1 for a place on the scale, such as a temperature, and 0 for a difference. The sum of two places has 2.
+    # 1 for a position on the scale, such as a temperature, and 0 for a difference. The sum of two positions has 2.
     weight: Fraction = Fraction(0)
     zero: Fraction = Fraction(0)
     kind: str = ""
@@ -47,13 +47,13 @@ class _AlignedPart(NamedTuple):
 
 
 def has_zero(own: Unit) -> bool:
-    """Whether a place on its scale and a difference convert in different ways."""
+    """Whether a position on its scale and a difference convert in different ways."""
     return own.dimension == TEMPERATURE or (own.dimension == LEVEL and own.kind in LEVELS_OF)
 
 
-def standing_of(own: Unit, *, is_place: bool, constant: Fraction | None = None) -> Standing:
+def standing_of(own: Unit, *, is_position: bool, constant: Fraction | None = None) -> Standing:
     kind = own.kind if own.kind in _ANGLES + LEVELS_OF else ""
-    weight = Fraction(1) if is_place and has_zero(own) else Fraction(0)
+    weight = Fraction(1) if is_position and has_zero(own) else Fraction(0)
     return Standing(weight, own.zero, kind, constant)
 
 
@@ -80,7 +80,7 @@ def _bring_onto(part: _AlignedPart, wanted: Standing) -> Node:
 
 
 def _leading_standing(standings: list[Standing]) -> Standing:
-    """The operand onto whose scale the others are brought: the first place, or else the first angle."""
+    """The operand onto whose scale the others are brought: the first position, or else the first angle."""
     for standing in standings:
         if standing.weight:
             return standing
@@ -119,13 +119,13 @@ class Alignment:
     names: Mapping[str, Standing]
     # The weight of each finished sum, which for a sound formula is 0 or 1.
     sums: list[Fraction] = field(default_factory=list)
-    # How often places and differences met in one mean, max or min.
+    # How often positions and differences met in one mean, max or min.
     mixed: int = 0
 
     def step(self, root: Node, own: Unit) -> tuple[Node, Standing]:
         """A formula that gives its value on the scale of its own unit."""
         aligned = self._align(root)
-        wanted = standing_of(own, is_place=aligned.standing.weight == 1)
+        wanted = standing_of(own, is_position=aligned.standing.weight == 1)
         return _bring_onto(aligned, wanted), wanted
 
     def weight(self, root: Node) -> Fraction:
@@ -179,7 +179,7 @@ class Alignment:
             constant = PI if left.standing.constant and right.standing.constant else None
             return _AlignedPart(node, Standing(constant=constant))
 
-        # A plain number scales the weight, so that (t1 + t2) / 2 is a place.
+        # A plain number scales the weight, so that (t1 + t2) / 2 is a position.
         if right.node.kind == "number" and right.node.value:
             factor = right.node.value if operator == "*" else 1 / right.node.value
             return _AlignedPart(node, _times(left.standing, factor))

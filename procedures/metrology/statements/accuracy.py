@@ -15,8 +15,8 @@ from procedures.metrology.editions import by_edition
 from procedures.metrology.questions import Ambiguous
 from procedures.metrology.rounding import brief
 from procedures.metrology.spellings import narrow
+from procedures.metrology.statements.ambiguities import Question, Terms, check_floor, with_term_replaced
 from procedures.metrology.statements.coverage import StatedCoverage, separate_coverage
-from procedures.metrology.statements.doubts import Question, Terms, check_floor, with_term_replaced
 from procedures.metrology.statements.grammar import Parser, Product
 from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.statements.settling import circumstances_of, settle

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from common.errors import Refusal
 from common.text import Text
-from procedures.metrology.statements.doubts import WHICH_SHARE, Question, Terms, question_about_term
+from procedures.metrology.statements.ambiguities import WHICH_SHARE, Question, Terms, question_about_term
 from procedures.metrology.statements.point import MeasuringPoint
 from procedures.metrology.statements.terms import StatementTerm
 from procedures.metrology.units import NUMBER, Unit, unit

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from common.text import Text
 from procedures.metrology.rounding import brief
-from procedures.metrology.statements.doubts import (
+from procedures.metrology.statements.ambiguities import (
     Question,
     Terms,
     other_quantity_refusal,

@@ -10,9 +10,9 @@ from fractions import Fraction
 from common.errors import Refusal
 from common.text import Text
 from procedures.metrology.rounding import brief
-from procedures.metrology.statements import doubts
+from procedures.metrology.statements import ambiguities
+from procedures.metrology.statements.ambiguities import Question, Terms, other_quantity_refusal, question_about_term
 from procedures.metrology.statements.bare_shares import may_be_amount, settle_bare_share
-from procedures.metrology.statements.doubts import Question, Terms, other_quantity_refusal, question_about_term
 from procedures.metrology.statements.grammar import Opening
 from procedures.metrology.statements.letters import check_letter, settle_letter
 from procedures.metrology.statements.point import MeasuringPoint
@@ -121,7 +121,7 @@ def _settle_class(terms: Terms, index: int, point: MeasuringPoint) -> StatementT
 
 
 def _has_reference_level(point: MeasuringPoint) -> bool:
-    """As dBm has, and plain dB has not."""
+    """A level such as dBm is relative to a fixed reference; plain dB is not."""
     return point.value.kind in LEVELS_OF
 
 
@@ -188,7 +188,7 @@ def _may_be_nominal(opening: Opening, term: StatementTerm, point: MeasuringPoint
 
 
 def circumstances_of(stated: Terms, point: MeasuringPoint) -> Hashable:
-    """All of a point that decides what `settle` returns. Rows that agree in this are settled once."""
+    """A cache key: all of a point that decides what `settle` returns. Rows that share it are settled once."""
     symbol = point.value.unit.symbol if point.value.unit else None
     extent = _range_of(point)
     shape = (extent.form, extent.has_plain_full_scale) if extent else None
@@ -209,11 +209,11 @@ def settle(stated: Terms, point: MeasuringPoint) -> list[StatementTerm]:
         elif term.letter:
             check_letter(term, point)
     if _may_be_nominal(stated[0].opening, terms[0], point):
-        raise doubts.question_about_nominal(terms)
-    doubts.check_max(terms)
+        raise ambiguities.question_about_nominal(terms)
+    ambiguities.check_max(terms)
     for index, term in enumerate(terms):
         if term.of == "fixed":
-            doubts.check_lost_letter(terms, index)
+            ambiguities.check_lost_letter(terms, index)
         elif _is_share_of_level(term, point):
             _check_share_of_level(terms, index, point)
         elif term.of == "reading" and term.letter:
@@ -222,5 +222,5 @@ def settle(stated: Terms, point: MeasuringPoint) -> list[StatementTerm]:
             terms[index] = settle_bare_share(terms, index, point)
         elif term.of in ("range", "span"):
             terms[index] = _settle_share_of_range(terms, index, point)
-    doubts.check_twin_shares(terms)
+    ambiguities.check_twin_shares(terms)
     return terms

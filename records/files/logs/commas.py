@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from common.errors import Refusal
 from common.text import Text, quoted
 from procedures.metrology.spellings import narrow
-from records.files.logs.cells import NUMBER, NUMBER_AS_WRITTEN, kind_of
+from records.files.logs.cell_kinds import NUMBER, NUMBER_AS_WRITTEN, kind_of
 from records.files.logs.table import JOINT, LogTable
 
 _GROUPED_BY_COMMAS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")  # 1,234.5
@@ -63,7 +63,7 @@ def is_decimal_mark(table: LogTable, indexes: Sequence[int], separator: str) -> 
 
 
 def with_decimal_point(digits: str, decimal_comma: bool) -> str:
-    """And without thousands separators."""
+    """The digits with a point as their decimal mark, and no thousands separators."""
     if "," not in digits:
         return digits
     if decimal_comma:

@@ -11,7 +11,7 @@ from procedures.metrology.spellings import narrow
 from procedures.metrology.typed.overloads import OVERLOAD_FROM, is_overload
 from procedures.metrology.typed.readings import read
 from records.files.logs import commas
-from records.files.logs.cells import NUMBER_AS_WRITTEN, PLAIN_NUMBER, unit_named
+from records.files.logs.cell_kinds import NUMBER_AS_WRITTEN, PLAIN_NUMBER, unit_named
 from records.files.logs.table import LogTable
 
 # In place of digits, words that float() takes too.

@@ -18,7 +18,7 @@ from common.text import Text, join, quoted
 from procedures.metrology.rounding import plain, to_place
 from procedures.metrology.typed.overloads import OVERLOAD_FROM
 from records.files.logs import commas, digits
-from records.files.logs.cells import EMPTY, NUMBER, TEXT, kind_of
+from records.files.logs.cell_kinds import EMPTY, NUMBER, TEXT, kind_of
 from records.files.logs.table import LogTable, Progress, find_tables
 
 _READINGS_SAMPLED_FOR_PLACE = 1000

@@ -16,7 +16,7 @@ from typing import Literal
 
 from common.errors import refuse
 from common.files.tabular import FileTable
-from records.files.logs.cells import EMPTY, NUMBER, PLAIN_NUMBER, STAMP, TEXT, kind_of, unit_named
+from records.files.logs.cell_kinds import EMPTY, NUMBER, PLAIN_NUMBER, STAMP, TEXT, kind_of, unit_named
 
 MAX_ROWS = 5_000_000
 # Between the cells of a form.

@@ -7,7 +7,7 @@ from fractions import Fraction
 from common.text import Text
 from procedures.engine.calculation.figures import RowFigures
 from procedures.engine.comparison import Comparison, comparisons_of, names_in
-from procedures.engine.differences import is_difference
+from procedures.engine.scale_differences import is_difference
 from procedures.engine.schema import Item
 from procedures.metrology.formulas.arithmetic import EXACT
 from procedures.metrology.formulas.formula import Formula, Node

@@ -10,7 +10,7 @@ from common.text import Text
 from procedures.engine.calculation.figures import ItemFigures, Repeatability, ResultFigure, RowFigures
 from procedures.engine.calculation.verdicts import last_states
 from procedures.engine.comparison import measured_result
-from procedures.engine.differences import is_difference
+from procedures.engine.scale_differences import is_difference
 from procedures.engine.schema import STAGES
 from procedures.metrology.conformity import OUTCOMES
 from procedures.metrology.rounding import brief

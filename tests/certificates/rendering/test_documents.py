@@ -14,7 +14,7 @@ from common.files import storage
 from common.typography import fonts
 from equipment import ranges
 from equipment import services as equipment
-from procedures import publishing
+from procedures import capabilities, publishing
 from procedures.models import Capability, ProcedureSetting
 from records.review import workflow
 from tests.cast import PASSWORD, SERIES, SHORT, rendered, seen, voltage_rows
@@ -248,7 +248,7 @@ def test_the_mark_prints_only_with_results_in_scope_and_others_are_starred(lab):
     publishing.save_setting(lab.manager, ProcedureSetting(key=SHORT, designation="JJF 9999-2026"))
     outside = rendered(lab.issue())
     assert (images_on(outside), "L0000" in text_of(outside)) == (0, False)
-    publishing.save_capability(
+    capabilities.save_capability(
         lab.manager, Capability(key=SHORT, item="voltage", range="0～8 V", uncertainty="U=6 mV (k=2)")
     )
     content = rendered(lab.issue())

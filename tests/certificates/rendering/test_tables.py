@@ -8,7 +8,7 @@ import pypdfium2
 import pytest
 
 from calibration_lab.demo import readings as demo_readings
-from certificates import differences, snapshot_taking
+from certificates import replacement_changes, snapshot_taking
 from certificates.models import DocumentKind
 from certificates.rendering import documents
 from certificates.snapshot import Snapshot
@@ -206,7 +206,9 @@ def changed_rows(lab, rows):
     old = first_release()
     resistance = dict(demo_readings.items(SHORT))["resistance"]
     items = {"voltage": {"rows": rows, "repeatability": SERIES}, "resistance": resistance}
-    changes = differences.between(old.lab, old.sheet, old.lab, sheet(lab.draft(items, {"conformity": "simple"})))
+    changes = replacement_changes.between(
+        old.lab, old.sheet, old.lab, sheet(lab.draft(items, {"conformity": "simple"}))
+    )
     return {what.en.partition(", ")[2]: (before, after) for what, before, after in changes if ", row " in what.en}
 
 

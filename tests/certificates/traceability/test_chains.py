@@ -10,7 +10,7 @@ from certificates.models import Recall
 from certificates.traceability import chains, recall_reach, recalls
 from records.review import workflow
 from tests.cast import PASSWORD
-from tests.certificates.chains import in_house, on
+from tests.certificates.traceability.chains import in_house, on
 from tests.tools import refused
 
 

@@ -12,7 +12,7 @@ from equipment.models import Customer, Instrument, StandardCertificate
 from records.checking.findings import Assessment
 from records.review import workflow
 from tests.cast import PASSWORD, SERIES, sheet, voltage_rows
-from tests.certificates.chains import in_house, on
+from tests.certificates.traceability.chains import in_house, on
 from tests.tools import refused
 
 

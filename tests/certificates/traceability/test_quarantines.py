@@ -4,8 +4,8 @@ from accounts import audit
 from certificates.traceability import recalls
 from equipment import services as equipment
 from equipment.models import StandardCertificate
-from tests.certificates.chains import on
-from tests.certificates.doubts import ago, approve, interim_check, notices, recall, set_status
+from tests.certificates.traceability.chains import on
+from tests.certificates.traceability.doubts import ago, approve, interim_check, notices, recall, set_status
 from tests.tools import refused
 
 

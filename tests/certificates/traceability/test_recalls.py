@@ -7,8 +7,8 @@ from equipment import ranges
 from equipment import services as equipment
 from records.review import workflow
 from tests.cast import PASSWORD
-from tests.certificates.chains import in_house, on
-from tests.certificates.doubts import ago, approve, interim_check, notices, recall, set_status
+from tests.certificates.traceability.chains import in_house, on
+from tests.certificates.traceability.doubts import ago, approve, interim_check, notices, recall, set_status
 from tests.tools import refused
 
 IN_DOUBT = "traceability of this certificate is in doubt"

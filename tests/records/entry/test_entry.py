@@ -1,30 +1,19 @@
-import io
 import re
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from openpyxl import load_workbook
 
-from calibration_lab.demo.readings import discharge_log
 from calibration_lab.demo.readings import items as demo_items
-from common.files import storage
 from procedures import publishing
 from procedures.engine import loader
 from procedures.models import ProcedureDraft
-from records.cells import cells_of, find_cell, list_in
-from records.checking.findings import Assessment
+from records.cells import cells_of, find_cell
 from records.entry import cited_series, creation, editing, suggested_points
-from records.files import attachments, workbook
-from records.report import plots
-from records.review import signatures, workflow
+from records.review import workflow
 from tests.cast import PASSWORD, SERIES, SHORT, seen, sheet, voltage_rows
-from tests.common.files.test_files import image, saved
+from tests.records.typed_cells import cells
 from tests.tools import refused
-
-
-def cells(record, item="voltage", kind="point"):
-    return [row.cells for row in record.rows.filter(item=item, kind=kind).order_by("number")]
 
 
 def save(client, lab, record, **edit):
@@ -120,92 +109,11 @@ def test_a_series_may_be_cited_from_a_checked_record_only(lab):
     with refused("not a checked record"):
         cited_series.cite_series(lab.technician, record, "voltage", str(earlier))
     workflow.check(lab.checker, earlier, seen(earlier), PASSWORD)
+    with refused("Unknown name"):
+        cited_series.cite_series(lab.technician, record, "volts", str(earlier))
     cited_series.cite_series(lab.technician, record, "voltage", str(earlier))
     (series,) = sheet(record).items[0].series
     assert (series.readings, series.s, series.reference) == (SERIES, "0.00105", f"{earlier} ({lab.today})")
-
-
-def take(lab, record, content, column, figure, target, window=(1, 10**6)):
-    log = attachments.attach(lab.technician, record, "log.csv", content, as_log=True)
-    return attachments.take_from_log(lab.technician, log, column, figure, attachments.targets(record)[target], window)
-
-
-def test_a_logs_peak_goes_into_the_grid_and_the_file_is_kept_with_its_hash(lab):
-    record = lab.draft()
-    take(lab, record, discharge_log(), 2, "peak", "point/current//voltage")
-    assert cells(record, "current") == [{"voltage": "25.1351"}]
-    assert sheet(record).attachments == [("log.csv", storage.sha256(discharge_log()))]
-
-
-def test_an_overload_is_never_the_peak_and_the_peak_is_flagged(lab):
-    record = lab.draft()
-    key = record.rows.get(kind="point", number=5).key
-    assert take(
-        lab, record, b"n,U (mV)\n1,10008\n2,9.9E+37\n3,10009\n4,OL\n", 2, "peak", f"point/voltage/{key}/indicated"
-    ) == ["10009 mV"]
-    (flag,) = Assessment(record).of_severity("notice")
-    assert (flag.row, flag.cell, "2 overloads" in flag.problem.message.en) == (key, "indicated", True)
-
-
-def test_conditions_and_series_come_from_logs_too(lab):
-    record = lab.draft()
-    log = "时间;温度(℃);电压(V)\n08:00;21,0;9,990\n08:10;22,0;10,000\n08:20;23,6;10,010\n".encode("gb18030")
-    assert take(lab, record, log, 2, "mean", "heading//heading/temperature") == ["22.2"]
-    take(lab, record, log, 3, "series", "series/voltage//readings", (2, 3))
-    assert list_in(cells(record, kind="series")[1], "readings") == ["10.000", "10.010"]
-    with refused("does not convert"):
-        take(lab, record, log, 3, "mean", "heading//heading/humidity")
-
-
-def test_a_photo_attaches_and_makes_its_sender_a_contributor(lab):
-    record = lab.draft()
-    assert (
-        attachments.attach(lab.colleague, record, "接线.html", image("JPEG"), as_log=False).media_type == "image/jpeg"
-    )
-    assert "You entered" in signatures.why_cannot_sign(lab.colleague, record, "check").en
-
-
-def downloaded(record):
-    book = load_workbook(io.BytesIO(saved(workbook.build(record))))
-    return book, next(sheet for sheet in book if sheet["A1"].value == "#point:voltage")
-
-
-def test_a_workbook_applies_what_changed_and_only_once(lab):
-    record = lab.draft()
-    book, points = downloaded(record)
-    assert workbook.apply(lab.technician, record, saved(book))[0] == 0
-    assert [cell.value for cell in points[7]][1:8] == ["5", "1", None, "10", "0.001", "10.000", "10.009"]
-    points["H3"] = "2.000"
-    for column, value in zip("CEFGHI", ("2", 10, 0.001, "5.000", "5.001", "调整后"), strict=True):
-        points[f"{column}8"] = value
-    assert [workbook.apply(lab.technician, record, saved(book))[1].conflicts for _ in range(2)] == [[], []]
-    assert cells(record)[0]["indicated"] == "2.000"
-    assert cells(record)[5:] == [
-        {
-            "channel": "2",
-            "range": "10",
-            "resolution": "0.001",
-            "standard": "5.000",
-            "indicated": "5.001",
-            "stage": "after",
-        }
-    ]
-
-
-def test_a_workbook_cannot_undo_a_colleagues_work_or_go_to_another_record(lab):
-    record = lab.draft()
-    book, points = downloaded(record)
-    points["H3"] = "2.000"
-    for row in (1, 2):
-        lab.type(record, "indicated", "7", row=row, by=lab.colleague)
-    (conflict,) = workbook.apply(lab.technician, record, saved(book))[1].conflicts
-    assert (conflict.edit.text, conflict.theirs, [row["indicated"] for row in cells(record)[:2]]) == (
-        "2.000",
-        "7",
-        ["7", "7"],
-    )
-    with refused(f'belongs to the record "{record}"'):
-        workbook.apply(lab.technician, lab.draft(), saved(book))
 
 
 def test_a_table_has_a_limit(lab, monkeypatch):
@@ -238,12 +146,3 @@ def test_suggested_points_are_shown_beside_an_observed_column_and_not_written_in
     assert cells(record, "displacement") == [{"range": "1000", "resolution": "0.1"}] * 5
     ruler = find_cell(cells_of(record.procedure.definition, "point", "displacement"), "point", "standard")
     assert ruler.hint.en == "Suggested: 20, 40, 60, 80, 100 % of range"
-
-
-@pytest.mark.parametrize(
-    ("typed", "levels"), [("≥ -0.2", [-0.2]), ("不大于 0.5", [0.5]), ("+0.5/-0.1", [-0.1, 0.5]), ("", [-0.5, 0.5])]
-)
-def test_a_plot_draws_the_ends_that_a_limit_has(lab, monkeypatch, typed, levels):
-    monkeypatch.setattr(plots, "chart", lambda *_, levels: levels)
-    record = lab.draft(heading={"conformity": "jjf", "limit.voltage.error_fs": typed})
-    assert plots.error_chart(sheet(record).items[0], None) == levels

@@ -8,7 +8,7 @@ from certificates import issuing
 from equipment import ranges
 from equipment import services as equipment
 from equipment.models import Instrument, StandardCertificate
-from procedures import authorisations, publishing
+from procedures import authorisations, capabilities, publishing
 from procedures.models import Authorisation, Capability, ProcedureSetting
 from records.review import workflow
 from tests.cast import PASSWORD, SHORT, seen
@@ -60,7 +60,7 @@ PRINTED = {
     "address": edit(lambda lab: lab.customer, equipment.save_customer, address="别处"),
     "due date": edit(lambda lab: lab.customer, equipment.save_customer, agrees_to_due_date=True),
     "designation": edit(lambda lab: ProcedureSetting(key=SHORT), publishing.save_setting, designation="JJF 1-2026"),
-    "cmc": edit(cmc, publishing.save_capability),
+    "cmc": edit(cmc, capabilities.save_capability),
     "rounding": edit(lambda lab: models.Lab.get(), accounts.save_lab, rounding="2 nearest"),
 }
 NOT_PRINTED = {

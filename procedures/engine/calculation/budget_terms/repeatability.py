@@ -13,7 +13,7 @@ from procedures.engine.calculation.cells import is_blank
 from procedures.engine.calculation.document import SeriesData
 from procedures.engine.calculation.figures import Problems, Repeat, Repeatability, RowFigures
 from procedures.engine.calculation.model import exact_steps, step_in_si
-from procedures.engine.differences import is_difference
+from procedures.engine.scale_differences import is_difference
 from procedures.engine.schema import BudgetTerm, Item
 from procedures.metrology.budget import Component, standard_deviation
 from procedures.metrology.rounding import brief

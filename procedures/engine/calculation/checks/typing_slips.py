@@ -193,6 +193,9 @@ def check_agreement(item: Item, series: Repeatability, entries: Sequence[PlacedR
             problems.append(breach(REPEATS_DISAGREE, entry.place, message))
 
 
+# Released functions, kept for other programs. The checklist calls `check_repeats` itself.
+
+
 def check_runs(readings: Sequence[Reading], place: Place, problems: Problems) -> None:
     """For readings with no blank cell among them."""
     check_repeats([PlacedReading(reading, (*place, index)) for index, reading in enumerate(readings)], problems)

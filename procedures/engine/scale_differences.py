@@ -1,4 +1,4 @@
-"""Which of an item's temperatures and levels are places on a scale and which are differences, read off its formulas."""
+"""Which of an item's temperatures and levels are positions on a scale and which are differences, read off its formulas."""
 
 from __future__ import annotations
 
@@ -25,9 +25,9 @@ class _Scales:
 class _Misfit(NamedTuple):
     """How unlikely a guess at the differences is. Lower is likelier, and an earlier field outweighs all later ones."""
 
-    # How far the sums are from being either a place (a weight of 1) or a difference (a weight of 0).
+    # How far the sums are from being either a position (a weight of 1) or a difference (a weight of 0).
     senseless_sums: Fraction
-    # What is measured should be a place.
+    # What is measured should be a position.
     measured_differences: int
     # Results should be differences.
     total_weight: Fraction
@@ -45,7 +45,7 @@ def _units_of_inputs(item: Item) -> dict[str, Unit]:
 
 
 class _Inference:
-    """What is measured is a place and a resolution is a difference. The rest are what makes the sums come out."""
+    """What is measured is a position and a resolution is a difference. The rest are what makes the sums come out."""
 
     def __init__(self, item: Item) -> None:
         self.item = item
@@ -65,8 +65,8 @@ class _Inference:
     def _standings(self, differences: set[str]) -> dict[str, Standing]:
         standings = {}
         for name, input_unit in self.units.items():
-            is_place = name not in differences
-            standings[name] = standing_of(input_unit, is_place=is_place, constant=self.constants.get(name))
+            is_position = name not in differences
+            standings[name] = standing_of(input_unit, is_position=is_position, constant=self.constants.get(name))
         return standings
 
     def _misfit(self, differences: set[str]) -> _Misfit:
@@ -75,7 +75,7 @@ class _Inference:
         weights = []
         for name, step in self.item.steps.items():
             weight = alignment.weight(formula(step.formula).root)
-            standings[name] = standing_of(unit(step.unit), is_place=weight == 1)
+            standings[name] = standing_of(unit(step.unit), is_position=weight == 1)
             weights.append(weight)
             if name in self.item.results:  # A result counts twice.
                 weights.append(weight)
