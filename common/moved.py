@@ -267,6 +267,14 @@ def _home_of(module: str, name: str) -> tuple[ModuleType, str] | None:
     return None
 
 
+def _set_at_home(module: str, home: ModuleType, name: str, value: Any) -> None:
+    """The code that stayed behind imports what left, and must see a patch of it too."""
+    stayed_behind = vars(import_module(MOVED.get(module, module)))
+    if name in stayed_behind and stayed_behind[name] is getattr(home, name, None):
+        stayed_behind[name] = value
+    setattr(home, name, value)
+
+
 # By module and name: the values that were set over, the latest last.
 _replaced: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
 
@@ -291,7 +299,7 @@ class _ForwardingModule(ModuleType):
             return
         if hasattr(*home):
             _replaced[self.__name__, name].append(getattr(*home))
-        setattr(*home, value)
+        _set_at_home(self.__name__, *home, value)
 
     def __delattr__(self, name: str) -> None:
         home = _home_of(self.__name__, name)
@@ -299,7 +307,7 @@ class _ForwardingModule(ModuleType):
             super().__delattr__(name)
         elif _replaced[self.__name__, name]:
             # A patch is undone by deleting the name, since it was not found in this module's own dict.
-            setattr(*home, _replaced[self.__name__, name].pop())
+            _set_at_home(self.__name__, *home, _replaced[self.__name__, name].pop())
         else:
             delattr(*home)
 

@@ -119,6 +119,15 @@ def test_a_patch_of_a_renamed_name_reaches_the_callers_beside_it():
     assert numbering.last_used is numbering.last_used_sequence is original
 
 
+def test_a_patch_of_a_name_that_left_reaches_the_callers_that_stayed():
+    tabular = import_module("common.tabular")
+    with mock.patch("common.tabular.decode", return_value="a,b\n9,9\n") as stand_in:
+        list(tabular.sheets(b"a,b\n1,2\n"))
+    assert stand_in.call_count == 1
+    list(tabular.sheets(b"a,b\n1,2\n"))
+    assert stand_in.call_count == 1
+
+
 def test_a_name_that_never_was_is_still_missing():
     with pytest.raises(ImportError):
         from records.models import Nothing
