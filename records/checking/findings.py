@@ -63,12 +63,15 @@ class Finding:
 
 
 class Assessment:
-    """A record with its figures and findings. A request makes one and hands it to each step."""
+    """A record with its figures and findings. A step makes one and hands it to its guards."""
 
     def __init__(
         self, record: Record, rows: Iterable[Row] | None = None, document: RecordDocument | None = None
     ) -> None:
-        """With `rows`, only those are calculated: one cell's save does not pay for the whole record."""
+        """With `rows`, only those are calculated: one cell's save does not pay for the whole record.
+
+        A `document` is calculated in place of the one that the cells give. A frozen record always uses its own.
+        """
         self.record = record
         self.lab = Lab.get()
         self.procedure = record.procedure.definition

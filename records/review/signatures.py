@@ -61,8 +61,8 @@ def require_third_person(actor: User, record: Record) -> None:
         raise _forbid(THREE_PEOPLE, NEEDS_A_THIRD)
 
 
-def may_check_afresh(actor: User, record: Record) -> bool:
-    """So that a signatory who checked it is free to approve it."""
+def frees_the_checker(actor: User, record: Record) -> bool:
+    """Where three people must sign, the actor's check would leave the signatory who checked it free to approve."""
     checker = record.checker
     return Lab.get().three_people and checker is not None and checker != actor and checker.is_signatory
 

@@ -48,8 +48,8 @@ def check(actor: User, record: Record, seen: str, password: str) -> None:
         record.refresh_from_db()
         assessment = Assessment(record)
         require_fit_to_sign(assessment, build.sheet_of(assessment), seen)
-        # The first check stands and a second changes nothing, unless it frees the first checker to approve.
-        if not signatures.is_checked(record) or signatures.may_check_afresh(actor, record):
+        # Otherwise the first check stands, and a second changes nothing.
+        if not signatures.is_checked(record) or signatures.frees_the_checker(actor, record):
             _sign_as_checker(actor, record, seen)
 
 
@@ -118,7 +118,8 @@ def _sign_as_technician(actor: User, assessment: Assessment) -> None:
 
 
 def _sign_as_checker(actor: User, record: Record, seen: str) -> None:
-    signatures.require_signer(actor, record, "check")  # Someone who may approve is not thereby authorised to check.
+    # Asked here too: nobody else can write now, and someone who may approve is not thereby authorised to check.
+    signatures.require_signer(actor, record, "check")
     record.checker = actor
     record.checked_at = timezone.now()
     record.checked_fingerprint = seen

@@ -118,12 +118,12 @@ def _results_part(assessment: Assessment, sheet: Sheet) -> dict[str, Any]:
 def _signing_part(user: User, assessment: Assessment, sheet: Sheet) -> dict[str, Any]:
     record = assessment.record
     cannot_sign = signatures.why_cannot_sign(user, record, "sign")
-    checks_afresh = cannot_sign is not None and signatures.may_check_afresh(user, record)
+    frees_the_checker = cannot_sign is not None and signatures.frees_the_checker(user, record)
     return {
         "seen": fingerprint.fingerprint_of(assessment, sheet),
         "obstacles": [refusal.message for refusal in guards.obstacles(assessment)],
         "lapsed_check": signatures.lapsed_check(record),
-        "is_checked": signatures.is_checked(record) and not checks_afresh,
+        "is_checked": signatures.is_checked(record) and not frees_the_checker,
         "cannot_check": signatures.why_cannot_sign(user, record, "check"),
         "cannot_sign": cannot_sign,
         "is_own": record.contributors.filter(pk=user.pk).exists(),

@@ -178,14 +178,18 @@ class RowCalculator:
         return Input(names=(), unit="", components=())
 
     def _find_series(self, term: BudgetTerm, own_series: list[Repeatability] | None) -> list[Repeatability]:
-        """The row's own series of the term's quantity, or else the item's. An unreadable one has its problem already."""
+        """The row's own series of the term's quantity, or else the item's."""
         name = term.of[0]
-        for candidates in (own_series, self.series):
-            if candidates is None:
-                return []
-            fitting = [series for series in candidates if series.of == name]
-            if fitting:
-                return fitting
+        if own_series is None:  # Unreadable, and so it has its problem already.
+            return []
+        of_the_row = [series for series in own_series if series.of == name]
+        if of_the_row:
+            return of_the_row
+        if self.series is None:  # Likewise.
+            return []
+        of_the_item = [series for series in self.series if series.of == name]
+        if of_the_item:
+            return of_the_item
         message = _NO_SERIES.format(title=self.item.quantities[name].title)
         self.problems.add("error", (*self.place, "repeatability"), message, f"series.{self.key}.{name}", unfilled=True)
         return []
